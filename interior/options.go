@@ -1,0 +1,32 @@
+package interior
+
+import (
+	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/newton"
+)
+
+// Options controls a solve. Start from DefaultOptions: the zero value is not valid.
+// Each field's tag gives its key on the command line, its default, its range and its meaning.
+type Options struct {
+	newton.Settings
+
+	Inner     InnerName `key:"inner" default:"auto" help:"the inner linear solver"`
+	WarmStart bool      `key:"warm_start" default:"false" help:"trust the start and its duals as nearly optimal (mode auto)"`
+	Hessian   string    `key:"hessian" default:"auto" choices:"auto|lbfgs" help:"auto uses the model's Hessian if it has one; lbfgs never does"`
+	Chi       float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
+
+	Theta      float64 `key:"theta" default:"0.5" range:"(0,1)" help:"θ, the factor that shortens a step rejected by (47)"`
+	Tau1       float64 `key:"tau1" default:"0.5e-7" range:"(0,1)" help:"τ₁ of (45), as a share of its Step 1 bound p·min(s₀w₀)/s₀ᵀw₀ (mode paper)"`
+	Tau2       float64 `key:"tau2" default:"1e-7" range:"(0,1]" help:"τ₂ of (46), as a share of its Step 1 bound s₀ᵀw₀/‖G(v₀)‖ (mode paper)"`
+	DeltaTilde float64 `key:"delta_tilde" default:"1e-8" range:"(0,1)" help:"δ̃, the margin of σ over the inner tolerance (mode paper)"`
+	DeltaMax   float64 `key:"delta_max" default:"0.3" range:"[0,1)" help:"δ_max, the loosest inner tolerance; 0 asks for exact steps"`
+	SigmaMin   float64 `key:"sigma_min" default:"1e-4" range:"(0,1)" help:"σ_min, the least centring (mode paper)"`
+	SigmaMax   float64 `key:"sigma_max" default:"0.5" range:"(0,1)" help:"σ_max, the most centring (mode paper)"`
+	MuShare    float64 `key:"mu_share" default:"0" range:"[0,1]" help:"where μ lies in the range (43): 0 is sᵀw/p, 1 is ‖H(v_ℓ)‖/√p (mode paper)"`
+
+	// NewInner, if set, builds the inner solver in place of the one that Inner names.
+	NewInner InnerFactory
+}
+
+// DefaultOptions returns the default of every option.
+func DefaultOptions() Options { return option.Defaults[Options]() }

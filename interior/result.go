@@ -1,0 +1,66 @@
+package interior
+
+import "github.com/saddle/saddle/newton"
+
+// Observer hears of a solve's progress, on the goroutine that called Solve.
+// Any of its functions may be nil. To stop a solve, cancel its context.
+type Observer struct {
+	Started   func(Started)
+	Iteration func(Iteration)
+}
+
+// Started is reported once, before the first iteration.
+type Started struct {
+	Variables, Equalities, Inequalities int // Inequalities counts rows, not variable bounds
+	JacobianEntries, HessianEntries     int
+	Inner                               InnerName // never InnerAuto
+	Threads                             int
+	ResidualNorm                        float64 // ‖H(v_0)‖
+	Measures                                    // at v_0
+	Warnings                            []string
+}
+
+// Measures says how good a point is, on the model as the user wrote it.
+type Measures struct {
+	Objective       float64
+	Primal          float64 // the largest violation of a row or a bound
+	Dual            float64 // ‖∇ₓL‖∞
+	Complementarity float64 // the largest product of a multiplier and its slack
+}
+
+// Iteration describes the step from v_k to v_{k+1}.
+type Iteration struct {
+	newton.Iteration
+	Delta     float64 // δ_k
+	Sigma     float64 // σ_k
+	Mu        float64 // μ_k
+	DualAlpha float64 // the step length of w; α_k in mode Paper
+	Measures          // at v_{k+1}
+}
+
+// Result is the outcome of a solve. Unless Status is newton.Optimal, it holds the best point found.
+type Result struct {
+	Status  newton.Status
+	Message string // the verdict in a sentence, naming the rows or variables concerned
+	Measures
+	X     []float64
+	Rows  []float64 // c(X)
+	Duals Duals
+	// Violations lists the most violated rows, worst first, when X is not feasible.
+	Violations []Violation
+
+	ResidualNorm    float64 // ‖H‖ at the last iterate
+	Iterations      int
+	InnerIterations int
+	Backtracks      int
+	Evaluations     int
+	Factorizations  int
+	Timings         newton.Timings
+}
+
+// Violation is a row that lies outside its bounds.
+type Violation struct {
+	Row    int
+	Name   string
+	Amount float64 // the distance to the nearer bound
+}

@@ -1,0 +1,78 @@
+// Package option reads the options that a struct declares in its field tags, so
+// that defaults, range checks, key=value parsing, help and docs have one source.
+//
+// A field is an option if it has a key tag. Its other tags are default, help,
+// and either range (an interval such as "(0,1]") or choices ("a|b"). A string
+// type with a Choices method needs no choices tag. Embedded structs are searched too.
+package option
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+)
+
+// Option is one declared option, bound to its field.
+type Option struct {
+	Key, Default, Help string
+	Range              string   // for a number
+	Choices            []string // for a word
+	field              reflect.Value
+}
+
+// List returns the options of the struct that target points to, in declaration order.
+func List(target any) []Option {
+	value := reflect.ValueOf(target).Elem()
+	var options []Option
+	for _, f := range reflect.VisibleFields(value.Type()) {
+		key, ok := f.Tag.Lookup("key")
+		if !ok {
+			continue
+		}
+		o := Option{
+			Key: key, Default: f.Tag.Get("default"), Help: f.Tag.Get("help"), Range: f.Tag.Get("range"),
+			field: value.FieldByIndex(f.Index),
+		}
+		if chooser, ok := o.field.Interface().(interface{ Choices() []string }); ok {
+			o.Choices = chooser.Choices()
+		} else if choices, ok := f.Tag.Lookup("choices"); ok {
+			o.Choices = strings.Split(choices, "|")
+		}
+		options = append(options, o)
+	}
+	return options
+}
+
+// Defaults returns a T with every option at its default.
+func Defaults[T any]() T {
+	var target T
+	for _, o := range List(&target) {
+		if err := o.Set(o.Default); err != nil {
+			panic(fmt.Sprintf("option: bad default: %v", err)) // a mistake in a tag, which any test meets
+		}
+	}
+	return target
+}
+
+// Set parses text into the option of target that has the given key.
+func Set(target any, key, text string) error {
+	options := List(target)
+	keys := make([]string, len(options))
+	for i, o := range options {
+		if o.Key == key {
+			return o.Set(text)
+		}
+		keys[i] = o.Key
+	}
+	return Unknown(key, keys)
+}
+
+// Check reports the first option of target that is out of range.
+func Check(target any) error {
+	for _, o := range List(target) {
+		if err := o.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

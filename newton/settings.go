@@ -1,0 +1,31 @@
+package newton
+
+import "time"
+
+// Mode chooses between an algorithm as printed and its safeguarded form.
+type Mode string
+
+// The modes.
+const (
+	Auto  Mode = "auto"  // the paper's steps while they work, safeguards when they do not
+	Paper Mode = "paper" // the paper's algorithm and nothing else
+)
+
+// Settings holds the options that both algorithms share. Each field's tag gives
+// its key on the command line, its default, its range and its meaning.
+type Settings struct {
+	Mode             Mode          `key:"mode" default:"auto" choices:"auto|paper" help:"auto adds safeguards; paper is the algorithm as printed"`
+	Memory           int           `key:"memory" default:"4" range:"[0,1000]" help:"N, how far back the reference norm looks; 0 is monotone"`
+	Tol              float64       `key:"tol" default:"1e-8" range:"(0,1)" help:"convergence tolerance"`
+	MaxIter          int           `key:"max_iter" default:"3000" range:"[0,2147483647]" help:"most outer iterations; 0 reports the start"`
+	MaxCPUTime       time.Duration `key:"max_cpu_time" default:"0" range:"[0,inf)" help:"most wall time, in seconds; 0 is no limit"`
+	Threads          int           `key:"threads" default:"0" range:"[0,1024]" help:"most cores to use; 0 is all. The iterates do not depend on it"`
+	Beta             float64       `key:"beta" default:"1e-4" range:"(0,1)" help:"β, the share of the predicted decrease that a step must achieve"`
+	MaxBacktracks    int           `key:"max_backtracks" default:"10" range:"[0,1000]" help:"most step reductions under the nonmonotone rule in one iteration"`
+	ReportIterates   bool          `key:"report_iterates" default:"false" help:"send x with every iteration"`
+	CheckDerivatives bool          `key:"check_derivatives" default:"false" help:"compare the derivatives with finite differences at the start"`
+
+	// Reserve, if set, is asked for the bytes of each factor after analysis and
+	// before allocation. An error from it ends the solve with that error.
+	Reserve func(bytes int64) error
+}
