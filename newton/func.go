@@ -1,0 +1,40 @@
+package newton
+
+import (
+	"context"
+	"errors"
+
+	"github.com/saddle/saddle/sparse"
+)
+
+// Func is a System made of plain functions. Start and F are all that it needs.
+type Func struct {
+	Start []float64
+	// F sets dst = F(x). It leaves NaN where F is undefined.
+	F func(dst, x []float64)
+	// Pattern, which is optional, lists the entries of F′ that may be non-zero.
+	Pattern sparse.Coordinates
+	// Jacobian, which is optional, sets dst to the entries of F′(x) in the order of Pattern.
+	Jacobian func(dst, x []float64)
+}
+
+// Describe implements System.
+func (f Func) Describe() *Description {
+	d := &Description{Start: f.Start, Supplies: Jacobians, Jacobian: f.Pattern}
+	if f.Jacobian == nil {
+		d.Supplies = Values
+	}
+	return d
+}
+
+// Evaluate implements System.
+func (f Func) Evaluate(_ context.Context, e *Evaluation) error {
+	if f.F == nil {
+		return errors.New("Func.F is nil; set it to the function whose root is wanted")
+	}
+	f.F(e.Rows, e.X)
+	if e.Order == Jacobians {
+		f.Jacobian(e.Jacobian, e.X)
+	}
+	return nil
+}

@@ -1,0 +1,60 @@
+package newton
+
+import (
+	"context"
+
+	"github.com/saddle/saddle/sparse"
+)
+
+// System is a smooth system F(x) = 0 of n rows in n variables.
+// A solve calls it from one goroutine at a time.
+type System interface {
+	// Describe returns what does not depend on x. The solver does not change it.
+	Describe() *Description
+	// Evaluate fills the outputs of e, up to e.Order. Where the system has no
+	// value it returns an *UndefinedError, and the step is shortened.
+	Evaluate(ctx context.Context, e *Evaluation) error
+}
+
+// Description holds the start and sparsity of a System.
+type Description struct {
+	Name  string    // optional
+	Start []float64 // length n
+
+	// Supplies is the highest order that Evaluate can fill; zero means Jacobians.
+	// With Values, finite differences stand in for the Jacobian.
+	Supplies Order
+	// Jacobian lists the entries (row, variable) of F′ that may be non-zero. With
+	// Supplies set to Values it may be left empty, which means that it is unknown:
+	// a small system is then taken as dense, and a large one is solved matrix-free.
+	Jacobian sparse.Coordinates
+
+	Names, RowNames []string // optional, for results and errors
+}
+
+// Order says how many derivatives an Evaluation holds. Each includes those before it.
+type Order int
+
+// The orders.
+const (
+	Values    Order = iota + 1 // Rows
+	Jacobians                  // and Jacobian
+)
+
+// Evaluation is one request to a System, and the room for its answer. The
+// solver owns the slices, which hold stale values on entry.
+type Evaluation struct {
+	// Inputs.
+	Order Order
+	X     []float64
+
+	// Outputs.
+	Rows     []float64 // F(X)
+	Jacobian []float64 // in the order of the Description's coordinates
+}
+
+// NewEvaluation returns an Evaluation with room for every output of the system.
+func (d *Description) NewEvaluation() *Evaluation {
+	n := len(d.Start)
+	return &Evaluation{X: make([]float64, n), Rows: make([]float64, n), Jacobian: make([]float64, d.Jacobian.Len())}
+}
