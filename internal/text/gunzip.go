@@ -1,0 +1,58 @@
+package text
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/binary"
+	"fmt"
+	"io"
+)
+
+// SizeError reports gzip data that unpacks to more than the limit.
+type SizeError struct {
+	Max int64 // bytes
+}
+
+func (e *SizeError) Error() string {
+	return fmt.Sprintf("the file unpacks to more than the limit of %d bytes", e.Max)
+}
+
+// Gunzip unpacks data if it starts with gzip's magic number, and otherwise
+// returns it uncopied. It gives up once it has unpacked maxBytes; 0 is no limit.
+func Gunzip(data []byte, maxBytes int64) ([]byte, error) {
+	if !hasPrefix(data, "\x1f\x8b") {
+		return data, nil
+	}
+	source := bytes.NewReader(data)
+	unpacked, err := inflate(source, likelySize(data), maxBytes)
+	if err != nil {
+		return nil, fmt.Errorf("byte %d: the gzip data is truncated or damaged: %w", len(data)-source.Len(), err)
+	}
+	if maxBytes > 0 && int64(len(unpacked)) > maxBytes {
+		return nil, &SizeError{Max: maxBytes}
+	}
+	return unpacked, nil
+}
+
+func inflate(source io.Reader, size, maxBytes int64) ([]byte, error) {
+	archive, err := gzip.NewReader(source)
+	if err != nil {
+		return nil, err
+	}
+	var contents io.Reader = archive
+	if maxBytes > 0 {
+		contents, size = io.LimitReader(archive, maxBytes+1), min(size, maxBytes)
+	}
+	buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	_, err = buffer.ReadFrom(contents)
+	return buffer.Bytes(), err
+}
+
+// likelySize believes the size in gzip's trailer as far as a model file can shrink.
+func likelySize(data []byte) int64 {
+	const bestRatio = 40
+	if len(data) < 4 {
+		return 0
+	}
+	return min(int64(binary.LittleEndian.Uint32(data[len(data)-4:])), bestRatio*int64(len(data)))
+}

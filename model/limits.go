@@ -1,0 +1,44 @@
+package model
+
+import "fmt"
+
+// Limits bounds what a description may ask for, so that a short input cannot
+// claim a large share of memory. A zero field is no limit.
+type Limits struct {
+	Variables int
+	Rows      int
+	Entries   int // non-zeros of the Jacobian, and of the Hessian
+	Depth     int // nesting of an expression
+}
+
+// LimitError reports a model that is larger than its Limits allow.
+type LimitError struct {
+	Limit    string // "variables", "rows", "entries" or "depth"
+	Got, Max int    // Got is the size at which reading stopped; the whole may be larger
+}
+
+func (e *LimitError) Error() string {
+	return fmt.Sprintf("the model exceeds the limit on %s: %d is more than %d", e.Limit, e.Got, e.Max)
+}
+
+// check reports the first of the sizes that is over its limit.
+func (l Limits) check(variables, rows, entries int) error {
+	switch {
+	case exceeds(variables, l.Variables):
+		return &LimitError{Limit: "variables", Got: variables, Max: l.Variables}
+	case exceeds(rows, l.Rows):
+		return &LimitError{Limit: "rows", Got: rows, Max: l.Rows}
+	case exceeds(entries, l.Entries):
+		return &LimitError{Limit: "entries", Got: entries, Max: l.Entries}
+	}
+	return nil
+}
+
+func (l Limits) checkDepth(depth int) error {
+	if exceeds(depth, l.Depth) {
+		return &LimitError{Limit: "depth", Got: depth, Max: l.Depth}
+	}
+	return nil
+}
+
+func exceeds(size, limit int) bool { return limit > 0 && size > limit }
