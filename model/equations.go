@@ -1,0 +1,110 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/newton"
+)
+
+// Equations returns the rows of p as a system F(x) = 0, where F is each row less
+// its right-hand side. It refuses, with the reason, a problem that is not square
+// or that has an inequality, a bound or an objective that depends on x.
+func Equations(p interior.Problem) (newton.System, error) {
+	d := p.Describe()
+	if err := checkSquare(d); err != nil {
+		return nil, fmt.Errorf("not a system of equations: %w", err)
+	}
+	if objectiveVaries(p) {
+		return nil, errors.New("not a system of equations: it has an objective; remove it, or solve the model as an optimisation problem")
+	}
+	s := &equations{problem: p, rightSide: d.RowLower, description: newton.Description{
+		Name: d.Name, Start: d.Start, Jacobian: d.Jacobian, Names: d.Names, RowNames: d.RowNames,
+	}}
+	s.evaluation.Gradient = make([]float64, len(d.Start))
+	if d.Supplies == interior.Values {
+		s.description.Supplies = newton.Values
+	}
+	return s, nil
+}
+
+func checkSquare(d *interior.Description) error {
+	const fix = "solve the model as an optimisation problem"
+	for i, lower := range d.RowLower {
+		if lower != d.RowUpper[i] {
+			return fmt.Errorf("row %s is not an equality; make it one, or %s", nameOrIndex(d.RowNames, i), fix)
+		}
+	}
+	if n, m := len(d.Start), len(d.RowLower); n != m {
+		return fmt.Errorf("it has %d equations in %d variables; give as many of each, or %s", m, n, fix)
+	}
+	for _, side := range [][]float64{d.Lower, d.Upper} {
+		if j := slices.IndexFunc(side, func(bound float64) bool { return !math.IsInf(bound, 0) }); j >= 0 {
+			return fmt.Errorf("variable %s has a bound; remove it, or %s", nameOrIndex(d.Names, j), fix)
+		}
+	}
+	return nil
+}
+
+func nameOrIndex(names []string, i int) string {
+	if i < len(names) && names[i] != "" {
+		return strconv.Quote(names[i])
+	}
+	return strconv.Itoa(i)
+}
+
+// objectiveVaries looks at the start and at an irregular point beside it,
+// since a Description does not say what the objective depends on.
+func objectiveVaries(p interior.Problem) bool {
+	d := p.Describe()
+	e := d.NewEvaluation()
+	e.Order = interior.Gradients
+	if d.Supplies == interior.Values {
+		e.Order = interior.Values
+	}
+	var seen []float64
+	for _, distance := range []float64{0, 1e-3} {
+		for j, start := range d.Start {
+			e.X[j] = start + distance*(1+math.Abs(start))*(2+math.Sin(float64(j)))
+		}
+		var undefined *newton.UndefinedError
+		switch err := p.Evaluate(context.Background(), e); {
+		case errors.As(err, &undefined) && undefined.Row == newton.Objective:
+			return true
+		case err == nil && slices.ContainsFunc(e.Gradient, func(g float64) bool { return g != 0 }):
+			return true
+		case err == nil:
+			seen = append(seen, e.Objective)
+		}
+	}
+	return len(seen) == 2 && seen[0] != seen[1]
+}
+
+type equations struct {
+	description newton.Description
+	problem     interior.Problem
+	rightSide   []float64
+	evaluation  interior.Evaluation // borrows the caller's slices
+}
+
+func (s *equations) Describe() *newton.Description { return &s.description }
+
+func (s *equations) Evaluate(ctx context.Context, e *newton.Evaluation) error {
+	inner := &s.evaluation
+	inner.Order, inner.X, inner.Rows, inner.Jacobian = interior.Values, e.X, e.Rows, e.Jacobian
+	if e.Order == newton.Jacobians {
+		inner.Order = interior.Gradients
+	}
+	if err := s.problem.Evaluate(ctx, inner); err != nil {
+		return err
+	}
+	for i, b := range s.rightSide {
+		e.Rows[i] -= b
+	}
+	return nil
+}

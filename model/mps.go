@@ -1,0 +1,213 @@
+package model
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/text"
+)
+
+// ReadMPS reads an MPS or QPS file, in fixed or free form, once it has been
+// gunzipped. The warnings say what was relaxed or ignored. docs/files.md gives
+// the conventions. A fault in the file is a *SyntaxError or a *LimitError.
+func ReadMPS(data []byte, limits Limits) (q *Quadratic, warnings []string, err error) {
+	if data, err = text.Decode(data); err != nil {
+		return nil, nil, err
+	}
+	// Nothing marks the form. Free form reads every fixed file too, unless a name has a space.
+	r := newMPSReader(limits)
+	if err = r.read(data); errors.As(err, new(*SyntaxError)) {
+		fixed := newMPSReader(limits)
+		fixed.fixed = true
+		if fixedErr := fixed.read(data); fixedErr == nil || fixed.line > r.line {
+			r, err = fixed, fixedErr
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return &r.q, r.warnings, nil
+}
+
+// mpsReader holds the state of one pass over a file.
+type mpsReader struct {
+	q        Quadratic
+	warnings []string
+	limits   Limits
+	fixed    bool // fields are found by column, not between blanks
+
+	line      int
+	section   string
+	readEntry func(fields [][]byte) error // for the data lines of the section
+
+	objective     string // the name of its row
+	rowIndex      map[string]int
+	rows          []mpsRow
+	columnIndex   map[string]int
+	columns       []mpsColumn
+	inIntegers    bool              // between INTORG and INTEND
+	sets          map[string]string // the RHS, RANGES and BOUNDS sets in use
+	squares       mpsSquares
+	squareEntries int
+}
+
+func newMPSReader(limits Limits) *mpsReader {
+	return &mpsReader{
+		limits:   limits,
+		rowIndex: map[string]int{}, columnIndex: map[string]int{}, sets: map[string]string{},
+	}
+}
+
+func (r *mpsReader) read(data []byte) error {
+	var fields [][]byte
+	for number, line := range text.Lines(data) {
+		if r.line = number; len(line) == 0 || line[0] == '*' {
+			continue
+		}
+		fields = splitFree(fields[:0], line)
+		var err error
+		if r.isHeader(line, fields) {
+			_, argument, _ := bytes.Cut(line, fields[0])
+			err = r.startSection(strings.ToUpper(string(fields[0])), text.String(bytes.TrimSpace(argument)))
+		} else {
+			err = r.dataLine(line, fields)
+		}
+		if err != nil {
+			return err
+		}
+		if r.section == "ENDATA" {
+			return r.finish()
+		}
+	}
+	r.line = max(r.line, 1)
+	return r.errorf("the file ends before ENDATA; it may be truncated")
+}
+
+var (
+	mpsPlainSections   = []string{"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"}
+	mpsNamedSections   = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX"}
+	mpsRefusedSections = []string{"SOS", "SETS", "INDICATORS", "CSECTION", "GENCONS", "PWLOBJ"}
+)
+
+// isHeader tells a section's first line from data, which in free form may start in column 1 too.
+func (r *mpsReader) isHeader(line []byte, fields [][]byte) bool {
+	if len(fields) == 1 {
+		return r.section != "OBJSENSE" && r.section != "OBJNAME" || isSectionName(fields[0])
+	}
+	if line[0] <= ' ' && r.section != "" {
+		return false
+	}
+	keyword := strings.ToUpper(string(fields[0]))
+	if keyword == "NAME" {
+		return r.section != "COLUMNS"
+	}
+	return slices.Contains(mpsNamedSections, keyword) || keyword == "CSECTION"
+}
+
+func isSectionName(word []byte) bool {
+	keyword := strings.ToUpper(string(word))
+	return slices.Contains(mpsPlainSections, keyword) || slices.Contains(mpsNamedSections, keyword)
+}
+
+func (r *mpsReader) startSection(keyword, argument string) error {
+	if err := r.endSquares(); err != nil {
+		return err
+	}
+	r.section, r.readEntry = keyword, nil
+	switch keyword {
+	case "NAME":
+		r.q.Name, _, _ = strings.Cut(argument, "  ")
+	case "OBJSENSE", "OBJSENS":
+		r.section, r.readEntry = "OBJSENSE", r.readSense
+		return r.readArgument(argument)
+	case "OBJNAME":
+		r.readEntry = r.readObjectiveName
+		return r.readArgument(argument)
+	case "ROWS", "LAZYCONS":
+		r.readEntry = r.readRow
+	case "COLUMNS":
+		r.readEntry = r.readColumn
+	case "RHS":
+		r.readEntry = r.readRightSide
+	case "RANGES":
+		r.readEntry = r.readRange
+	case "BOUNDS":
+		r.readEntry = r.readBound
+	case "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX":
+		r.readEntry = r.readSquare
+		return r.startSquares(argument)
+	case "ENDATA":
+	default:
+		return r.unknownSection(keyword)
+	}
+	return nil
+}
+
+func (r *mpsReader) readArgument(argument string) error {
+	if argument == "" {
+		return nil
+	}
+	return r.readEntry([][]byte{[]byte(argument)})
+}
+
+func (r *mpsReader) unknownSection(keyword string) error {
+	if slices.Contains(mpsRefusedSections, keyword) {
+		return r.errorf("a smooth solver cannot honour the section %s; remove it to solve the relaxation", keyword)
+	}
+	return r.errorf("%.40q is neither a section nor a whole line of data%s",
+		keyword, suggestion(keyword, slices.Concat(mpsPlainSections, mpsNamedSections)))
+}
+
+func suggestion(word string, known []string) string {
+	if guess := option.Nearest(word, known); guess != "" {
+		return "; did you mean " + guess + "?"
+	}
+	return ""
+}
+
+func (r *mpsReader) dataLine(line []byte, words [][]byte) error {
+	if r.readEntry == nil {
+		return r.errorf("expected a section such as NAME or ROWS, not %.40q; start a comment with *", text.String(line))
+	}
+	fields := words
+	if r.fixed && len(words) > 1 && !isMarker(words) {
+		var ok bool
+		if fields, ok = splitFixed(words[:0], line); !ok {
+			return r.errorf("a name has a space, so fields must start in columns 2, 5, 15, 25, 40 and 50; these do not")
+		}
+	}
+	return r.readEntry(r.withoutComment(fields))
+}
+
+// withoutComment drops the fields from a $ onwards, unless that field is a name.
+func (r *mpsReader) withoutComment(fields [][]byte) [][]byte {
+	for k := 2; k < len(fields); k++ {
+		if fields[k][0] != '$' {
+			continue
+		}
+		_, isRow := lookUp(r.rowIndex, fields[k])
+		if _, isColumn := lookUp(r.columnIndex, fields[k]); !isRow && !isColumn {
+			return fields[:k]
+		}
+	}
+	return fields
+}
+
+func (r *mpsReader) errorf(format string, args ...any) error {
+	return r.errorAt(r.line, format, args...)
+}
+
+func (r *mpsReader) errorAt(line int, format string, args ...any) error {
+	return &SyntaxError{Line: line, Reason: fmt.Sprintf(format, args...)}
+}
+
+// warnf records a warning once, however many lines give rise to it.
+func (r *mpsReader) warnf(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(r.warnings, warning) {
+		r.warnings = append(r.warnings, warning)
+	}
+}

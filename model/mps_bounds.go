@@ -1,0 +1,105 @@
+package model
+
+import (
+	"math"
+	"strings"
+)
+
+type mpsColumn struct {
+	integer, semicontinuous bool
+	bounded, hasLower       bool // by a line of BOUNDS
+}
+
+// readBound reads: type, set, column, value. The set may be left out, and some types take no value.
+func (r *mpsReader) readBound(fields [][]byte) error {
+	kind, fields := strings.ToUpper(string(fields[0])), fields[1:]
+	var valueField []byte
+	switch kind {
+	case "LO", "UP", "FX", "LI", "UI":
+		if len(fields) < 2 {
+			return r.errorf("a bound of type %s takes a set, a column and a value", kind)
+		}
+		fields, valueField = fields[:len(fields)-1], fields[len(fields)-1]
+	case "FR", "MI", "PL", "BV", "SC":
+		if r.endsInValue(fields) {
+			fields, valueField = fields[:len(fields)-1], fields[len(fields)-1]
+		}
+	default:
+		return r.errorf("%.40q is not a type of bound; give LO, UP, FX, FR, MI, PL, BV, LI, UI or SC", kind)
+	}
+	if len(fields) != 1 && len(fields) != 2 {
+		return r.errorf("a line of BOUNDS takes a type, a set, a column and a value")
+	}
+	j, err := r.column(fields[len(fields)-1])
+	value := math.Inf(1)
+	if err == nil && valueField != nil {
+		value, err = r.number(valueField)
+	}
+	if err == nil && (len(fields) == 1 || r.inFirstSet(fields[0])) {
+		r.setBound(kind, j, value)
+	}
+	return err
+}
+
+// endsInValue tells "column value" and "set column value" from "set column".
+func (r *mpsReader) endsInValue(fields [][]byte) bool {
+	if len(fields) != 2 {
+		return len(fields) == 3
+	}
+	_, firstIsColumn := lookUp(r.columnIndex, fields[0])
+	_, secondIsColumn := lookUp(r.columnIndex, fields[1])
+	return firstIsColumn && !secondIsColumn
+}
+
+func (r *mpsReader) setBound(kind string, j int, value float64) {
+	column, lower, upper := &r.columns[j], &r.q.Lower[j], &r.q.Upper[j]
+	switch kind {
+	case "LO", "LI":
+		*lower, column.hasLower = orInfinite(value, -1), true
+	case "UP", "UI", "SC":
+		*upper = orInfinite(value, 1)
+	case "FX":
+		*lower, *upper, column.hasLower = value, value, true
+	case "FR":
+		*lower, *upper, column.hasLower = math.Inf(-1), math.Inf(1), true
+	case "MI":
+		*lower, column.hasLower = math.Inf(-1), true
+	case "PL":
+		*upper = math.Inf(1)
+	case "BV":
+		*lower, *upper, column.hasLower = 0, 1, true
+	}
+	column.bounded = true
+	column.integer = column.integer || kind == "LI" || kind == "UI" || kind == "BV"
+	column.semicontinuous = column.semicontinuous || kind == "SC"
+}
+
+// relaxColumns applies the defaults that depend on the whole of BOUNDS, and drops what is discrete.
+func (r *mpsReader) relaxColumns() {
+	var integers, semicontinuous, negative int
+	for j, column := range r.columns {
+		lower, upper := &r.q.Lower[j], &r.q.Upper[j]
+		if column.integer {
+			if integers++; !column.bounded {
+				*upper = 1
+			}
+		}
+		if *upper < 0 && !column.hasLower {
+			negative++
+			*lower = math.Inf(-1)
+		}
+		if column.semicontinuous {
+			semicontinuous++
+			*lower, *upper = min(*lower, 0), max(*upper, 0)
+		}
+	}
+	if integers > 0 {
+		r.warnf("integrality is ignored: the model is solved as its continuous relaxation (integer variables: %d)", integers)
+	}
+	if semicontinuous > 0 {
+		r.warnf("semicontinuous variables are relaxed to one interval that includes zero (variables: %d)", semicontinuous)
+	}
+	if negative > 0 {
+		r.warnf("a negative upper bound with no lower bound makes the lower bound -infinity, not 0 (variables: %d)", negative)
+	}
+}

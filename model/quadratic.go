@@ -1,0 +1,170 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/sparse"
+)
+
+// Quadratic is a linear or quadratic program, or one with quadratic rows, as data:
+//
+//	minimise (or maximise)  Constant + Gradientᵀx + ½ xᵀ·Hessian·x
+//	subject to              RowLower ≤ Jacobian·x + ½ xᵀ·RowHessians·x ≤ RowUpper,  Lower ≤ x ≤ Upper.
+//
+// A nil vector stands for zeros, or for no bounds on that side.
+type Quadratic struct {
+	Name     string // optional
+	Maximize bool
+	// Variables and Rows are the sizes n and m. Zero takes the size from the vectors.
+	Variables, Rows int
+
+	Constant    float64
+	Gradient    []float64 // length n
+	Hessian     Block     // n×n, symmetric
+	Jacobian    Block     // m×n
+	RowHessians []RowHessian
+
+	Start, Lower, Upper []float64 // length n
+	RowLower, RowUpper  []float64 // length m
+	Names, RowNames     []string  // optional, for results and errors
+}
+
+// Block is a sparse matrix as triplets. The values of a repeated position add up.
+//
+// A symmetric matrix may be given as its upper triangle, as its lower triangle
+// or in full: all three mean the same. Triangles that disagree are an error.
+type Block struct {
+	sparse.Coordinates
+	Values []float64
+}
+
+// Add appends the entry (row, col).
+func (b *Block) Add(row, col int, value float64) {
+	b.Coordinates.Add(row, col)
+	b.Values = append(b.Values, value)
+}
+
+// RowHessian adds ½ xᵀ·Hessian·x to one row.
+type RowHessian struct {
+	Row     int
+	Hessian Block // n×n, symmetric
+}
+
+// Problem checks q and returns it ready to solve. The result shares q's vectors.
+// An error is a *FieldError or a *LimitError.
+func (q *Quadratic) Problem(limits Limits) (interior.Problem, error) {
+	n := cmp.Or(q.Variables, len(q.Gradient), len(q.Start), len(q.Lower), len(q.Upper), len(q.Names))
+	m := cmp.Or(q.Rows, len(q.RowLower), len(q.RowUpper), len(q.RowNames))
+	if err := limits.check(n, m, q.entries()); err != nil {
+		return nil, err
+	}
+	if err := q.check(n, m); err != nil {
+		return nil, err
+	}
+	p := &quadraticProblem{constant: q.Constant, gradient: orFilled(q.Gradient, n, 0), description: interior.Description{
+		Name: q.Name, Maximize: q.Maximize, Names: orNil(q.Names), RowNames: orNil(q.RowNames),
+		Start: orFilled(q.Start, n, 0), Lower: orNil(q.Lower), Upper: orNil(q.Upper),
+		RowLower: orFilled(q.RowLower, m, math.Inf(-1)), RowUpper: orFilled(q.RowUpper, m, math.Inf(1)),
+	}}
+	if err := p.setHessians(q); err != nil {
+		return nil, err
+	}
+	if err := p.setJacobian(q.Jacobian); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// entries is the larger of the counts of Jacobian and Hessian entries.
+func (q *Quadratic) entries() int {
+	hessian := q.Hessian.Len()
+	for _, h := range q.RowHessians {
+		hessian += h.Hessian.Len()
+	}
+	return max(hessian, q.Jacobian.Len())
+}
+
+func (q *Quadratic) check(n, m int) error {
+	switch {
+	case n <= 0 || n >= math.MaxInt32:
+		return fieldErrorf("variables", "there are %d; give at least one, and fewer than 2³¹", n)
+	case m < 0 || m >= math.MaxInt32:
+		return fieldErrorf("rows", "there are %d; give from 0 to 2³¹", m)
+	case math.IsNaN(q.Constant) || math.IsInf(q.Constant, 0):
+		return fieldErrorf("constant", "it is %v; give a finite number", q.Constant)
+	}
+	err := cmp.Or(
+		checkVector("gradient", q.Gradient, n, "variable", 0),
+		checkVector("start", q.Start, n, "variable", 0),
+		checkVector("lower", q.Lower, n, "variable", math.Inf(-1)),
+		checkVector("upper", q.Upper, n, "variable", math.Inf(1)),
+		checkVector("row_lower", q.RowLower, m, "row", math.Inf(-1)),
+		checkVector("row_upper", q.RowUpper, m, "row", math.Inf(1)),
+		checkLength("names", len(q.Names), n, "variable"),
+		checkLength("row_names", len(q.RowNames), m, "row"),
+		q.Hessian.check("hessian", n, n),
+		q.Jacobian.check("jacobian", m, n),
+	)
+	for k := 0; err == nil && k < len(q.RowHessians); k++ {
+		h := q.RowHessians[k]
+		if h.Row < 0 || h.Row >= m {
+			return fieldErrorf(fmt.Sprintf("row_hessians[%d].row", k), "it is %d, but there are %d rows; indices start at 0", h.Row, m)
+		}
+		err = h.Hessian.check(rowHessianField(k), n, n)
+	}
+	return err
+}
+
+func rowHessianField(k int) string { return fmt.Sprintf("row_hessians[%d].hessian", k) }
+
+func (b Block) check(field string, rows, cols int) error {
+	if err := b.Check(rows, cols); err != nil {
+		return &FieldError{Field: field, Err: err}
+	}
+	if len(b.Values) != b.Len() {
+		return fieldErrorf(field+".values", "%d values for %d positions; give one per position", len(b.Values), b.Len())
+	}
+	return checkVector(field+".values", b.Values, b.Len(), "position", 0)
+}
+
+func checkLength(field string, got, want int, each string) error {
+	if got != 0 && got != want {
+		return fieldErrorf(field, "its length is %d, not %d; give one per %s, or none", got, want, each)
+	}
+	return nil
+}
+
+// checkVector accepts finite numbers and absent, the infinity that stands for no bound.
+func checkVector(field string, v []float64, length int, each string, absent float64) error {
+	if k := slices.IndexFunc(v, func(x float64) bool { return !finiteOr(x, absent) }); k >= 0 {
+		return notFinite(fmt.Sprintf("%s[%d]", field, k), v[k], absent)
+	}
+	return checkLength(field, len(v), length, each)
+}
+
+func finiteOr(x, absent float64) bool { return x == absent || math.Abs(x) <= math.MaxFloat64 }
+
+func notFinite(field string, x, absent float64) error {
+	if absent == 0 {
+		return fieldErrorf(field, "it is %v; give a finite number", x)
+	}
+	return fieldErrorf(field, "it is %v; give a finite number, or %v for no bound", x, absent)
+}
+
+func orFilled(v []float64, n int, fill float64) []float64 {
+	if len(v) == 0 {
+		return slices.Repeat([]float64{fill}, n)
+	}
+	return v
+}
+
+func orNil[T any](v []T) []T {
+	if len(v) == 0 {
+		return nil
+	}
+	return v
+}

@@ -1,0 +1,70 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// oneTriangle returns the entries of a symmetric block, each standing for its mirror image too.
+func (b Block) oneTriangle(field string) (Block, error) {
+	if above, below := b.sides(); !above || !below {
+		return b, nil
+	}
+	// A product such as AᵀDA is symmetric only to the rounding of its larger entries.
+	const ofEntry, ofLargest = 1e-10, 1e-15
+	largest := max(slices.Max(b.Values), -slices.Min(b.Values))
+	var triangle Block
+	for run := range b.mirrorImages {
+		var upper, lower, size float64
+		for _, k := range run {
+			if b.Row[k] <= b.Col[k] {
+				upper += b.Values[k]
+			}
+			if b.Row[k] >= b.Col[k] {
+				lower += b.Values[k]
+			}
+			size += math.Abs(b.Values[k])
+		}
+		i, j := b.unordered(run[0])
+		if math.Abs(upper-lower) > ofEntry*size+ofLargest*largest {
+			return Block{}, fieldErrorf(field, "entry %d: (%d, %d) is %v but (%d, %d) is %v; give one triangle, or two that agree",
+				run[0], i, j, upper, j, i, lower)
+		}
+		triangle.Add(int(i), int(j), upper+(lower-upper)/2)
+	}
+	return triangle, nil
+}
+
+// sides says whether there are entries above the diagonal, and below it.
+func (b Block) sides() (above, below bool) {
+	for k, i := range b.Row {
+		above, below = above || i < b.Col[k], below || i > b.Col[k]
+	}
+	return above, below
+}
+
+// mirrorImages yields the entries that share a position or its mirror image, in the order given.
+func (b Block) mirrorImages(yield func(entries []int32) bool) {
+	position := func(k int32) int64 {
+		i, j := b.unordered(k)
+		return int64(j)<<32 | int64(i)
+	}
+	order := make([]int32, b.Len())
+	for k := range order {
+		order[k] = int32(k)
+	}
+	slices.SortFunc(order, func(k, l int32) int { return cmp.Or(cmp.Compare(position(k), position(l)), cmp.Compare(k, l)) })
+	for from, to := 0, 1; from < len(order); to++ {
+		if to == len(order) || position(order[to]) != position(order[from]) {
+			if !yield(order[from:to]) {
+				return
+			}
+			from = to
+		}
+	}
+}
+
+func (b Block) unordered(k int32) (low, high int32) {
+	return min(b.Row[k], b.Col[k]), max(b.Row[k], b.Col[k])
+}
