@@ -10,6 +10,9 @@ import (
 	"github.com/saddle/saddle/internal/vector"
 )
 
+// roundoff is the spacing of float64 at 1.
+const roundoff = 0x1p-52
+
 // Operator sets dst to a matrix times x, which it leaves unchanged. The two do
 // not overlap. An Operator that fails leaves NaN in dst, which ends the solve.
 type Operator func(dst, x []float64)
@@ -70,7 +73,6 @@ func (k *restarter) solve(ctx context.Context, x []float64, s LinearSystem, cycl
 	if n := len(k.r); len(x) != n || len(s.RHS) != n {
 		return Convergence{}, fmt.Errorf("sparse: x has length %d and RHS %d, but the solver was made for %d", len(x), len(s.RHS), n)
 	}
-	const roundoff = 0x1p-52
 	k.system, k.target = s, max(s.Tol, roundoff*vector.Norm(s.RHS))
 	k.Convergence = Convergence{Residual: s.residual(k.r, x)}
 	var err error
