@@ -1,0 +1,136 @@
+// Package frontal computes P·A·Pᵀ = L·D·Lᵀ by the multifrontal method, with
+// pivots in a fixed order, and solves with the result.
+//
+// Threads only divide the entries among themselves. Each entry sees the same
+// operations in the same order, so results do not depend on their number.
+package frontal
+
+import (
+	"context"
+	"math"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/saddle/saddle/sparse/internal/kernel"
+	"github.com/saddle/saddle/sparse/internal/symbolic"
+	"github.com/saddle/saddle/sparse/internal/team"
+)
+
+// Rule says what becomes of a pivot.
+type Rule struct {
+	Definite               bool    // refuse a pivot that is not positive
+	Threshold, Replacement float64 // a pivot no larger than the first takes the size of the second, or is refused if that is 0
+	Positive               int     // a replacement is positive in the matrix's columns before this one
+}
+
+// Outcome counts the pivots, or names the first that was refused.
+type Outcome struct {
+	Negative, Replaced int // a replaced pivot is not also negative
+	Refused            bool
+	Column             int // in the matrix's own numbering
+	Pivot              float64
+}
+
+// Factor holds L, D and all the scratch that computing them takes.
+type Factor struct {
+	plan    *symbolic.Plan
+	kernels kernel.Set
+	schedule
+
+	values, inverse []float64 // L by strips, and D⁻¹
+	arena           []float64
+	desks           []desk // one for each thread, then the trunk's
+	team            team.Team
+	solver          solver
+
+	// The factorisation under way.
+	done    <-chan struct{}
+	matrix  []float64
+	rule    Rule
+	limit   atomic.Int32 // fronts from this one on are abandoned
+	lock    sync.Mutex   // guards outcome and the lowering of limit
+	outcome Outcome
+}
+
+// Bytes is the memory that New takes.
+func Bytes(p *symbolic.Plan, threads int) int64 {
+	s := newSchedule(p, threads)
+	return 8 * int64(p.Values()+2*len(p.Perm)+len(p.Borders)+s.arenaLen()+2*p.Len())
+}
+
+// New allocates a factor that uses at most the given number of threads.
+func New(p *symbolic.Plan, kernels kernel.Set, threads int) *Factor {
+	f := &Factor{plan: p, kernels: kernels, schedule: newSchedule(p, threads)}
+	f.values, f.inverse = aligned(p.Values()), make([]float64, len(p.Perm))
+	f.arena = aligned(f.arenaLen())
+	f.desks = make([]desk, f.threads+1)
+	for t := range f.threads {
+		f.desks[t].furnish(f, f.arena[f.rootsLen+t*f.subtreeDesk.len():], f.subtreeDesk)
+	}
+	f.desks[f.threads].furnish(f, f.arena[f.rootsLen:], f.shared)
+	f.solver = newSolver(f, threads)
+	return f
+}
+
+// aligned returns n zeros that begin on a cache line, with a line to spare
+// after them for the kernels to read.
+func aligned(n int) []float64 {
+	s := make([]float64, n+2*kernel.Lanes)
+	skip := -uintptr(unsafe.Pointer(&s[0])) / 8 % kernel.Lanes //nolint:gosec // only the address is read
+	return s[skip:][:n]
+}
+
+// Factorize takes the matrix's values in the order of its pattern. Its only error is the context's.
+func (f *Factor) Factorize(ctx context.Context, matrix []float64, rule Rule) (Outcome, error) {
+	f.done, f.matrix, f.rule, f.outcome = ctx.Done(), matrix, rule, Outcome{}
+	f.limit.Store(math.MaxInt32)
+	if f.threads > 1 {
+		f.team.Start(f.threads)
+		defer f.team.Stop()
+		f.team.Run((*subtreeJob)(f), len(f.subtrees))
+	}
+	for _, front := range f.trunk {
+		if !f.desks[f.threads].factorize(front, f.threads > 1) {
+			break
+		}
+	}
+	for t := range f.desks {
+		d := &f.desks[t]
+		f.outcome.Negative, d.negative = f.outcome.Negative+d.negative, 0
+		f.outcome.Replaced, d.replaced = f.outcome.Replaced+d.replaced, 0
+	}
+	f.done, f.matrix = nil, nil
+	return f.outcome, ctx.Err()
+}
+
+type subtreeJob Factor
+
+func (j *subtreeJob) Do(member, item int) {
+	root := j.subtrees[item]
+	for front := j.plan.Fronts[root].Lowest; front <= root; front++ {
+		if !j.desks[member].factorize(front, false) {
+			return
+		}
+	}
+}
+
+// refuse abandons the fronts from this one on. Earlier ones continue, so the
+// pivot reported is the one at which a single thread would have stopped.
+func (f *Factor) refuse(front, column int32, pivot float64) {
+	f.lock.Lock()
+	defer f.lock.Unlock()
+	if front < f.limit.Load() {
+		f.limit.Store(front)
+		f.outcome = Outcome{Refused: true, Column: int(f.plan.Perm[column]), Pivot: pivot}
+	}
+}
+
+func (f *Factor) abandoned(front int32) bool {
+	select {
+	case <-f.done:
+		return true
+	default:
+		return front >= f.limit.Load()
+	}
+}

@@ -1,0 +1,104 @@
+package frontal
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/saddle/saddle/sparse/internal/kernel"
+	"github.com/saddle/saddle/sparse/internal/symbolic"
+)
+
+const (
+	// cyclesPerThread is the least work that repays starting a thread.
+	cyclesPerThread = 1e6
+	// subtreesPerThread leaves enough subtrees for the threads to finish together.
+	subtreesPerThread = 3
+)
+
+// schedule says who factorises each front, and where its update waits.
+// Threads first take whole subtrees, then share each front of the trunk above them.
+//
+// All scratch is one arena. It begins with the updates of the subtrees' roots.
+// Then comes a desk for each thread, and the trunk's desk lies over those.
+type schedule struct {
+	threads  int
+	subtrees []int32 // their roots, costliest first
+	trunk    []int32 // in postorder
+	isRoot   []bool
+	update   []int // for each front: in the arena for a subtree's root, else in its desk's stack
+
+	rootsLen            int
+	subtreeDesk, shared deskSize
+}
+
+// deskSize gives the lengths of the three areas in which fronts are factorised.
+type deskSize struct{ panel, scaled, stack int }
+
+func (d deskSize) len() int { return d.panel + d.scaled + d.stack + kernel.Lanes }
+
+func (s *schedule) arenaLen() int {
+	return s.rootsLen + max(s.threads*s.subtreeDesk.len(), s.shared.len())
+}
+
+func newSchedule(p *symbolic.Plan, threads int) schedule {
+	n := p.Len()
+	before := make([]float64, n+1)
+	for f := range n {
+		before[f+1] = before[f] + p.Fronts[f].Cost()
+	}
+	s := schedule{isRoot: make([]bool, n), update: make([]int, n)}
+	s.threads = max(1, int(min(float64(threads), before[n]/cyclesPerThread)))
+	cost := func(f int32) float64 { return before[f+1] - before[p.Fronts[f].Lowest] }
+	limit := 0.0
+	if s.threads > 1 {
+		limit = before[n] / float64(subtreesPerThread*s.threads)
+	}
+	for f := range int32(n) {
+		if parent := p.Fronts[f].Parent; cost(f) > limit {
+			s.trunk = append(s.trunk, f)
+		} else if parent == symbolic.None || cost(parent) > limit {
+			s.subtrees, s.isRoot[f], s.update[f] = append(s.subtrees, f), true, s.rootsLen
+			s.rootsLen += p.Fronts[f].UpdateLen()
+		}
+	}
+	slices.SortStableFunc(s.subtrees, func(f, g int32) int { return cmp.Compare(cost(g), cost(f)) })
+	s.placeUpdates(p, func(f int32) bool { return cost(f) > limit })
+	return s
+}
+
+// placeUpdates keeps two stacks at the ends of one area. A front and its
+// children use different ones, so an update is built in place and never moved.
+func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
+	n := int32(p.Len())
+	side := make([]uint8, n) // 0 and 1 in a subtree, 2 and 3 in the trunk
+	for f := n - 1; f >= 0; f-- {
+		if parent := p.Fronts[f].Parent; parent != symbolic.None {
+			side[f] = side[parent]&1 ^ 1
+		}
+		if inTrunk(f) {
+			side[f] += 2
+		}
+	}
+	var height [4]int
+	desks := [2]*deskSize{&s.subtreeDesk, &s.shared}
+	for f := range n {
+		front, desk := &p.Fronts[f], desks[side[f]/2]
+		if !s.isRoot[f] {
+			s.update[f] = height[side[f]]
+			height[side[f]] += front.UpdateLen()
+		}
+		desk.stack = max(desk.stack, height[side[f]]+height[side[f]^1])
+		desk.panel = max(desk.panel, front.Bands()*front.Stride())
+		desk.scaled = max(desk.scaled, front.Bands()*scaledStride(front))
+		for c := front.Child; c != symbolic.None; c = p.Fronts[c].Sibling {
+			if !s.isRoot[c] {
+				height[side[c]] -= p.Fronts[c].UpdateLen()
+			}
+		}
+	}
+	for f := range n {
+		if !s.isRoot[f] && side[f]&1 == 1 {
+			s.update[f] = desks[side[f]/2].stack - s.update[f] - p.Fronts[f].UpdateLen()
+		}
+	}
+}

@@ -1,0 +1,94 @@
+package frontal
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/saddle/saddle/sparse/internal/kernel"
+)
+
+// solver holds the sweeps of a solve, which never change.
+type solver struct {
+	kernels      kernel.Set
+	threads      int
+	work         []float64      // the permuted vector, then the parts' borders
+	parts, trunk []kernel.Sweep // the largest part first; the trunk in postorder
+	backward     bool
+}
+
+func newSolver(f *Factor, threads int) solver {
+	p := f.plan
+	s := solver{kernels: f.kernels, threads: min(threads, len(p.Parts)), work: make([]float64, len(p.Perm)+len(p.Borders))}
+	add := func(sweeps *[]kernel.Sweep, from, to int32) {
+		if first, end := &p.Fronts[from], &p.Fronts[to]; from < to {
+			*sweeps = append(*sweeps, kernel.Sweep{
+				Supernodes: p.Supernodes[first.Supernode:end.Supernode], Values: f.values[first.Value:end.Value],
+				Indices: p.Indices[first.Index:end.Index], Inverse: f.inverse, X: s.work,
+			})
+		}
+	}
+	next := int32(0)
+	for _, part := range p.Parts {
+		add(&s.trunk, next, part.From)
+		add(&s.parts, part.From, part.To)
+		next = part.To
+	}
+	add(&s.trunk, next, int32(p.Len()))
+	slices.SortStableFunc(s.parts, func(a, b kernel.Sweep) int { return cmp.Compare(len(b.Values), len(a.Values)) })
+	return s
+}
+
+// Solve overwrites x with A⁻¹·x.
+func (f *Factor) Solve(x []float64) {
+	s, perm := &f.solver, f.plan.Perm
+	if s.threads > 1 {
+		f.team.Start(s.threads)
+		defer f.team.Stop()
+	}
+	work, borders := s.work[:len(perm)], s.work[len(perm):]
+	for k, v := range perm {
+		work[k] = x[v]
+	}
+	clear(borders)
+	f.sweepParts(false)
+	for k, i := range f.plan.Borders {
+		work[i] += borders[k]
+	}
+	for k := range s.trunk {
+		s.kernels.Forward(&s.trunk[k])
+	}
+	for k := range slices.Backward(s.trunk) {
+		s.kernels.Backward(&s.trunk[k])
+	}
+	for k, i := range f.plan.Borders {
+		borders[k] = work[i]
+	}
+	f.sweepParts(true)
+	for k, v := range perm {
+		x[v] = work[k]
+	}
+}
+
+func (f *Factor) sweepParts(backward bool) {
+	s := &f.solver
+	s.backward = backward
+	if s.threads > 1 {
+		f.team.Run(s, len(s.parts))
+		return
+	}
+	for k := range s.parts {
+		if backward {
+			k = len(s.parts) - 1 - k // the part read last may still be in the cache
+		}
+		s.Do(0, k)
+	}
+}
+
+// Do sweeps one part.
+func (s *solver) Do(_, part int) {
+	if s.backward {
+		s.kernels.Backward(&s.parts[part])
+	} else {
+		s.kernels.Forward(&s.parts[part])
+	}
+}
