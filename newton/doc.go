@@ -1,0 +1,29 @@
+// Package newton solves systems of equations F(x) = 0 by Algorithm 2.1 of
+// S. Bonettini, "A Nonmonotone Inexact Newton Method".
+//
+// Give [Solve] a [Func], or your own [System]. F and a start are enough; the
+// Jacobian's pattern makes a large system much faster, and its values faster still.
+//
+// # The method
+//
+// Each iteration finds a step s̄ that solves Newton's equation roughly,
+//
+//	‖F(x_k) + F′(x_k)·s̄‖ ≤ η̄_k·‖F(x_ℓ(k))‖,
+//
+// and shortens it until
+//
+//	‖F(x_k + α·s̄)‖ ≤ (1 − αβ(1 − η̄_k))·‖F(x_ℓ(k))‖.
+//
+// Here ℓ(k) is the worst of the last N+1 iterates, so ‖F‖ may rise for a while,
+// which lets full steps cross a curved valley. [Window] tracks ℓ(k) and
+// [Backtracking] is the second rule; package interior uses both.
+//
+// In mode [Paper] that is all. In mode [Auto], a singular Jacobian or a stall
+// leads to Levenberg–Marquardt steps, until ‖F‖ has fallen enough for Newton's to resume.
+//
+// # The outcome
+//
+// Check [Result].Status: only [Optimal] is a root, with ‖F(x)‖₂ ≤ Tol. Any other
+// status comes with the best point found and a message that names the worst row.
+// An error means bad input, or that the System itself failed.
+package newton

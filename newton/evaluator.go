@@ -1,0 +1,204 @@
+package newton
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddle/saddle/internal/difference"
+	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/sparse"
+)
+
+// A system with no pattern is taken as dense up to these sizes.
+const (
+	denseByDefault = 300
+	denseOnRequest = 2000 // with inner=direct
+)
+
+// point is an iterate, or a trial for the next one.
+type point struct {
+	x, f     []float64
+	norm     float64   // ‖F(x)‖, or NaN if F is undefined
+	jacobian []float64 // in the order of the coordinates
+}
+
+// evaluator is a System as the solver needs it: checked, counted, and with
+// finite differences in place of a missing Jacobian.
+type evaluator struct {
+	Description
+	system      System
+	tally       *Result
+	request     Evaluation
+	differences *difference.Jacobian // nil if the system has a Jacobian, or is matrix-free
+	matrixFree  bool
+	undefined   string // why the last point was undefined, or ""
+}
+
+func newEvaluator(system System, inner InnerName, tally *Result) (*evaluator, error) {
+	if system == nil {
+		return nil, errors.New("newton: the system is nil")
+	}
+	d := system.Describe()
+	if err := d.check(); err != nil {
+		return nil, fmt.Errorf("newton: %w", err)
+	}
+	e, n := &evaluator{Description: *d, system: system, tally: tally}, len(d.Start)
+	if d.Supplies != Values {
+		return e, nil
+	}
+	switch {
+	case d.Jacobian.Len() > 0:
+	case inner == InnerGMRES, inner == InnerAuto && n > denseByDefault:
+		e.matrixFree = true
+		return e, nil
+	case n > denseOnRequest:
+		return nil, &option.Error{Key: "inner", Reason: fmt.Sprintf(
+			"%s needs the Jacobian's pattern above %d variables; give the pattern, or use auto or gmres", inner, denseOnRequest)}
+	default:
+		e.Jacobian = sparse.Coordinates{}
+		for k := range n * n {
+			e.Jacobian.Add(k%n, k/n)
+		}
+	}
+	var err error
+	e.differences, err = difference.New(n, n, e.Jacobian, nil, nil)
+	return e, err
+}
+
+func (d *Description) check() error {
+	if d == nil {
+		return errors.New("the system has no description")
+	}
+	n := len(d.Start)
+	if j := vector.FirstNonFinite(d.Start); j >= 0 {
+		return fmt.Errorf("Start[%d] is %v; give a finite number", j, d.Start[j])
+	}
+	switch {
+	case n == 0:
+		return errors.New("the system has no variables; give Start one value for each")
+	case d.Supplies < 0 || d.Supplies > Jacobians:
+		return fmt.Errorf("the description's Supplies is %d; use Values or Jacobians", d.Supplies)
+	case len(d.Names) != 0 && len(d.Names) != n:
+		return fmt.Errorf("there are %d Names for %d variables; give one each, or none", len(d.Names), n)
+	case len(d.RowNames) != 0 && len(d.RowNames) != n:
+		return fmt.Errorf("there are %d RowNames for %d rows; give one each, or none", len(d.RowNames), n)
+	}
+	if err := d.Jacobian.Check(n, n); err != nil {
+		return fmt.Errorf("the Jacobian's pattern: %w", err)
+	}
+	if d.Supplies != Values && d.Jacobian.Len() == 0 {
+		return errors.New("the Jacobian's pattern is empty; list its entries, or supply values alone")
+	}
+	return nil
+}
+
+func (e *evaluator) newPoint() *point {
+	return &point{
+		x: slices.Clone(e.Start), f: slices.Repeat([]float64{math.NaN()}, len(e.Start)), norm: math.NaN(),
+		jacobian: make([]float64, e.Jacobian.Len()),
+	}
+}
+
+// evaluate fills in F at p, and the Jacobian too if ‖F‖ shows that it is needed. If it
+// is likely to be, both come from one call. It reports whether all that is needed is defined.
+func (e *evaluator) evaluate(ctx context.Context, p *point, likely bool, needed func(norm float64) bool) (defined bool, err error) {
+	p.norm = math.NaN()
+	if likely && e.Supplies != Values {
+		if defined, err = e.call(ctx, Jacobians, p.x, p.f, p.jacobian); defined {
+			p.norm = vector.Norm(p.f)
+		}
+		if defined || err != nil {
+			return defined, err
+		}
+		// The Jacobian alone may be at fault, and a root needs none.
+	}
+	if defined, err = e.call(ctx, Values, p.x, p.f, nil); !defined {
+		return false, err
+	}
+	switch p.norm = vector.Norm(p.f); {
+	case e.matrixFree || !needed(p.norm):
+		return true, nil
+	case e.differences == nil:
+		return e.call(ctx, Jacobians, p.x, p.f, p.jacobian)
+	}
+	err = e.differences.Estimate(p.jacobian, e.function(ctx), p.x, p.f, difference.FirstOrder)
+	if undefined := (*difference.UndefinedError)(nil); errors.As(err, &undefined) {
+		e.undefined += " on both sides of " + difference.Label("variable", undefined.Column, e.Names)
+		return false, nil
+	}
+	return err == nil && e.finiteJacobian(p.jacobian), err
+}
+
+// call is the only place that calls the system.
+func (e *evaluator) call(ctx context.Context, order Order, x, f, jacobian []float64) (defined bool, err error) {
+	if err := ctx.Err(); err != nil {
+		return false, err
+	}
+	defer timed(&e.tally.Timings.Evaluation)()
+	e.tally.Evaluations++
+	e.request, e.undefined = Evaluation{Order: order, X: x, Rows: f, Jacobian: jacobian}, ""
+	err = e.system.Evaluate(ctx, &e.request)
+	if undefined := (*UndefinedError)(nil); errors.As(err, &undefined) {
+		e.undefined = fmt.Sprintf("%s is undefined (%s)", e.row(undefined.Row), undefined.Operation)
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	if len(e.request.Rows) != len(f) || order == Jacobians && len(e.request.Jacobian) != len(jacobian) {
+		return false, errors.New("the system changed the length of an output; fill the slices that Evaluate is given")
+	}
+	copy(f, e.request.Rows) // in case the system put its own slices in their place
+	copy(jacobian, e.request.Jacobian)
+	if i := vector.FirstNonFinite(f); i >= 0 {
+		e.undefined = fmt.Sprintf("%s is %v", e.row(i), f[i])
+		return false, nil
+	}
+	return e.finiteJacobian(jacobian), nil
+}
+
+func (e *evaluator) finiteJacobian(values []float64) bool {
+	k := vector.FirstNonFinite(values)
+	if k >= 0 {
+		e.undefined = fmt.Sprintf("%s is %v", e.entry(int(e.Jacobian.Row[k]), int(e.Jacobian.Col[k])), values[k])
+	}
+	return k < 0
+}
+
+// function is F as finite differences call it.
+func (e *evaluator) function(ctx context.Context) difference.Function {
+	return func(dst, x []float64) error {
+		defined, err := e.call(ctx, Values, x, dst, nil)
+		if !defined {
+			dst[0] = math.NaN()
+		}
+		return err
+	}
+}
+
+// checkJacobian names the wrong entries of the Jacobian at p. For one that
+// comes from finite differences, that finds the gaps in its pattern.
+func (e *evaluator) checkJacobian(ctx context.Context, p *point) (warnings []string, err error) {
+	if e.matrixFree {
+		return nil, nil
+	}
+	if defined, err := e.evaluate(ctx, p, true, func(float64) bool { return true }); !defined {
+		return nil, err
+	}
+	checker, err := difference.New(len(p.x), len(p.x), e.Jacobian, nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	mistakes, err := checker.Check(p.jacobian, e.function(ctx), p.x, p.f)
+	return difference.Warnings(mistakes, e.entry), err
+}
+
+func (e *evaluator) row(i int) string { return difference.Label("row", i, e.RowNames) }
+
+func (e *evaluator) entry(i, j int) string {
+	return "the Jacobian at " + e.row(i) + ", " + difference.Label("variable", j, e.Names)
+}

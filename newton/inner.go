@@ -1,0 +1,51 @@
+package newton
+
+import (
+	"context"
+
+	"github.com/saddle/saddle/sparse"
+)
+
+// innerSolver solves the linear systems of one solve, whose matrix keeps one
+// pattern and has new values at every call.
+type innerSolver interface {
+	// solve writes into dst a vector with ‖A·dst − rhs‖₂ ≤ tol, or the best that it can reach.
+	solve(ctx context.Context, dst, rhs []float64, tol float64) (sparse.Convergence, error)
+}
+
+// innerSolvers is the registry. The conformance test ranges over it.
+var innerSolvers = map[InnerName]func(*linearProblem) innerSolver{
+	InnerAuto:   newAuto,
+	InnerDirect: newDirect,
+	InnerGMRES:  newGMRES,
+}
+
+// linearProblem is what an inner solver works on, and where it accounts for its work.
+type linearProblem struct {
+	order  int
+	matrix sparse.Matrix // without a pattern if only products are known
+	apply  sparse.Operator
+	opts   *Options
+	tally  *Result
+
+	krylov *sparse.GMRES // made at first use
+}
+
+// iterate improves dst by GMRES. Under an exact factor, that is one solve and its check.
+func (p *linearProblem) iterate(
+	ctx context.Context, dst, rhs []float64, precondition sparse.Operator, tol float64, limit int,
+) (sparse.Convergence, error) {
+	if p.krylov == nil {
+		p.krylov = sparse.NewGMRES(p.order, p.opts.Restart)
+	}
+	timings := &p.tally.Timings
+	evaluating := timings.Evaluation
+	stop := timed(&timings.InnerSolve)
+	reached, err := p.krylov.Solve(ctx, dst, sparse.LinearSystem{
+		Apply: p.apply, Precondition: precondition, RHS: rhs, Tol: tol, MaxIter: limit,
+	})
+	stop()
+	timings.InnerSolve -= timings.Evaluation - evaluating // matrix-free products are counted there
+	p.tally.InnerIterations += reached.Iterations
+	return reached, err
+}

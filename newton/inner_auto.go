@@ -1,0 +1,57 @@
+package newton
+
+import (
+	"context"
+
+	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/sparse"
+)
+
+// auto keeps a factor for as long as it preconditions GMRES to (7) for less than
+// the price of a new one. It counts work, not time, so the iterates are reproducible.
+type auto struct {
+	*direct
+	worn bool // the last solve took most of its budget
+}
+
+func newAuto(p *linearProblem) innerSolver {
+	if p.matrix.Pattern == nil {
+		return newGMRES(p)
+	}
+	return &auto{direct: newFastDirect(p)}
+}
+
+func (a *auto) solve(ctx context.Context, dst, rhs []float64, tol float64) (sparse.Convergence, error) {
+	// With so good a preconditioner, a rough step saves less than the outer iterations that it adds.
+	const roughest = 1e-3
+	tol = min(tol, roughest*vector.Norm(rhs))
+	spent := 0
+	if budget := a.budget(); budget > 0 {
+		clear(dst)
+		reached, err := a.iterate(ctx, dst, rhs, a.latest.solve, tol, budget)
+		if a.worn = 4*reached.Iterations > 3*budget; reached.Converged || err != nil {
+			return reached, err
+		}
+		spent = reached.Iterations
+	}
+	reached, err := a.direct.solve(ctx, dst, rhs, tol)
+	a.worn = false
+	reached.Iterations += spent
+	return reached, err
+}
+
+// budget is about how many solves a factorisation costs, which grows with the length of its columns.
+func (a *auto) budget() int {
+	const fewest, most = 4, 30
+	if a.latest == nil || a.worn || a.order <= smallOrder {
+		return 0
+	}
+	solves := int(a.latest.entries() / int64(a.order))
+	if a.latest != factor(a.lu) {
+		solves /= 3 // the supernodal kernels speed up the factorisation more than the solves
+	}
+	if solves < fewest {
+		return 0
+	}
+	return min(solves, most)
+}

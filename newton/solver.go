@@ -1,0 +1,131 @@
+package newton
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/internal/vector"
+)
+
+// solver is the state of one run of Algorithm 2.1.
+type solver struct {
+	opts    Options
+	observe Observer
+	began   time.Time
+	tally   Result // the counts and timings so far
+
+	system       *evaluator
+	jacobian     *jacobian
+	inner        innerSolver
+	window       *Window
+	forcing      forcing
+	backtracking Backtracking
+	guard        guard
+
+	current, trial *point
+	best           point     // without its Jacobian
+	step, rhs      []float64 // s̄_k and −F(x_k)
+	expectFullStep bool      // the last iteration did not backtrack
+}
+
+func newSolver(system System, opts Options, observe Observer) (*solver, error) {
+	if err := opts.check(); err != nil {
+		return nil, err
+	}
+	if opts.Threads == 0 {
+		opts.Threads = runtime.GOMAXPROCS(0)
+	}
+	s := &solver{
+		opts: opts, observe: observe, began: time.Now(), window: NewWindow(opts.Memory), expectFullStep: true,
+		backtracking: Backtracking{Beta: opts.Beta, ThetaMin: opts.ThetaMin, ThetaMax: opts.ThetaMax, MaxBacktracks: opts.MaxBacktracks},
+		guard:        guard{patience: opts.Memory + extraPatience, record: math.Inf(1)},
+	}
+	s.forcing = forcing{opts: &s.opts, term: opts.Eta}
+	var err error
+	if s.system, err = newEvaluator(system, opts.Inner, &s.tally); err != nil {
+		return nil, err
+	}
+	if s.jacobian, err = newJacobian(s.system); err != nil {
+		return nil, err
+	}
+	s.inner = innerSolvers[opts.Inner](&linearProblem{
+		matrix: s.jacobian.matrix, order: len(s.system.Start), apply: s.jacobian.apply, opts: &s.opts, tally: &s.tally,
+	})
+	s.current, s.trial = s.system.newPoint(), s.system.newPoint()
+	s.best = point{x: slices.Clone(s.current.x), f: slices.Clone(s.current.f), norm: math.NaN()}
+	s.step, s.rhs = make([]float64, len(s.best.x)), make([]float64, len(s.best.x))
+	return s, nil
+}
+
+// start evaluates x_0 and reports Started.
+func (s *solver) start(ctx context.Context) error {
+	defined, err := s.system.evaluate(ctx, s.current, true, func(norm float64) bool { return norm > s.opts.Tol })
+	s.remember(s.current)
+	if err != nil {
+		return err
+	}
+	started := Started{
+		Variables: len(s.step), JacobianEntries: s.system.Jacobian.Len(), Inner: s.opts.Inner,
+		Threads: s.opts.Threads, ResidualNorm: s.current.norm,
+	}
+	if s.system.matrixFree {
+		started.Inner = InnerGMRES
+	} else if started.Inner == InnerAuto {
+		started.Inner = InnerDirect
+	}
+	if !defined {
+		err = &verdict{Undefined, s.system.undefined + " at the start; start from another point"}
+	} else if s.opts.CheckDerivatives {
+		started.Warnings, err = s.system.checkJacobian(ctx, s.current)
+	}
+	if s.observe.Started != nil {
+		s.observe.Started(started)
+	}
+	return err
+}
+
+// try makes x_k + α·step the trial point and returns its ‖F‖. That is NaN if F is undefined,
+// or if accept would take the point and no step could leave it, for want of a Jacobian.
+func (s *solver) try(ctx context.Context, alpha float64, accept func(norm float64) bool) (float64, error) {
+	floats.AddScaledTo(s.trial.x, s.current.x, alpha, s.step)
+	if vector.FirstNonFinite(s.trial.x) >= 0 || floats.Equal(s.trial.x, s.current.x) {
+		s.system.undefined = ""
+		return math.NaN(), ctx.Err()
+	}
+	// Asking for the Jacobian of a likely point at once saves a round trip to a remote system.
+	likely := s.expectFullStep
+	s.expectFullStep = false
+	defined, err := s.system.evaluate(ctx, s.trial, likely, func(norm float64) bool { return norm > s.opts.Tol && accept(norm) })
+	if !defined {
+		return math.NaN(), err
+	}
+	return s.trial.norm, err
+}
+
+// remember keeps p if it is the best point so far.
+func (s *solver) remember(p *point) {
+	if p.norm < s.best.norm || math.IsNaN(s.best.norm) && !math.IsNaN(p.norm) {
+		copy(s.best.x, p.x)
+		copy(s.best.f, p.f)
+		s.best.norm = p.norm
+	}
+}
+
+func (s *solver) checkLimits(ctx context.Context, k int) error {
+	if k >= s.opts.MaxIter {
+		return &verdict{IterationLimit, fmt.Sprintf("max_iter=%d was reached", s.opts.MaxIter)}
+	}
+	return ctx.Err()
+}
+
+// timed adds the time from now until its result is called to total.
+func timed(total *time.Duration) func() {
+	began := time.Now()
+	return func() { *total += time.Since(began) }
+}
