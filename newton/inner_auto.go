@@ -11,7 +11,8 @@ import (
 // the price of a new one. It counts work, not time, so the iterates are reproducible.
 type auto struct {
 	*direct
-	worn bool // the last solve took most of its budget
+	fresh int  // the iterations that the factor needed when it was new
+	worn  bool // the last solve took most of its budget
 }
 
 func newAuto(p *linearProblem) innerSolver {
@@ -35,12 +36,13 @@ func (a *auto) solve(ctx context.Context, dst, rhs []float64, tol float64) (spar
 		spent = reached.Iterations
 	}
 	reached, err := a.direct.solve(ctx, dst, rhs, tol)
-	a.worn = false
+	a.fresh, a.worn = reached.Iterations, false
 	reached.Iterations += spent
 	return reached, err
 }
 
-// budget is about how many solves a factorisation costs, which grows with the length of its columns.
+// budget is about how many solves it would cost to factorise again, which grows with the length of
+// the factor's columns, and then to reach a tolerance that is tighter than the last.
 func (a *auto) budget() int {
 	const fewest, most = 4, 30
 	if a.latest == nil || a.worn || a.order <= smallOrder {
@@ -53,5 +55,5 @@ func (a *auto) budget() int {
 	if solves < fewest {
 		return 0
 	}
-	return min(solves, most)
+	return 2*a.fresh + min(solves, most)
 }

@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	mostRefinements = 10
+	// mostRefinements caps the iterations under a new factor. Under an exact one they end after a few.
+	mostRefinements = 50
 	// smallOrder is the size up to which an LU costs too little to be worth avoiding.
 	smallOrder = 500
 )

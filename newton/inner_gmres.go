@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	dropTolerance = 1e-4 // of the incomplete LU
+	dropTolerance  = 1e-4 // of the incomplete LU
 	mostIterations = 1000 // of one solve
 )
 

@@ -74,7 +74,7 @@ func conform(t *testing.T, build func(*linearProblem) innerSolver, system Func) 
 }
 
 func TestAutoKeepsAFactorAndUsesSymmetry(t *testing.T) {
-	for _, wind := range []float64{0, 0.5} {
+	for _, wind := range []float64{0, 0.01, 0.5} {
 		p, moveTo := newLinearProblem(t, grid(60, 4, wind))
 		inner, x, rhs := newAuto(p).(*auto), make([]float64, p.order), slices.Repeat([]float64{1}, p.order)
 		for range 3 {
@@ -84,7 +84,7 @@ func TestAutoKeepsAFactorAndUsesSymmetry(t *testing.T) {
 				t.Fatal(reached, err)
 			}
 		}
-		if usedLU := inner.lu.lu != nil; p.tally.Factorizations != 1 || usedLU != (wind != 0) {
+		if usedLU := inner.lu.lu != nil; p.tally.Factorizations != 1 || usedLU != (wind == 0.5) {
 			t.Errorf("wind %g: %d factorisations; used LU: %v", wind, p.tally.Factorizations, usedLU)
 		}
 	}

@@ -3,6 +3,7 @@ package newton
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,6 +14,8 @@ import (
 const (
 	// extraPatience is how many Newton steps, beyond N, may pass without progress.
 	extraPatience = 10
+	// hopeless is how many steps of any kind, beyond those, may pass without progress.
+	hopeless = 500
 	// progress is the share of its record that ‖F‖ must fall below to count as progress.
 	progress = 0.99
 	// recovery is the share of its value at a failure that ‖F‖ must fall below before Newton steps resume.
@@ -39,6 +42,9 @@ func (g *guard) trustsNewton(norm float64) bool {
 
 // safeguardedStep is a Newton step while those work, and otherwise one that reduces ‖F‖ directly.
 func (s *solver) safeguardedStep(ctx context.Context, it *Iteration) error {
+	if s.guard.idle >= hopeless+s.guard.patience {
+		return &verdict{Stalled, fmt.Sprintf("‖F‖ fell by less than 1%% in %d iterations, so try another start", s.guard.idle)}
+	}
 	var failed *verdict
 	if s.guard.trustsNewton(it.ResidualNorm) {
 		if err := s.newtonStep(ctx, it); !errors.As(err, &failed) {
@@ -65,16 +71,12 @@ func (s *solver) safeguardedStep(ctx context.Context, it *Iteration) error {
 // matrixFreeStep stands in for the regularised step, which needs F′ᵀ. A Newton step
 // that is solved accurately is a descent direction, and it may be shortened much further.
 func (s *solver) matrixFreeStep(ctx context.Context, it *Iteration) error {
-	const accurate, backtracks, lastChance = 1e-4, 40, 10
-	const advice = "; with the Jacobian's pattern, regularised steps could go on"
-	if s.guard.idle > lastChance*s.guard.patience {
-		return &verdict{Stalled, "Newton steps no longer reduce ‖F‖" + advice}
-	}
+	const accurate, backtracks = 1e-4, 40
 	s.forcing.term, s.backtracking.MaxBacktracks = min(accurate, s.forcing.term), max(backtracks, s.opts.MaxBacktracks)
 	err := s.newtonStep(ctx, it)
 	s.forcing.term, s.backtracking.MaxBacktracks = s.opts.Eta, s.opts.MaxBacktracks
 	if failed := (*verdict)(nil); errors.As(err, &failed) && failed.status == Stalled {
-		return &verdict{Stalled, "no Newton step reduces ‖F‖" + advice}
+		return &verdict{Stalled, "no Newton step reduces ‖F‖, and regularised steps need the Jacobian's pattern"}
 	}
 	return err
 }

@@ -60,8 +60,8 @@ const (
 // NewLU orders m and allocates its factor. The values of m guide the choice of
 // pivots, so they should be typical of those that Factorize will be given.
 func NewLU(ctx context.Context, m Matrix, opts LUOptions) (*LU, error) {
-	if m.Rows != m.Cols {
-		return nil, fmt.Errorf("sparse: LU needs a square matrix, not %d×%d", m.Rows, m.Cols)
+	if err := checkSquare(m.Pattern); err != nil {
+		return nil, err
 	}
 	n := m.Cols
 	f := &LU{
@@ -72,11 +72,8 @@ func NewLU(ctx context.Context, m Matrix, opts LUOptions) (*LU, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.plan, err = planLU(ctx, m, f.rowScale); err != nil {
+	if f.plan, err = planLU(ctx, m, f.rowScale, opts.Drop > 0); err != nil {
 		return nil, err
-	}
-	if opts.Drop > 0 {
-		f.plan.entries = min(f.plan.entries, 2*m.Len())
 	}
 	if err := f.reserve(2 * f.plan.entries); err != nil {
 		return nil, err
@@ -105,9 +102,16 @@ func (f *LU) Factorize(ctx context.Context, values []float64) error {
 	return err
 }
 
-// Solve sets dst = A⁻¹·rhs. The two may be the same slice.
+// Solve sets dst = A⁻¹·rhs. The two may be the same slice. It fills dst with NaN
+// if either is too short, or the last Factorize did not succeed.
 func (f *LU) Solve(dst, rhs []float64) {
 	x := f.work
+	if !f.valid || min(len(dst), len(rhs)) < len(x) {
+		for i := range dst {
+			dst[i] = math.NaN()
+		}
+		return
+	}
 	for i, step := range f.stepOfRow {
 		x[step] = rhs[i] * f.rowScale[i]
 	}
@@ -121,8 +125,8 @@ func (f *LU) Solve(dst, rhs []float64) {
 	}
 }
 
-// Len is the number of entries in L and U together.
-func (f *LU) Len() int { return len(f.lower.index) + len(f.upper.index) + len(f.pivots) }
+// Entries is the number of entries in L and U together.
+func (f *LU) Entries() int64 { return int64(len(f.lower.index) + len(f.upper.index) + len(f.pivots)) }
 
 // scaleRows brings the largest entry of each row near 1, by a power of two, which rounds nothing.
 func (f *LU) scaleRows(values []float64) error {

@@ -2,7 +2,10 @@ package sparse
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/sparse/internal/match"
 	"github.com/saddle/saddle/sparse/internal/order"
@@ -12,11 +15,11 @@ import (
 type luPlan struct {
 	columns []int32 // by step: the column of A
 	labels  []int32 // by row of A: the step at which it should be the pivot
-	entries int     // of L, and of U, if the plan holds
+	entries int     // the room that L, and U, start with
 }
 
 // planLU puts large entries on the diagonal, then orders the result as if it were symmetric.
-func planLU(ctx context.Context, m Matrix, rowScale []float64) (luPlan, error) {
+func planLU(ctx context.Context, m Matrix, rowScale []float64, incomplete bool) (luPlan, error) {
 	rowOf, err := diagonalRows(ctx, m, rowScale)
 	if err != nil {
 		return luPlan{}, err
@@ -40,9 +43,21 @@ func planLU(ctx context.Context, m Matrix, rowScale []float64) (luPlan, error) {
 	if err != nil {
 		return luPlan{}, err
 	}
-	plan := luPlan{labels: make([]int32, n), entries: m.Len()}
-	if plan.columns, err = order.MinimumDegree(ctx, order.Graph{Start: graph.ColStart, Adjacent: graph.RowIndex}); err != nil {
+	// One scalar LU takes as long as dozens of supernodal factorisations, so a better ordering pays sooner.
+	opts := AnalyzeOptions{Threads: 1, Factorizations: 40}
+	if incomplete {
+		opts.Ordering = MinimumDegree
+	}
+	tree, err := orderGraph(ctx, order.Graph{Start: graph.ColStart, Adjacent: graph.RowIndex}, nil, opts)
+	if err != nil {
 		return luPlan{}, err
+	}
+	// A triangle may have far fewer entries than the symmetric bound; if it needs more, it grows.
+	const usualFill, usualIncompleteFill = 15, 2
+	bound, _ := tree.Size()
+	plan := luPlan{columns: tree.Perm, labels: make([]int32, n), entries: int(min(bound, usualFill*int64(m.Len())))}
+	if incomplete {
+		plan.entries = min(plan.entries, usualIncompleteFill*m.Len())
 	}
 	for k, j := range plan.columns {
 		plan.labels[rowOf[j]] = int32(k)
@@ -69,4 +84,26 @@ func diagonalRows(ctx context.Context, m Matrix, rowScale []float64) ([]int32, e
 		own[j] = int32(j)
 	}
 	return own, nil
+}
+
+// checkSquare reports the first way in which p is not a square Pattern.
+func checkSquare(p *Pattern) error {
+	switch {
+	case p == nil:
+		return errors.New("sparse: the pattern is nil; build one with Compress")
+	case p.Rows != p.Cols || p.Cols < 0:
+		return fmt.Errorf("sparse: the pattern is %d×%d; LU needs a square matrix", p.Rows, p.Cols)
+	case len(p.ColStart) != p.Cols+1 || p.ColStart[0] != 0 || int(p.ColStart[p.Cols]) != p.Len() || !slices.IsSorted(p.ColStart):
+		return fmt.Errorf("sparse: ColStart must rise from 0 to %d in %d entries; build the pattern with Compress", p.Len(), p.Cols+1)
+	}
+	for j := range p.Cols {
+		previous := int32(-1)
+		for _, i := range p.RowIndex[p.ColStart[j]:p.ColStart[j+1]] {
+			if i <= previous || int(i) >= p.Rows {
+				return fmt.Errorf("sparse: row %d of column %d is out of range or out of order; build the pattern with Compress", i, j)
+			}
+			previous = i
+		}
+	}
+	return nil
 }

@@ -105,8 +105,8 @@ func TestLUFillDoesNotDependOnTheOrderOfTheRows(t *testing.T) {
 	shuffle := rand.New(rand.NewPCG(2, 2)).Perm(900)
 	plain := factorizedLU(t, convection(t, 30, func(i int) int { return i }), sparse.LUOptions{})
 	shuffled := factorizedLU(t, convection(t, 30, func(i int) int { return shuffle[i] }), sparse.LUOptions{})
-	if banded := 2 * 30 * 900; plain.Len() > banded/2 || shuffled.Len() != plain.Len() {
-		t.Fatalf("%d entries, and %d with the rows shuffled", plain.Len(), shuffled.Len())
+	if banded := int64(2 * 30 * 900); plain.Entries() > banded/2 || shuffled.Entries() != plain.Entries() {
+		t.Fatalf("%d entries, and %d with the rows shuffled", plain.Entries(), shuffled.Entries())
 	}
 }
 
@@ -127,8 +127,8 @@ func TestIncompleteLUIsSmallerAndPreconditionsWell(t *testing.T) {
 	s := diagonalSystem(m.Cols, nil)
 	s.Apply, s.Precondition, s.Tol = m.MulVec, incomplete.Solve, 1e-8
 	got, err := sparse.NewGMRES(m.Cols, 50).Solve(t.Context(), make([]float64, m.Cols), s)
-	if err != nil || !got.Converged || got.Iterations > 40 || incomplete.Len() > complete.Len()/2 {
-		t.Fatalf("Solve = %+v, %v with %d of %d entries", got, err, incomplete.Len(), complete.Len())
+	if err != nil || !got.Converged || got.Iterations > 40 || 3*incomplete.Entries() > 2*complete.Entries() {
+		t.Fatalf("Solve = %+v, %v with %d of %d entries", got, err, incomplete.Entries(), complete.Entries())
 	}
 }
 
@@ -145,6 +145,18 @@ func TestLUNamesTheCauseOfAFailure(t *testing.T) {
 	}
 	for want, values := range map[string][]float64{"(2, 2) is NaN": {1, 2, math.NaN()}, "2 values": {1, 2}} {
 		if err := f.Factorize(t.Context(), values); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+	x := []float64{1, 1, 1}
+	if f.Solve(x, x); !math.IsNaN(x[0]) {
+		t.Errorf("a failed factor solved to %v", x)
+	}
+	for want, pattern := range map[string]*sparse.Pattern{
+		"is nil": nil, "square": {Rows: 1, Cols: 2}, "ColStart": {Rows: 1, Cols: 1},
+		"row 1 of column 0": {Rows: 1, Cols: 1, ColStart: []int32{0, 1}, RowIndex: []int32{1}},
+	} {
+		if _, err := sparse.NewLU(t.Context(), sparse.Matrix{Pattern: pattern}, sparse.LUOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

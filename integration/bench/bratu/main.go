@@ -78,7 +78,7 @@ func compare(side int) error {
 	for _, inner := range []newton.InnerName{newton.InnerAuto, newton.InnerDirect, newton.InnerGMRES} {
 		contenders = append(contenders, contender{"saddle, inner=" + string(inner), saddle(system, inner)})
 	}
-	for _, method := range []string{"newton", "modified", "anderson"} {
+	for _, method := range []string{"newton", "modified"} {
 		contenders = append(contenders, contender{"KINSOL with KLU, " + method, peer(side, method, kinsol)})
 	}
 	for _, drop := range []string{"1e-4", "1e-5", "1e-6", "1e-8"} {

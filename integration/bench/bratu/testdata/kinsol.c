@@ -1,6 +1,6 @@
 /* Solves the Bratu problem with KINSOL and KLU.
  *
- * Usage: kinsol SIDE LAMBDA TOLERANCE newton|modified|anderson
+ * Usage: kinsol SIDE LAMBDA TOLERANCE newton|modified
  * Writes float64s: wall seconds, processor seconds, then the solution. */
 #include <kinsol/kinsol.h>
 #include <math.h>
@@ -63,7 +63,7 @@ int main(int argc, char **argv) {
   n = side * side;
   source = atof(argv[2]) / ((side + 1.0) * (side + 1.0));
   tolerance = atof(argv[3]);
-  const int exact = !strcmp(argv[4], "newton"), anderson = !strcmp(argv[4], "anderson");
+  const int exact = !strcmp(argv[4], "newton");
   const int minimum_degree = 0, never = 1000;
 
   double times[] = {-seconds(CLOCK_MONOTONIC), -seconds(CLOCK_PROCESS_CPUTIME_ID)};
@@ -79,16 +79,15 @@ int main(int argc, char **argv) {
   SUNLinSol_KLUSetOrdering(klu, minimum_degree);
   void *kinsol = KINCreate(context);
   KINSetErrFile(kinsol, NULL);
-  if (anderson) KINSetMAA(kinsol, 5);
   KINInit(kinsol, residual, u);
   KINSetLinearSolver(kinsol, klu, matrix);
   KINSetJacFn(kinsol, jacobian);
   KINSetMaxSetupCalls(kinsol, exact ? 1 : never);
-  KINSetNoResMon(kinsol, 1);
+  KINSetResMonConstValue(kinsol, 0.9); /* keep a factor while it works at all */
   KINSetFuncNormTol(kinsol, 1e-300);
   KINSetScaledStepTol(kinsol, 1e-300);
   KINSetMaxNewtonStep(kinsol, 1e9);
-  KINSol(kinsol, u, anderson ? KIN_PICARD : KIN_NONE, scale, scale);
+  KINSol(kinsol, u, KIN_NONE, scale, scale);
   times[0] += seconds(CLOCK_MONOTONIC);
   times[1] += seconds(CLOCK_PROCESS_CPUTIME_ID);
 
