@@ -75,7 +75,7 @@ func (d *Description) check() error {
 	}
 	n := len(d.Start)
 	if j := vector.FirstNonFinite(d.Start); j >= 0 {
-		return fmt.Errorf("Start[%d] is %v; give a finite number", j, d.Start[j])
+		return fmt.Errorf("the description's Start[%d] is %v; give a finite number", j, d.Start[j])
 	}
 	switch {
 	case n == 0:
@@ -197,7 +197,12 @@ func (e *evaluator) checkJacobian(ctx context.Context, p *point) (warnings []str
 	return difference.Warnings(mistakes, e.entry), err
 }
 
-func (e *evaluator) row(i int) string { return difference.Label("row", i, e.RowNames) }
+func (e *evaluator) row(i int) string {
+	if i < 0 || i >= len(e.Start) { // a system need not know which row failed
+		return "F"
+	}
+	return difference.Label("row", i, e.RowNames)
+}
 
 func (e *evaluator) entry(i, j int) string {
 	return "the Jacobian at " + e.row(i) + ", " + difference.Label("variable", j, e.Names)

@@ -74,11 +74,14 @@ func at(x []float64, i int) float64 {
 	return x[i]
 }
 
+func cube(x float64) float64 { return x * x * x }
+
 func rosenbrock(f, x []float64) { f[0], f[1] = 10*(x[1]-x[0]*x[0]), 1-x[0] }
 
 func powellSingular(f, x []float64) {
 	f[0], f[1] = x[0]+10*x[1], math.Sqrt(5)*(x[2]-x[3])
-	f[2], f[3] = math.Pow(x[1]-2*x[2], 2), math.Sqrt(10)*math.Pow(x[0]-x[3], 2)
+	inner, outer := x[1]-2*x[2], x[0]-x[3]
+	f[2], f[3] = inner*inner, math.Sqrt(10)*outer*outer
 }
 
 func powellBadlyScaled(f, x []float64) {
@@ -139,7 +142,7 @@ func brownAlmostLinear(f, x []float64) {
 func boundaryValue(f, x []float64) {
 	h := node(0, len(x))
 	for i := range f {
-		f[i] = 2*x[i] - at(x, i-1) - at(x, i+1) + h*h/2*math.Pow(x[i]+node(i, len(x))+1, 3)
+		f[i] = 2*x[i] - at(x, i-1) - at(x, i+1) + h*h/2*cube(x[i]+node(i, len(x))+1)
 	}
 }
 
@@ -149,7 +152,7 @@ func integralEquation(f, x []float64) {
 		f[i] = x[i]
 		for j := range x {
 			green := node(min(i, j), n) * (1 - node(max(i, j), n))
-			f[i] += node(0, n) / 2 * green * math.Pow(x[j]+node(j, n)+1, 3)
+			f[i] += node(0, n) / 2 * green * cube(x[j]+node(j, n)+1)
 		}
 	}
 }
