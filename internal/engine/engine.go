@@ -1,0 +1,94 @@
+// Package engine is the one road of a solve: request → problem → solver → events.
+// The gRPC service, the command line and job workers all take it, and it opens no
+// connection. Its errors answer to status.Code as they would after a remote call.
+package engine
+
+import (
+	"context"
+	"time"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/newton"
+)
+
+// Engine says what one solve may use. The zero value has no limits.
+type Engine struct {
+	Limits limit.Limits
+	// Threads is the most cores to use, whatever the request asks for; 0 leaves it to the request.
+	Threads int
+	// Reserve, if set, is asked for the memory of the workspace, and of each
+	// factor, before it is allocated. An error from it ends the solve with that error.
+	Reserve func(bytes int64) error
+	// Evaluate, if set, puts a request to the client of a Callbacks problem.
+	// It must have done with the request's arrays when it returns.
+	Evaluate func(context.Context, *pb.EvaluationRequest) (*pb.EvaluationReply, error)
+}
+
+// Solve runs a request and passes each event, whole, to emit, which may keep it. If the
+// error is nil, the last event was the result. When ctx ends, the result holds the best point so far.
+// An error from emit ends the solve with that error. Solve shares the request's arrays, and changes none.
+func (e Engine) Solve(ctx context.Context, request *pb.SolveRequest, emit func(*pb.SolveResponse) error) (err error) {
+	defer Recover(&err)
+	began := time.Now()
+	p, err := e.prepare(request)
+	if err != nil {
+		return err
+	}
+	loading := time.Since(began)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	out := &events{emit: emit, stop: stop}
+	result, err := p.run(ctx, out)
+	switch {
+	case out.err != nil:
+		return out.err
+	case err != nil:
+		return solverFault(err)
+	}
+	result.Timings.LoadSeconds = loading.Seconds()
+	return emit(&pb.SolveResponse{Event: &pb.SolveResponse_Result{Result: result}})
+}
+
+// Check reads a request as Solve would, and reports its first fault without solving it.
+func (e Engine) Check(request *pb.SolveRequest) (err error) {
+	defer Recover(&err)
+	_, err = e.prepare(request)
+	return err
+}
+
+// confine fits settings to what the engine allows, and reports whether it shortened the time limit.
+func (e Engine) confine(s *newton.Settings) (shortened bool) {
+	if e.Threads > 0 && (s.Threads == 0 || s.Threads > e.Threads) {
+		s.Threads = e.Threads
+	}
+	s.Reserve = func(bytes int64) error {
+		if err := limit.Check(limit.Bytes(bytes), e.Limits.FactorBytes, limit.FactorFlag, "the factor needs %v"); err != nil {
+			return err
+		}
+		return e.reserve(bytes)
+	}
+	if most := e.Limits.SolveTime; most > 0 && (s.MaxCPUTime == 0 || s.MaxCPUTime > most) {
+		s.MaxCPUTime = most
+		return true
+	}
+	return false
+}
+
+func (e Engine) reserve(bytes int64) error {
+	if e.Reserve == nil {
+		return nil
+	}
+	return e.Reserve(bytes)
+}
+
+// workspace estimates what a solve holds besides its factors: some fifty vectors,
+// and a few copies of each matrix entry with its indices.
+func workspace(variablesAndRows, entries int) int64 {
+	return 400*int64(variablesAndRows) + 64*int64(entries)
+}
+
+func workspaceOf(d *interior.Description) int64 {
+	return workspace(len(d.Start)+len(d.RowLower), d.Jacobian.Len()+d.Hessian.Len())
+}

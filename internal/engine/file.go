@@ -1,0 +1,79 @@
+package engine
+
+import (
+	"bytes"
+	"errors"
+	"path"
+	"strings"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/model"
+)
+
+const contentField = "file.content"
+
+func (e Engine) loadFile(f *pb.File) (source, error) {
+	content, err := e.unpack(contentField, f.GetContent())
+	if err != nil {
+		return source{}, err
+	}
+	if len(content) == 0 {
+		return source{}, wire.Invalid(contentField, "it is empty; give the bytes of the file, as the server opens no path")
+	}
+	switch format := formatOf(f, content); format {
+	case pb.FileFormat_FILE_FORMAT_NL:
+		return e.loadNL(f, content)
+	case pb.FileFormat_FILE_FORMAT_MPS:
+		return e.loadMPS(f, content)
+	default:
+		return source{}, wire.Invalid("file.format", "%d is not valid; give FILE_FORMAT_NL or FILE_FORMAT_MPS", format)
+	}
+}
+
+// unpack undoes gzip, within the limit on uploads, and UTF-16.
+func (e Engine) unpack(field string, packed []byte) ([]byte, error) {
+	data, err := text.Gunzip(packed, int64(e.Limits.UploadBytes))
+	if errors.As(err, new(*text.SizeError)) {
+		return nil, &limit.Error{What: field + " is too large once decompressed", Flag: limit.UploadFlag, Max: e.Limits.UploadBytes}
+	}
+	if err == nil {
+		data, err = text.Decode(data)
+	}
+	if err != nil {
+		return nil, &wire.FieldError{Field: field, Err: err}
+	}
+	return data, e.reserve(int64(max(len(data)-len(packed), 0)))
+}
+
+func formatOf(f *pb.File, content []byte) pb.FileFormat {
+	if f.GetFormat() != pb.FileFormat_FILE_FORMAT_UNSPECIFIED {
+		return f.GetFormat()
+	}
+	switch path.Ext(strings.TrimSuffix(strings.ToLower(f.GetName()), ".gz")) {
+	case ".nl":
+		return pb.FileFormat_FILE_FORMAT_NL
+	case ".mps", ".qps":
+		return pb.FileFormat_FILE_FORMAT_MPS
+	}
+	// An .nl file opens with g or b and then a number, which no MPS section does.
+	head := bytes.TrimSpace(content)
+	if len(head) > 1 && strings.IndexByte("gbGB", head[0]) >= 0 && head[1] <= '9' {
+		return pb.FileFormat_FILE_FORMAT_NL
+	}
+	return pb.FileFormat_FILE_FORMAT_MPS
+}
+
+func (e Engine) loadMPS(f *pb.File, content []byte) (source, error) {
+	if len(f.GetColFile())+len(f.GetRowFile()) > 0 || f.Objective != nil {
+		return source{}, wire.Invalid("file", "col_file, row_file and objective apply to .nl files only; leave them out")
+	}
+	q, warnings, err := model.ReadMPS(content, e.modelLimits())
+	if err != nil {
+		return source{}, modelFault(err, contentField, nil)
+	}
+	problem, err := q.Problem(e.modelLimits())
+	return source{problem: problem, warnings: warnings}, modelFault(err, contentField, nil)
+}

@@ -1,0 +1,88 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/wire"
+)
+
+// restarted is a problem with another start.
+type restarted struct {
+	interior.Problem
+	description interior.Description
+}
+
+func (r *restarted) Describe() *interior.Description { return &r.description }
+
+func hasDuals(r *pb.Result) bool {
+	return len(r.GetRowDuals())+len(r.GetLowerDuals())+len(r.GetUpperDuals()) > 0
+}
+
+// warmStart returns p with the point and the duals of an earlier result.
+func warmStart(p interior.Problem, earlier *pb.Result) (interior.Problem, error) {
+	r := &restarted{Problem: p, description: *p.Describe()}
+	d := &r.description
+	if len(earlier.GetX()) == 0 {
+		return nil, wire.Invalid("warm_start.x", "it is empty; give the x of an earlier result")
+	}
+	variables := match(d.Names, earlier.GetVariableNames(), len(d.Start))
+	if variables.byName && !slices.ContainsFunc(variables.from, func(k int) bool { return k >= 0 }) {
+		return nil, wire.Invalid("warm_start.variable_names", "none is a variable of this problem; leave them out to match by position")
+	}
+	rows := match(d.RowNames, earlier.GetRowNames(), len(d.RowLower))
+	return r, cmp.Or(
+		variables.carry(&d.Start, "warm_start.x", earlier.GetX()),
+		variables.carry(&d.Duals.Lower, "warm_start.lower_duals", earlier.GetLowerDuals()),
+		variables.carry(&d.Duals.Upper, "warm_start.upper_duals", earlier.GetUpperDuals()),
+		rows.carry(&d.Duals.Row, "warm_start.row_duals", earlier.GetRowDuals()),
+	)
+}
+
+// matching pairs the variables, or the rows, of a problem with those of an earlier result.
+type matching struct {
+	earlierCount int
+	byName       bool
+	from         []int // the earlier index of each, or -1
+}
+
+func match(names, earlier []string, count int) matching {
+	if len(names) == 0 || len(earlier) == 0 || slices.Equal(names, earlier) {
+		return matching{earlierCount: count}
+	}
+	index := make(map[string]int, len(earlier))
+	for k, name := range earlier {
+		index[name] = k
+	}
+	m := matching{earlierCount: len(earlier), byName: true, from: make([]int, count)}
+	for i, name := range names {
+		if k, ok := index[name]; ok && name != "" {
+			m.from[i] = k
+		} else {
+			m.from[i] = -1
+		}
+	}
+	return m
+}
+
+// carry replaces *dst by the earlier values, if there are any, keeping its own where nothing matches.
+func (m matching) carry(dst *[]float64, field string, earlier []float64) error {
+	if err := checkFinite(field, earlier, m.earlierCount, true); err != nil || len(earlier) == 0 {
+		return err
+	}
+	if !m.byName {
+		*dst = earlier
+		return nil
+	}
+	merged := make([]float64, len(m.from))
+	copy(merged, *dst)
+	for i, k := range m.from {
+		if k >= 0 {
+			merged[i] = earlier[k]
+		}
+	}
+	*dst = merged
+	return nil
+}
