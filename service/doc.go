@@ -1,0 +1,11 @@
+// Package service serves saddle.v1.SolverService over gRPC, with reflection, health,
+// authentication, limits, logs and metrics. It is what `saddle serve` runs; use it
+// to put a server inside a program or a test of your own:
+//
+//	server, err := service.New(service.DefaultConfig())
+//	...
+//	err = server.Serve(ctx, listener) // until ctx ends
+//
+// The package does no numerics. docs/grpc.md describes the calls, and
+// docs/operating.md the limits, logs and metrics.
+package service

@@ -1,0 +1,124 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/engine"
+	"github.com/saddle/saddle/internal/wire"
+)
+
+func (s *solverService) SolveDuplex(peer pb.SolverService_SolveDuplexServer) error {
+	return s.server.handle(peer.Context(), func(ctx context.Context, c call) error {
+		first, err := firstRequest(c, peer.Recv)
+		if err != nil {
+			return err
+		}
+		if first.GetSolve() == nil {
+			return wire.Invalid("solve", "the first message must hold it")
+		}
+		ctx, stop := context.WithCancel(ctx)
+		defer stop()
+		d := &duplex{
+			call: c, send: inParts(c, peer.Send), stop: stop,
+			replies: make(chan *pb.EvaluationReply, 1), ended: make(chan struct{}),
+		}
+		go d.listen(peer.Recv)
+		err = d.run(ctx, first.GetSolve())
+		if fault := d.fault.Load(); fault != nil {
+			return *fault
+		}
+		return err
+	})
+}
+
+// duplex is a solve whose client can talk back.
+type duplex struct {
+	call
+	send    func(*pb.SolveDuplexResponse) error
+	stop    context.CancelFunc
+	asked   atomic.Bool // an evaluation awaits its reply
+	replies chan *pb.EvaluationReply
+	ended   chan struct{}         // closed when the client will send no more
+	fault   atomic.Pointer[error] // what the client did wrong, if anything
+}
+
+func (d *duplex) run(ctx context.Context, request *pb.SolveRequest) error {
+	e, err := d.pass.Start(ctx)
+	if err != nil {
+		return err
+	}
+	e.Evaluate = d.evaluate
+	return d.solve(ctx, e, request, func(event *pb.SolveResponse) error {
+		if fault := d.fault.Load(); fault != nil {
+			return *fault
+		}
+		return d.send(&pb.SolveDuplexResponse{Message: &pb.SolveDuplexResponse_Event{Event: event}})
+	})
+}
+
+// listen reads the client's side to its end. A fault there stops the solve.
+func (d *duplex) listen(receive func() (*pb.SolveDuplexRequest, error)) {
+	defer close(d.ended)
+	if err := d.dispatch(receive); !errors.Is(err, io.EOF) {
+		d.fault.Store(&err)
+		d.stop()
+	}
+}
+
+func (d *duplex) dispatch(receive func() (*pb.SolveDuplexRequest, error)) (err error) {
+	defer engine.Recover(&err)
+	for {
+		request, err := wire.ReceiveChunks(receive, d.pass.Upload)
+		switch {
+		case err != nil:
+			return err
+		case request.GetStop() != nil:
+			d.stop()
+		case request.GetReply() == nil:
+			return wire.Invalid("message", "only reply or stop may follow the first message; make a new call for a new problem")
+		case !d.asked.CompareAndSwap(true, false):
+			return wire.Invalid("reply", "no evaluation is open; send one reply to each evaluate")
+		default:
+			select {
+			case d.replies <- request.GetReply():
+			default: // an earlier reply came too late to be taken, so the solve is ending
+			}
+		}
+	}
+}
+
+func (d *duplex) evaluate(ctx context.Context, request *pb.EvaluationRequest) (*pb.EvaluationReply, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	// gRPC forbids changing a message once it is sent, and the solver will reuse these arrays.
+	request.X, request.RowWeights = slices.Clone(request.X), slices.Clone(request.RowWeights)
+	d.asked.Store(true)
+	if err := d.send(&pb.SolveDuplexResponse{Message: &pb.SolveDuplexResponse_Evaluate{Evaluate: request}}); err != nil {
+		return nil, err
+	}
+	defer d.watchdog.Wait("answer an evaluation")()
+	select {
+	case reply := <-d.replies:
+		return reply, nil
+	case <-ctx.Done():
+	case <-d.ended:
+	}
+	select {
+	case reply := <-d.replies: // it came just before the end
+		return reply, nil
+	default:
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return nil, status.Error(codes.Aborted, "the client closed its side of the stream while an evaluation was open")
+}
