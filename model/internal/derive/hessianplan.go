@@ -1,0 +1,216 @@
+package derive
+
+import (
+	"slices"
+
+	"github.com/saddle/saddle/model/internal/kernel"
+)
+
+// The Hessian starts as the weighted sum W of the functions' local Hessians,
+// over variables and intermediates, kept as the rows of its lower triangle. An
+// intermediate z with gradient g, whose row is r with d on the diagonal, is
+// removed by
+//
+//	W += g·rᵀ + r·gᵀ + d·g·gᵀ,
+//
+// latest first. This is edge pushing (Gower and Mello), arranged so that each
+// row collects all its updates at once and nothing is stored per multiplication.
+type hessian struct {
+	// The rows lie from the last node to the first, so the variables' rows end the pool.
+	hessianColumns []int32
+	hessianRows    []span // of the intermediates
+	firstEntry     int32  // of the variables' rows
+	updatedRows    []updatedRow
+	updates        []update
+	links          []link
+
+	entries      []float64 // as hessianColumns; nil if the variables' rows are all there is
+	adjoints     []float64 // by node: the weight of its local Hessian
+	blockWeights [kernel.Block]float64
+}
+
+// updatedRow is a row of W, with its span of updates.
+type updatedRow struct{ entries, updates span }
+
+// update adds to row p of W what one intermediate gives it, in columns up to p.
+type update struct {
+	intermediate int32
+	gradientAt   int32 // the place of g[p] in partials, or −1
+	rowAt        int32 // the place of r[p] in entries, or −1
+	gradientSize int32 // the entries of g up to p
+	rowSize      int32 // the entries of r up to p, or 0 without g[p]
+}
+
+// link says that a function reads an intermediate, with the local derivative at slot.
+type link struct{ function, intermediate, slot int32 }
+
+// hessianPlanner finds the pattern of W, row by row.
+type hessianPlanner struct {
+	*Problem
+	// slots holds a column for each second derivative of each term, and then its place in the pool.
+	slots    []int32
+	byRow    []int32 // places in slots, sorted by row
+	rowStart []int32
+	pending  [][]update // by node
+	waiting  int        // the number of those
+	set      *nodeSet
+	position []int32 // by node, in the row in hand
+}
+
+func (p *Problem) planHessian() error {
+	h := hessianPlanner{Problem: p, set: newNodeSet(p.firstOutput), position: make([]int32, p.firstOutput)}
+	h.sortTermEntries()
+	p.hessianRows = make([]span, p.firstOutput-p.variables)
+	if len(p.hessianRows) > 0 {
+		h.pending = make([][]update, p.firstOutput)
+	}
+	for node := p.firstOutput - 1; node >= p.variables; node-- {
+		row := h.planRow(node)
+		p.hessianRows[node-p.variables] = row
+		if err := h.queueUpdates(node, row); err != nil {
+			return err
+		}
+	}
+	p.firstEntry = int32(len(p.hessianColumns))
+	sizes := make([]int32, p.variables)
+	for node := p.variables - 1; node >= 0; node-- {
+		sizes[node] = int32(h.planRow(node).len())
+		if err := p.checkSize(len(p.hessianColumns)-int(p.firstEntry), len(p.hessianColumns)); err != nil {
+			return err
+		}
+	}
+	p.describeHessian(sizes)
+	p.planAdjoints()
+	return nil
+}
+
+func (h *hessianPlanner) sortTermEntries() {
+	total := 0
+	for _, b := range h.batches {
+		total += len(b.Outputs[kernel.Hessians]) * len(b.owners)
+	}
+	h.slots, h.byRow, h.rowStart = make([]int32, 0, total), make([]int32, total), make([]int32, h.firstOutput+2)
+	rows := make([]int32, 0, total)
+	for _, b := range h.batches {
+		from := len(h.slots)
+		for _, out := range b.Outputs[kernel.Hessians] {
+			others := b.Sources(out.J)
+			for t, node := range b.Sources(out.I) {
+				row := max(node, others[t])
+				rows, h.slots = append(rows, row), append(h.slots, min(node, others[t]))
+				h.rowStart[row+2]++
+			}
+		}
+		b.hessianSlots = h.slots[from:]
+	}
+	for node := range h.firstOutput {
+		h.rowStart[node+2] += h.rowStart[node+1]
+	}
+	for k, row := range rows {
+		h.byRow[h.rowStart[row+1]] = int32(k)
+		h.rowStart[row+1]++
+	}
+}
+
+// planRow appends the pattern of a node's row to the pool.
+func (h *hessianPlanner) planRow(node int32) span {
+	fromTerms := h.byRow[h.rowStart[node]:h.rowStart[node+1]]
+	h.set.reset()
+	for _, k := range fromTerms {
+		h.set.add(h.slots[k])
+	}
+	var updates []update
+	if h.pending != nil {
+		updates, h.pending[node] = h.pending[node], nil
+	}
+	for _, u := range updates {
+		if len(h.set.nodes) > int(node) {
+			break // the row is full
+		}
+		h.set.add(h.hessianColumns[h.hessianRows[u.intermediate].from:][:u.rowSize]...)
+		h.set.add(h.columns[h.gradients[u.intermediate].from:][:u.gradientSize]...)
+	}
+	columns := h.set.sorted(node)
+	row := span{int32(len(h.hessianColumns)), int32(len(h.hessianColumns) + len(columns))}
+	h.hessianColumns = append(room(h.hessianColumns, len(columns)), columns...)
+	for k, column := range columns {
+		h.position[column] = row.from + int32(k)
+	}
+	for _, k := range fromTerms {
+		h.slots[k] = h.position[h.slots[k]]
+	}
+	if len(updates) > 0 {
+		from := int32(len(h.updates))
+		h.updates = append(room(h.updates, len(updates)), updates...)
+		h.updatedRows = append(h.updatedRows, updatedRow{row, span{from, int32(len(h.updates))}})
+	}
+	return row
+}
+
+// queueUpdates walks g and r together, and leaves an update for each node in either.
+func (h *hessianPlanner) queueUpdates(node int32, row span) error {
+	z := node - h.variables
+	gradient := h.gradients[z]
+	g, r := h.nodesIn(gradient), h.hessianColumns[row.from:row.to]
+	diagonal := len(r) > 0 && r[len(r)-1] == node
+	if len(r) == 0 {
+		return nil
+	}
+	if diagonal {
+		r = r[:len(r)-1]
+	}
+	h.waiting += len(g) + len(r)
+	dense := 0
+	if variables := int(find(g, h.variables)); diagonal {
+		dense = variables * (variables + 1) / 2
+	}
+	if err := h.checkSize(dense, len(h.hessianColumns)+h.waiting); err != nil {
+		return err
+	}
+	for i, k := 0, 0; i < len(g) || k < len(r); {
+		u := update{intermediate: z, gradientAt: -1, rowAt: -1}
+		inGradient, inRow := i < len(g) && (k == len(r) || g[i] <= r[k]), k < len(r) && (i == len(g) || r[k] <= g[i])
+		var target int32
+		if inRow {
+			target, u.rowAt = r[k], row.from+int32(k)
+			k++
+		}
+		if inGradient {
+			target, u.gradientAt, u.rowSize = g[i], gradient.from+int32(i), int32(k)
+			i++
+		}
+		if inRow || diagonal {
+			u.gradientSize = int32(i)
+		}
+		if u.gradientSize+u.rowSize > 0 {
+			h.pending[target] = append(h.pending[target], u)
+		}
+	}
+	return nil
+}
+
+func (p *Problem) describeHessian(sizes []int32) {
+	columns := slices.Clip(p.hessianColumns[p.firstEntry:])
+	rows := make([]int32, 0, len(columns))
+	for node, size := range slices.Backward(sizes) {
+		for range size {
+			rows = append(rows, int32(node))
+		}
+	}
+	p.description.Hessian.Row, p.description.Hessian.Col = rows, columns
+	if p.firstEntry > 0 {
+		p.entries = make([]float64, len(p.hessianColumns))
+	}
+}
+
+// planAdjoints lists the links from the last function to the first.
+func (p *Problem) planAdjoints() {
+	p.adjoints = make([]float64, int(p.variables)+len(p.constants))
+	for f := int32(len(p.constants)) - 1; f >= 0 && p.firstOutput > p.variables; f-- {
+		local := p.local(f)
+		inputs := p.intermediatesIn(local)
+		for k, node := range inputs {
+			p.links = append(p.links, link{p.variables + f, node, local.to - int32(len(inputs)-k)})
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/model/internal/expr"
+)
+
+// Block is the most terms that one Run takes.
+const Block = 128
+
+// Batch is the compiled form of all the terms of one shape.
+type Batch struct {
+	Outputs [stages][]Output
+
+	count   int
+	sources []int32
+	code    [stages][]instruction
+	columns []float64
+	scratch *scratch
+
+	// For Explain.
+	formulas []formula
+	origin   []ref
+	home     []place
+}
+
+// scratch holds the registers.
+type scratch struct{ values []float64 }
+
+func (s *scratch) reserve(registers int) {
+	if size := (registers + 1) * Block; size > len(s.values) {
+		s.values = make([]float64, 2*size)
+	}
+}
+
+// Sources returns, for each term, where its input i lies in the values.
+func (b *Batch) Sources(i int) []int32 { return b.sources[i*b.count:][:b.count] }
+
+// Inputs is the number of inputs of each term.
+func (b *Batch) Inputs() int { return len(b.sources) / b.count }
+
+// Result returns an output for the terms of the last Run.
+func (b *Batch) Result(out *Output, from, to int) []float64 { return b.block(out.place, from, to-from) }
+
+func (b *Batch) column(p place) []float64 { return b.block(p, 0, b.count) }
+
+func (b *Batch) block(p place, from, size int) []float64 {
+	if p < 0 {
+		return b.columns[int(^p)*b.count+from:][:size]
+	}
+	return b.scratch.values[int(p)*Block:][:size]
+}
+
+// Run does one stage for the terms from ≤ t < to. Earlier stages must have run at the same values.
+func (b *Batch) Run(stage Stage, from, to int, values []float64) {
+	size, code := to-from, b.code[stage]
+	for k := range code {
+		in := &code[k]
+		dst := b.block(in.dst, from, size)
+		switch in.op {
+		case expr.Variable:
+			gather(dst, values, b.sources[int(in.k)*b.count+from:])
+		case expr.Mul:
+			multiply(dst, b.block(in.a, from, size), b.block(in.b, from, size))
+		case plus:
+			add(dst, b.block(in.a, from, size), b.block(in.b, from, size))
+		case scale:
+			multiplyBy(dst, b.block(in.a, from, size), in.k)
+		default:
+			in.apply(dst, b.block(in.a, from, size), b.block(in.b, from, size), b.block(in.c, from, size))
+		}
+	}
+}
+
+// apply computes any operation but a Variable or a parameter. dst may be one of the operands.
+func (in *instruction) apply(dst, a, b, c []float64) {
+	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
+	switch k := in.k; in.op {
+	case literal:
+		for t := range dst {
+			dst[t] = k
+		}
+	case plus:
+		add(dst, a, b)
+	case minus:
+		subtract(dst, a, b)
+	case shift:
+		addConstant(dst, a, k)
+	case scale:
+		multiplyBy(dst, a, k)
+	case expr.Mul:
+		multiply(dst, a, b)
+	case expr.Div:
+		for t := range dst {
+			dst[t] = a[t] / b[t]
+		}
+	case expr.Sqrt:
+		for t := range dst {
+			dst[t] = math.Sqrt(a[t])
+		}
+	case wholePower:
+		raise(dst, a, int(k))
+	case lowerPower:
+		for t := range dst {
+			dst[t] = powerBelow(a[t], b[t], c[t])
+		}
+	case timesLog:
+		for t := range dst {
+			dst[t] = expr.Choose(a[t], a[t]*math.Log(b[t]), 0)
+		}
+	case expr.If:
+		for t := range dst {
+			dst[t] = expr.Choose(a[t], b[t], c[t])
+		}
+	default:
+		call(in.op, dst, a, b)
+	}
+}
+
+func call(op expr.Op, dst, a, b []float64) {
+	if f := op.UnaryFunc(); f != nil {
+		for t := range dst {
+			dst[t] = f(a[t])
+		}
+		return
+	}
+	f := op.BinaryFunc()
+	for t := range dst {
+		dst[t] = f(a[t], b[t])
+	}
+}
+
+// powerBelow returns aᵇ⁻¹ from power = aᵇ. It divides unless power has under- or overflowed.
+func powerBelow(a, b, power float64) float64 {
+	if size := math.Abs(power); size > 1e-300 && size < 1e300 && b != 0 {
+		return power / a
+	}
+	return math.Pow(a, b-1)
+}
