@@ -1,0 +1,21 @@
+package model
+
+import (
+	"errors"
+
+	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/model/internal/derive"
+	"github.com/saddle/saddle/model/internal/expr"
+)
+
+// compile gives the expressions of a graph their derivatives, within the limit on entries.
+func compile(d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, limits Limits) (interior.Problem, error) {
+	p, err := derive.NewProblem(d, g, objective, rows, limits.Entries)
+	if size, ok := errors.AsType[*derive.SizeError](err); ok {
+		return nil, &LimitError{Limit: "entries", Got: size.Entries, Max: size.Max}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}

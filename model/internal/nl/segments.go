@@ -1,0 +1,204 @@
+package nl
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/saddle/saddle/model/internal/expr"
+)
+
+func (r *reader) segment(key byte) {
+	h, d := &r.Header, &r.Description
+	switch key {
+	case 'C':
+		i := r.claim(key, "a row", r.rowParts, nonlinearPart)
+		r.Rows[i] = r.Graph.Sum(expr.Term{Weight: 1, Node: r.Rows[i]}, r.expression())
+	case 'O':
+		i := r.claim(key, "an objective", r.objectiveParts, nonlinearPart)
+		r.Maximize[i] = r.integer("the objective's sense") != 0
+		r.Objectives[i] = r.Graph.Sum(expr.Term{Weight: 1, Node: r.Objectives[i]}, r.expression())
+	case 'J':
+		r.jacobianEntries += r.addLinear(&r.Rows[r.claim(key, "a row", r.rowParts, linearPart)])
+	case 'G':
+		r.gradientEntries += r.addLinear(&r.Objectives[r.claim(key, "an objective", r.objectiveParts, linearPart)])
+	case 'V':
+		r.definedVariable()
+	case 'x':
+		r.sparseVector(d.Start, "a variable", "a starting value")
+	case 'd':
+		if d.Duals.Row == nil {
+			d.Duals.Row = make([]float64, h.Rows)
+		}
+		r.sparseVector(d.Duals.Row, "a row", "a starting dual")
+	case 'r':
+		d.RowLower, d.RowUpper = r.bounds(h.Rows)
+	case 'b':
+		d.Lower, d.Upper = r.bounds(h.Variables)
+	case 'k', 'K':
+		r.skipColumnCounts()
+	case 'S':
+		r.suffix()
+	case 'F':
+		r.importedFunction()
+	case 'L':
+		r.refuseLogic()
+	default:
+		r.at--
+		r.fail("%q does not begin a segment; a count before it may be too small", r.data[r.at:r.at+1])
+	}
+}
+
+// claim reads the number of a row or an objective, and marks one part of it as read.
+func (r *reader) claim(key byte, what string, read []part, p part) int {
+	i := r.index(what, len(read))
+	if read[i]&p != 0 {
+		r.fail("segment %c%d appears twice; remove one", key, i)
+	}
+	read[i] |= p
+	return i
+}
+
+// addLinear adds a J or G segment to a function, and returns its length.
+func (r *reader) addLinear(function *expr.Node) int {
+	count := r.count("the number of entries")
+	r.operands = r.operands[:0]
+	for range count {
+		r.nextLine()
+		variable := expr.Var(r.index("a variable", r.Header.Variables))
+		r.operands = append(r.operands, expr.Term{Node: variable, Weight: r.finite("a coefficient")})
+	}
+	r.operands = append(r.operands, expr.Term{Weight: 1, Node: *function})
+	*function = r.Graph.Sum(r.operands...)
+	r.operands = r.operands[:0]
+	return count
+}
+
+func (r *reader) definedVariable() {
+	j := r.index("a defined variable", r.Header.Variables+len(r.defined))
+	k := j - r.Header.Variables
+	if k < 0 || r.defined[k] != undefined {
+		r.fail("segment V%d defines a variable that already exists", j)
+	}
+	count := r.count("the number of linear terms")
+	r.integer("the place where the variable is used")
+	for range count {
+		r.nextLine()
+		r.operands = append(r.operands, expr.Term{Node: r.variable(), Weight: r.finite("a coefficient")})
+	}
+	nonlinear := r.expression()
+	r.defined[k] = r.Graph.Sum(append(r.operands, nonlinear)...)
+	r.operands = r.operands[:0]
+}
+
+func (r *reader) sparseVector(dst []float64, owner, what string) {
+	for range r.count("the number of entries") {
+		r.nextLine()
+		i := r.index(owner, len(dst))
+		dst[i] = r.finite(what)
+	}
+}
+
+func (r *reader) bounds(count int) (lower, upper []float64) {
+	lower, upper = make([]float64, count), make([]float64, count)
+	for i := range count {
+		lower[i], upper[i] = math.Inf(-1), math.Inf(1)
+		const what = "a kind of bound, from 0 to 4"
+		kind := r.key(what)
+		if r.order == nil && r.wordEnd() > r.at {
+			kind = 0
+		}
+		switch kind {
+		case '0':
+			lower[i], upper[i] = r.number("a lower bound"), r.number("an upper bound")
+		case '1':
+			upper[i] = r.number("an upper bound")
+		case '2':
+			lower[i] = r.number("a lower bound")
+		case '3':
+		case '4':
+			lower[i] = r.finite("a fixed value")
+			upper[i] = lower[i]
+		case '5':
+			r.refuseComplementarity()
+		default:
+			r.at--
+			r.unexpectedKey(what)
+		}
+	}
+	return lower, upper
+}
+
+func (r *reader) unexpectedKey(what string) {
+	if r.order == nil {
+		r.expected(what)
+	}
+	r.fail("expected %s, but found %q", what, r.data[r.at:r.at+1])
+}
+
+// skipColumnCounts passes over a layout of the Jacobian that is not needed, since the expressions give it.
+func (r *reader) skipColumnCounts() {
+	for range r.count("the number of columns") {
+		r.nextLine()
+		r.integer("a column count")
+	}
+}
+
+// The bits of a suffix's kind.
+const (
+	suffixOwner = 3 // variables, rows, objectives or the problem
+	suffixReal  = 4
+)
+
+func (r *reader) suffix() {
+	h := &r.Header
+	kind, count, name := r.integer("the kind of suffix"), r.count("the number of entries"), r.name("the suffix's name")
+	owners := [...]int{h.Variables, h.Rows, h.Objectives, 1}[kind&suffixOwner]
+	onVariables := kind&suffixOwner == 0
+	var kept []float64
+	if onVariables {
+		kept = r.keepSuffix(name)
+	}
+	for range count {
+		r.nextLine()
+		i, value := r.index("the owner of a suffix", owners), 0.0
+		switch {
+		case kind&suffixReal == 0 && r.order != nil:
+			value = float64(r.integer("a suffix value"))
+		case kept != nil:
+			value = r.finite("a starting dual")
+		default:
+			value = r.number("a suffix value")
+		}
+		if kept != nil {
+			kept[i] = value
+		}
+		if onVariables && value != 0 && (name == "sosno" || name == "sos") {
+			r.refuse(fmt.Sprintf("SOS constraints (suffix %s)", name),
+				"use a mixed-integer solver; if AMPL made them from piecewise-linear terms, set option pl_linearize 0")
+		}
+	}
+}
+
+// keepSuffix returns room for a suffix on the variables, or nil if it is of no use.
+func (r *reader) keepSuffix(name string) []float64 {
+	var kept *[]float64
+	switch name {
+	case "ipopt_zL_in":
+		kept = &r.Description.Duals.Lower
+	case "ipopt_zU_in":
+		kept = &r.Description.Duals.Upper
+	default:
+		return nil
+	}
+	if *kept == nil {
+		*kept = make([]float64, r.Header.Variables)
+	}
+	return *kept
+}
+
+func (r *reader) importedFunction() {
+	r.integer("the function's number")
+	r.integer("the function's kind")
+	r.integer("the number of arguments")
+	r.refuse(fmt.Sprintf("the imported function %q", r.name("the function's name")), "write it out as an expression")
+}
