@@ -34,6 +34,7 @@ const (
 	RuleFilter      Rule = "filter"       // the step reduced the barrier objective or the violation
 	RuleSecondOrder Rule = "second_order" // as RuleFilter, after a second-order correction
 	RuleRestoration Rule = "restoration"  // the step reduced the violation, ignoring the objective
+	RuleRestart     Rule = "restart"      // the solve began again from another point
 	RuleCurvature   Rule = "curvature"    // the step left a stationary point along negative curvature
 )
 
