@@ -1,6 +1,9 @@
 package interior
 
 import (
+	"fmt"
+	"math"
+
 	"github.com/saddle/saddle/internal/option"
 	"github.com/saddle/saddle/newton"
 )
@@ -10,10 +13,11 @@ import (
 type Options struct {
 	newton.Settings
 
-	Inner     InnerName `key:"inner" default:"auto" help:"the inner linear solver"`
-	WarmStart bool      `key:"warm_start" default:"false" help:"trust the start and its duals as nearly optimal (mode auto)"`
-	Hessian   string    `key:"hessian" default:"auto" choices:"auto|lbfgs" help:"auto uses the model's Hessian if it has one; lbfgs never does"`
-	Chi       float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
+	Inner         InnerName `key:"inner" default:"auto" help:"the inner linear solver"`
+	WarmStart     bool      `key:"warm_start" default:"false" help:"trust the start and its duals as nearly optimal (mode auto)"`
+	Hessian       string    `key:"hessian" default:"auto" choices:"auto|lbfgs" help:"auto uses the model's Hessian if it has one; lbfgs never does"`
+	AcceptableTol float64   `key:"acceptable_tol" default:"1e-6" range:"[0,1)" help:"the tolerance that still counts as optimal once no step makes progress towards tol"`
+	Chi           float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
 
 	Theta      float64 `key:"theta" default:"0.5" range:"(0,1)" help:"θ, the factor that shortens a step rejected by (47)"`
 	Tau1       float64 `key:"tau1" default:"0.5e-7" range:"(0,1)" help:"τ₁ of (45), as a share of its Step 1 bound p·min(s₀w₀)/s₀ᵀw₀ (mode paper)"`
@@ -30,3 +34,27 @@ type Options struct {
 
 // DefaultOptions returns the default of every option.
 func DefaultOptions() Options { return option.Defaults[Options]() }
+
+// check tests each option's range, and the constraints that Step 1 puts between them.
+func (o Options) check() error {
+	if err := option.Check(&o); err != nil || o.Mode != newton.Paper {
+		return err
+	}
+	violated := func(key, condition string, left, right float64) error {
+		return &option.Error{Key: key, Reason: fmt.Sprintf("Step 1 of Algorithm 3.1 needs %s, but they are %g and %g", condition, left, right)}
+	}
+	switch least := math.Sqrt2*o.DeltaMax + o.DeltaTilde; {
+	case o.DeltaMax+o.SigmaMax >= 1:
+		return violated("delta_max", "delta_max + sigma_max < 1", o.DeltaMax, o.SigmaMax)
+	case o.SigmaMax < least:
+		return violated("sigma_max", "sigma_max ≥ √2·delta_max + delta_tilde", o.SigmaMax, least)
+	case o.DeltaTilde > o.SigmaMin:
+		return violated("delta_tilde", "delta_tilde ≤ sigma_min", o.DeltaTilde, o.SigmaMin)
+	case o.SigmaMin >= o.SigmaMax:
+		return violated("sigma_min", "sigma_min < sigma_max", o.SigmaMin, o.SigmaMax)
+	case o.WarmStart:
+		return &option.Error{Key: "warm_start", Reason: "mode=paper starts every multiplier at 1; use mode=auto"}
+	default:
+		return nil
+	}
+}

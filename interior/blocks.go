@@ -1,0 +1,137 @@
+package interior
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/saddle/saddle/sparse"
+)
+
+// Blocks states the matrix of a KKT system: see KKT.
+type Blocks struct {
+	A sparse.Matrix // the upper triangle of a symmetric n×n matrix
+	B sparse.Matrix // n×m; may be left zero if m = 0
+	D []float64     // length m and non-negative, or nil for zero
+}
+
+// KKTResult holds the solution of a KKT system for each right-hand side.
+type KKTResult struct {
+	Inner      InnerName
+	Solutions  [][]float64
+	Residuals  []float64 // ‖K·solution − rhs‖₂
+	Iterations []int
+	Converged  bool            // every residual is at most Options.Tol times the norm of its right-hand side
+	Inertia    *sparse.Inertia // nil if the inner solver does not reveal it
+}
+
+// SolveKKT solves one KKT system for each right-hand side of length n+m, with the
+// inner solver that opts names. It reports each inner iteration to progress, if that is not nil.
+// Missing the tolerance is a result; the end of ctx or of Options.MaxCPUTime is an error.
+func SolveKKT(
+	ctx context.Context, blocks Blocks, rhs [][]float64, opts Options, progress func(rhs, iteration int, residual float64),
+) (KKTResult, error) {
+	opts, err := opts.resolved()
+	if err != nil {
+		return KKTResult{}, err
+	}
+	k, err := blocks.assemble(rhs)
+	if err != nil {
+		return KKTResult{}, err
+	}
+	ctx, cancel := opts.limitTime(ctx)
+	defer cancel()
+	inner, err := opts.innerFactory(k)(ctx, k, opts)
+	if err != nil {
+		return KKTResult{}, err
+	}
+	if d, ok := inner.(interface{ insistOnPivoting() }); ok {
+		d.insistOnPivoting() // a shifted factor would hide zero eigenvalues from the inertia
+	}
+	if _, err := inner.Update(ctx); err != nil {
+		return KKTResult{}, err
+	}
+	result := KKTResult{Inner: opts.innerName(k), Converged: true}
+	for index, b := range rhs {
+		x, iterations, tol := make([]float64, k.Cols), 0, opts.Tol*norm2(b)
+		_, err := inner.Solve(ctx, x, b, tol, func(residual float64) {
+			if iterations++; progress != nil {
+				progress(index, iterations, residual)
+			}
+		})
+		if err != nil {
+			return KKTResult{}, err
+		}
+		residual := k.residual(make([]float64, k.Cols), x, b)
+		result.Solutions, result.Residuals = append(result.Solutions, x), append(result.Residuals, residual)
+		result.Iterations, result.Converged = append(result.Iterations, iterations), result.Converged && residual <= tol
+	}
+	if d, ok := inner.(interface{ exactInertia() sparse.Inertia }); ok {
+		result.Inertia = new(d.exactInertia())
+	}
+	return result, nil
+}
+
+func (b Blocks) assemble(rhs [][]float64) (*KKT, error) {
+	if b.A.Pattern == nil || b.A.Rows != b.A.Cols {
+		return nil, &ProblemError{"A", "is not square; give the upper triangle of an n×n matrix"}
+	}
+	n := b.A.Cols
+	if b.B.Pattern == nil {
+		b.B.Pattern = &sparse.Pattern{Rows: n, ColStart: []int32{0}}
+	}
+	if err := b.check(rhs); err != nil {
+		return nil, err
+	}
+	var at sparse.Coordinates
+	for j := range n {
+		for _, i := range b.A.RowIndex[b.A.ColStart[j]:b.A.ColStart[j+1]] {
+			if int(i) > j {
+				return nil, &ProblemError{"A", fmt.Sprintf("has an entry at (%d, %d); give the upper triangle only", i, j)}
+			}
+			at.Add(int(i), j)
+		}
+	}
+	values := append(append([]float64(nil), b.A.Values...), b.B.Values...)
+	for j := range b.B.Cols {
+		for _, i := range b.B.RowIndex[b.B.ColStart[j]:b.B.ColStart[j+1]] {
+			at.Add(int(i), n+j)
+		}
+	}
+	order := n + b.B.Cols
+	for j := range order {
+		at.Add(j, j)
+		values = append(values, 0)
+	}
+	pattern, slots, err := sparse.Compress(order, order, at)
+	if err != nil {
+		return nil, err
+	}
+	k := &KKT{sparse.NewMatrix(pattern), n}
+	k.Assemble(slots, values)
+	for i, d := range b.D {
+		if d < 0 {
+			return nil, &ProblemError{fmt.Sprintf("D[%d]", i), fmt.Sprintf("is %v; give a number that is not negative", d)}
+		}
+		*k.diagonal(n + i) = -d
+	}
+	return k, nil
+}
+
+func (b Blocks) check(rhs [][]float64) error {
+	n, m := b.A.Cols, b.B.Cols
+	if b.B.Rows != n {
+		return &ProblemError{"B", fmt.Sprintf("has %d rows; give %d, as A has", b.B.Rows, n)}
+	}
+	vectors := []array{
+		{"A.Values", b.A.Values, b.A.Len(), false, 0}, {"B.Values", b.B.Values, b.B.Len(), false, 0}, {"D", b.D, m, true, 0},
+	}
+	for index, values := range rhs {
+		vectors = append(vectors, array{fmt.Sprintf("rhs[%d]", index), values, n + m, false, 0})
+	}
+	for _, v := range vectors {
+		if err := v.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

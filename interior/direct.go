@@ -1,0 +1,171 @@
+package interior
+
+import (
+	"context"
+	"errors"
+
+	"github.com/saddle/saddle/sparse"
+)
+
+// direct factorises the whole matrix as LDLᵀ and refines the solution.
+//
+// The fast path pivots in a fixed order, which a small shift of the diagonal
+// makes safe and refinement then undoes. When refinement fails, threshold
+// pivoting takes over, for longer each time.
+type direct struct {
+	k        *KKT
+	opts     Options
+	symbolic *sparse.Symbolic
+	scaled   *equilibration
+	refiner  *refiner
+
+	static  *sparse.LDL
+	pivoted *sparse.PivotedLDL
+	factor  interface{ Solve([]float64) } // whichever is current, or nil after a breakdown
+	inertia sparse.Inertia
+
+	pivotFor, penalty int   // how many more matrices get pivoting, and how many the next failure adds
+	snowballed        bool  // pivoting filled in without limit, so it is not tried again
+	reserved          int64 // for the pivoted factor
+}
+
+func newDirect(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
+	return buildDirect(ctx, k, opts)
+}
+
+func buildDirect(ctx context.Context, k *KKT, opts Options) (*direct, error) {
+	var pairs [][2]int32
+	if float64(0) == 1 {
+		pairs = k.matchRows()
+	}
+	symbolic, err := analyze(ctx, k.Pattern, pairs, opts)
+	if err != nil {
+		return nil, err
+	}
+	d := &direct{k: k, opts: opts, symbolic: symbolic, scaled: newEquilibration(k), penalty: 4}
+	d.refiner = newRefiner(k, d.applyInverse, 10)
+	if k.Cols < 0 {
+		d.insistOnPivoting()
+	}
+	return d, nil
+}
+
+func analyze(ctx context.Context, upper *sparse.Pattern, pairs [][2]int32, opts Options) (*sparse.Symbolic, error) {
+	symbolic, err := sparse.Analyze(ctx, upper, sparse.AnalyzeOptions{Threads: opts.Threads, Pairs: pairs})
+	if err == nil && opts.Reserve != nil {
+		err = opts.Reserve(symbolic.Bytes())
+	}
+	return symbolic, err
+}
+
+func (d *direct) insistOnPivoting() { d.pivotFor = 1 << 30 }
+
+func (d *direct) exactInertia() sparse.Inertia { return d.inertia }
+
+func (d *direct) Update(ctx context.Context) (Curvature, error) {
+	if d.pivotFor > 0 {
+		d.pivotFor--
+		return d.factorizePivoted(ctx)
+	}
+	return d.factorizeStatic(ctx)
+}
+
+func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
+	d.scaled.update(d.k)
+	for j := range d.k.Cols {
+		if j < d.k.Primal {
+			d.scaled.values[d.k.ColStart[j+1]-1] += float64(1e-9)
+		} else {
+			d.scaled.values[d.k.ColStart[j+1]-1] -= float64(1e-9)
+		}
+	}
+	if d.static == nil {
+		d.static = d.symbolic.NewLDL(d.opts.Threads)
+	}
+	var err error
+	d.inertia, err = d.static.Factorize(ctx, d.scaled.values,
+		sparse.Regularization{Positive: d.k.Primal, Threshold: 1e-14, Replacement: 1e-7})
+	if err = d.adopt(d.static, err); err != nil {
+		return UnknownCurvature, err
+	}
+	if d.curvature() == Singular && !d.snowballed { // the shifted matrix is not, so the fixed order has failed
+		return d.fallBack(ctx)
+	}
+	return d.curvature(), nil
+}
+
+func (d *direct) fallBack(ctx context.Context) (Curvature, error) {
+	d.pivotFor, d.penalty = d.penalty, min(2*d.penalty, 1<<20)
+	return d.factorizePivoted(ctx)
+}
+
+func (d *direct) factorizePivoted(ctx context.Context) (Curvature, error) {
+	if d.pivoted == nil {
+		d.pivoted = d.symbolic.NewPivotedLDL(d.opts.Threads)
+		d.pivoted.Threshold, d.pivoted.Reserve = float64(1e-6), d.reserve
+	}
+	d.scaled.update(d.k)
+	var err error
+	d.inertia, err = d.pivoted.Factorize(ctx, d.scaled.values)
+	if errors.Is(err, sparse.ErrTooManyDelays) {
+		d.snowballed, d.pivotFor = true, 0
+		return d.factorizeStatic(ctx)
+	}
+	err = d.adopt(d.pivoted, err)
+	return d.curvature(), err
+}
+
+// reserve passes on the growth of the pivoted factor.
+func (d *direct) reserve(total int64) error {
+	growth := total - d.reserved
+	if d.opts.Reserve == nil || growth <= 0 {
+		return nil
+	}
+	d.reserved = total
+	return d.opts.Reserve(growth)
+}
+
+func (d *direct) adopt(factor interface{ Solve([]float64) }, err error) error {
+	if d.factor = nil; err == nil {
+		d.factor = factor
+	}
+	return ignoreBreakdown(err)
+}
+
+func (d *direct) curvature() Curvature {
+	if d.factor == nil {
+		return Singular
+	}
+	return d.k.curvatureOf(d.inertia)
+}
+
+func (d *direct) applyInverse(dst, x []float64) {
+	d.scaled.apply(dst, x)
+	if d.factor != nil {
+		d.factor.Solve(dst)
+	}
+	d.scaled.apply(dst, dst)
+}
+
+func (d *direct) Solve(ctx context.Context, dst, rhs []float64, tol float64, progress func(float64)) (Curvature, error) {
+	const strictest = 0.1
+	for {
+		converged, err := d.refiner.solve(ctx, dst, rhs, tol, progress)
+		switch {
+		case converged || err != nil:
+			return d.curvature(), err
+		case d.snowballed || d.factor == nil:
+			return Singular, nil
+		case d.factor == d.static:
+			_, err = d.fallBack(ctx)
+		case d.pivoted.Threshold < strictest && d.inertia.Zero == 0:
+			d.pivoted.Threshold = min(strictest, 100*d.pivoted.Threshold)
+			_, err = d.factorizePivoted(ctx)
+		default:
+			return Singular, nil
+		}
+		if err != nil {
+			return UnknownCurvature, err
+		}
+	}
+}

@@ -1,0 +1,89 @@
+package interior
+
+import (
+	"context"
+	"math"
+
+	"github.com/saddle/saddle/internal/vector"
+)
+
+// shifter remembers what the last matrices needed to get the inertia of a minimum.
+type shifter struct {
+	last      float64 // the latest primal shift that was not zero
+	streak    int     // iterations in a row that needed one
+	certain   bool    // the last matrix's inertia was known
+	dependent int     // iterations in a row that needed a dual shift
+}
+
+// correctInertia finds the step, shifting A's diagonal until it has positive curvature
+// and the zero block if the rows are dependent (Wächter and Biegler, Algorithm IC).
+func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err error) {
+	const largest = 1e40
+	h := &a.shifts
+	dual := float64(1e-8) * math.Pow(min(1, a.barrier.mu), 0.25)
+	var by shift
+	if h.dependent >= 3 {
+		by.dual = dual
+	}
+	if h.streak >= 3 && h.streak%1 != 0 {
+		by.primal = h.next(0)
+	}
+	for by.primal < largest {
+		curvature, err := a.tryShift(ctx, st, by)
+		switch {
+		case err != nil:
+			return false, err
+		case curvature == PositiveCurvature:
+			h.note(by)
+			st.Regularization = by.primal
+			return true, nil
+		case curvature == Singular && by.dual == 0 && a.form.m > 0:
+			by.dual = dual
+		default:
+			by.primal = h.next(by.primal)
+		}
+	}
+	return false, nil
+}
+
+func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, error) {
+	known, err := a.system.factorize(ctx, by)
+	if err != nil || known >= NegativeCurvature {
+		return known, err
+	}
+	curvature, err := a.findStep(ctx, st)
+	a.shifts.certain = curvature == PositiveCurvature
+	switch {
+	case err != nil:
+		return curvature, err
+	case vector.FirstNonFinite(a.delta.x) >= 0 || vector.FirstNonFinite(a.delta.w) >= 0 || vector.FirstNonFinite(a.delta.y) >= 0:
+		return Singular, nil
+	case curvature != UnknownCurvature:
+		return curvature, nil
+	case a.system.kkt.curvatureAlong(a.system.sol) < 0: // with no inertia to go by, test the step itself
+		return NegativeCurvature, nil
+	default:
+		return PositiveCurvature, nil
+	}
+}
+
+// next returns the primal shift to try after one that failed.
+func (h *shifter) next(failed float64) float64 {
+	switch {
+	case failed == 0 && h.last == 0:
+		return 1e-4
+	case failed == 0:
+		return max(1e-30, h.last/3)
+	case h.last == 0 || failed > 1e5*h.last:
+		return 100 * failed
+	default:
+		return 8 * failed
+	}
+}
+
+func (h *shifter) note(by shift) {
+	h.streak, h.dependent = (h.streak+1)*btoi(by.primal > 0), (h.dependent+1)*btoi(by.dual > 0)
+	if by.primal > 0 {
+		h.last = by.primal
+	}
+}

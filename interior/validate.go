@@ -1,0 +1,66 @@
+package interior
+
+import (
+	"fmt"
+	"math"
+)
+
+// ProblemError reports input that does not describe a problem.
+type ProblemError struct {
+	Field  string // such as "Lower[3]"
+	Reason string // the cause and the fix
+}
+
+func (e *ProblemError) Error() string { return "interior: " + e.Field + ": " + e.Reason }
+
+// array is one vector of the input, with what it must satisfy.
+type array struct {
+	field    string
+	values   []float64
+	length   int
+	optional bool
+	infinity int // the sign of the infinity that it may hold, or 0
+}
+
+func (v array) check() error {
+	if len(v.values) != v.length && (!v.optional || len(v.values) != 0) {
+		return &ProblemError{v.field, fmt.Sprintf("has %d values; give %d", len(v.values), v.length)}
+	}
+	for i, value := range v.values {
+		if !isFinite(value) && (v.infinity == 0 || !math.IsInf(value, v.infinity)) {
+			return &ProblemError{fmt.Sprintf("%s[%d]", v.field, i), fmt.Sprintf("is %v; give a finite number", value)}
+		}
+	}
+	return nil
+}
+
+func (d *Description) validate() error {
+	if d == nil {
+		return &ProblemError{"Describe", "returned nil; return a Description"}
+	}
+	n, m := len(d.Start), len(d.RowLower)
+	for _, v := range []array{
+		{"Start", d.Start, n, false, 0},
+		{"Lower", d.Lower, n, true, -1},
+		{"Upper", d.Upper, n, true, 1},
+		{"RowLower", d.RowLower, m, false, -1},
+		{"RowUpper", d.RowUpper, m, false, 1},
+		{"Duals.Row", d.Duals.Row, m, true, 0},
+		{"Duals.Lower", d.Duals.Lower, n, true, 0},
+		{"Duals.Upper", d.Duals.Upper, n, true, 0},
+	} {
+		if err := v.check(); err != nil {
+			return err
+		}
+	}
+	if err := d.Jacobian.Check(m, n); err != nil {
+		return &ProblemError{"Jacobian", err.Error()}
+	}
+	if err := d.Hessian.Check(n, n); err != nil {
+		return &ProblemError{"Hessian", err.Error()}
+	}
+	if d.Supplies < 0 || d.Supplies > Hessians {
+		return &ProblemError{"Supplies", fmt.Sprintf("is %d; give Values, Gradients or Hessians", d.Supplies)}
+	}
+	return nil
+}
