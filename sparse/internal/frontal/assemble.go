@@ -60,15 +60,26 @@ func (d *desk) addEntries() {
 	}
 }
 
-// pack stores in L the strips that begin in some columns of the panel.
-func (d *desk) pack(from, to int) {
+// pack stores the panel in L.
+func (d *desk) pack() {
+	var p kernel.Packing
+	p.Supernodes, p.Values = d.plan.Supernodes[d.front.Supernode:d.next.Supernode], d.values[d.front.Value:d.next.Value]
+	p.Panel, p.Offsets = d.panel, d.plan.Offsets[d.front.Index:d.next.Index]
+	d.kernels.Pack(&p)
+}
+
+// packColumns stores in L the strips that begin in some columns of the panel.
+func (d *desk) packColumns(from, to int) {
 	values, offsets := d.values[d.front.Value:], d.plan.Offsets[d.front.Index:]
 	column := 0
 	for _, node := range d.plan.Supernodes[d.front.Supernode:d.next.Supernode] {
 		width, height := int(node.Width), int(node.Height)
 		first, end := wholeStrips(max(0, from-column)), min(width, wholeStrips(to-column))
 		if first < end {
-			d.kernels.Pack(values[kernel.Entries(first, height):], d.panel[kernel.Lanes*(column+first):], offsets[first:height], end-first)
+			d.kernels.Pack(&kernel.Packing{
+				Supernodes: []kernel.Supernode{{Width: int32(end - first), Height: int32(height - first)}},
+				Values:     values[kernel.Entries(first, height):], Panel: d.panel[kernel.Lanes*(column+first):], Offsets: offsets[first:height],
+			})
 		}
 		values, offsets, column = values[kernel.Entries(width, height):], offsets[height:], column+width
 	}

@@ -75,7 +75,7 @@ func (d *desk) factorize(index int32, together bool) bool {
 		return false
 	}
 	d.updateBands(d.to, d.bands)
-	d.pack(0, int(front.Width))
+	d.pack()
 	return true
 }
 
@@ -126,6 +126,6 @@ func (d *desk) Do(_, item int) {
 	case updating:
 		d.updateBands(max(d.to, end-sliceBands), end)
 	case packing:
-		d.pack(item*sliceColumns, (item+1)*sliceColumns)
+		d.packColumns(item*sliceColumns, (item+1)*sliceColumns)
 	}
 }

@@ -13,6 +13,14 @@ type Product struct {
 	Overwrite        bool   // take C as zero
 }
 
+// Update computes a product. An entry's value does not depend on Bands or Tiles.
+func (s Set) Update(p *Product) {
+	_ = p.C[p.Layout.Start(p.Bands-1)+p.Tiles*Tile-1]
+	_ = p.A[(p.Bands-1)*p.AStride+p.Depth*Lanes-1]
+	_ = p.B[(p.Tiles-1)*p.BStride+p.Depth*Lanes-1]
+	s.update(p)
+}
+
 func updatePlain(p *Product) {
 	for t := range p.Bands {
 		a := p.A[t*p.AStride:][:Lanes*p.Depth]
@@ -41,6 +49,15 @@ func updateTile(c *[Tile]float64, a, b []float64) {
 			t[0], t[1], t[2], t[3] = t[0]-t0, t[1]-t1, t[2]-t2, t[3]-t3
 		}
 	}
+}
+
+// Diagonal continues the factorisation L·D·Lᵀ of a tile's lower triangle from the given column.
+// It leaves L in tile, L·D in scaled and D⁻¹ in inverse, whose length, from 1 to
+// Lanes, is the number of pivots. It stops before a pivot that is not finite or
+// no larger than threshold, and returns the column that it reached.
+func (s Set) Diagonal(scaled, tile *[Tile]float64, inverse []float64, from int, threshold float64) int {
+	_ = inverse[from]
+	return s.diagonal(scaled, tile, inverse, from, threshold)
 }
 
 func diagonalPlain(scaled, tile *[Tile]float64, inverse []float64, from int, threshold float64) int {
@@ -76,6 +93,13 @@ type Elimination struct {
 	Inverse                   []float64 // D⁻¹, with one entry for each column to eliminate
 	PanelStride, ScaledStride int
 	Bands                     int // at least 1
+}
+
+// Eliminate computes an elimination.
+func (s Set) Eliminate(e *Elimination) {
+	_, _ = e.Panel[(e.Bands-1)*e.PanelStride+Tile-1], e.Scaled[(e.Bands-1)*e.ScaledStride+Tile-1]
+	_, _ = e.Diagonal[Tile-1], e.Inverse[0]
+	s.eliminate(e)
 }
 
 func eliminatePlain(e *Elimination) {

@@ -35,6 +35,13 @@ type Extension struct {
 	From, To  int     // the columns to add
 }
 
+// Extend computes an extension. It trusts the positions to lie within Target.
+func (s Set) Extend(e *Extension) {
+	last := int(e.Pieces[len(e.Pieces)-1].First) / Lanes
+	_, _ = e.Source[Triangle().Start(last+1)+Lanes-1], e.Positions[e.To-1]
+	s.extend(e)
+}
+
 func extendPlain(e *Extension) {
 	for _, piece := range e.Pieces {
 		first, end := int(piece.First), min(int(piece.End), e.To)

@@ -23,6 +23,9 @@ const (
 
 func (s Set) String() string { return [...]string{"Go", "AVX2", "AVX-512"}[s] }
 
+// Best is the fastest set that this processor runs.
+func Best() Set { return best() }
+
 // Available lists the sets that this processor runs, slowest first.
 func Available() []Set { return []Set{Plain, AVX2, AVX512}[:Best()+1] }
 

@@ -7,7 +7,30 @@ type Supernode struct{ Width, Height int32 }
 // Entries is the number of values in the first columns of a supernode.
 func Entries(columns, height int) int { return columns*height - columns*(columns+1)>>1 }
 
-func packPlain(values, panel []float64, offsets []uint32, width int) {
+// Packing describes copying consecutive columns of L from a panel to strips.
+type Packing struct {
+	Supernodes []Supernode // at least one
+	Values     []float64
+	Panel      []float64 // from the first column on
+	Offsets    []uint32  // for each row of each supernode, where its first column is in a panel
+}
+
+// Pack computes a packing. It trusts the supernodes and offsets to fit the slices.
+func (s Set) Pack(p *Packing) {
+	_ = p.Supernodes[0]
+	s.pack(p)
+}
+
+func packPlain(p *Packing) {
+	values, panel, offsets := p.Values, p.Panel, p.Offsets
+	for _, node := range p.Supernodes {
+		width, height := int(node.Width), int(node.Height)
+		packSupernode(values, panel, offsets[:height], width)
+		values, panel, offsets = values[Entries(width, height):], panel[Lanes*width:], offsets[height:]
+	}
+}
+
+func packSupernode(values, panel []float64, offsets []uint32, width int) {
 	for j := 0; j < width; j += Strip {
 		columns, source := min(Strip, width-j), panel[Lanes*j:]
 		at := 0
@@ -30,11 +53,23 @@ func packPlain(values, panel []float64, offsets []uint32, width int) {
 
 // Sweep describes a triangular solve with some consecutive supernodes.
 type Sweep struct {
-	Supernodes []Supernode
-	Values     []float64 // exactly theirs
-	Indices    []int32   // exactly theirs, each an index of X
-	Inverse    []float64 // D⁻¹, indexed like X
+	Supernodes []Supernode // at least one
+	Values     []float64   // exactly theirs, with capacity for Strip more
+	Indices    []int32     // exactly theirs, each an index of X
+	Inverse    []float64   // D⁻¹, indexed like X
 	X          []float64
+}
+
+// Forward multiplies X by L⁻¹. It trusts the supernodes and indices to fit the slices.
+func (s Set) Forward(w *Sweep) {
+	_ = w.Supernodes[0]
+	s.forward(w)
+}
+
+// Backward multiplies X by L⁻ᵀ·D⁻¹, with the same trust.
+func (s Set) Backward(w *Sweep) {
+	_, _ = w.Supernodes[0], w.Values[:len(w.Values)+Strip]
+	s.backward(w)
 }
 
 func forwardPlain(s *Sweep) {
