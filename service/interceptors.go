@@ -30,7 +30,7 @@ func usableRequestID(id string) bool {
 	return id != "" && len(id) <= 64 && strings.Trim(id, tame) == ""
 }
 
-// interceptors guards every call, in this order: request id, metrics, log, panics, identity, rate.
+// interceptors guards every call, in this order: request id, metrics, log, panics, identity, rate, size.
 // Health checks come from probes that hold no token, so they skip the log, the identity and the rate.
 func (s *Server) interceptors() []grpc.ServerOption {
 	logger := logging.LoggerFunc(func(ctx context.Context, level logging.Level, message string, fields ...any) {
@@ -63,6 +63,7 @@ func (s *Server) interceptors() []grpc.ServerOption {
 			recovery.StreamServerInterceptor(onPanic),
 			selector.StreamServerInterceptor(auth.StreamServerInterceptor(authenticate), notHealth),
 			selector.StreamServerInterceptor(ratelimit.StreamServerInterceptor(throttle), notHealth),
+			s.measureStream,
 		),
 	}
 }

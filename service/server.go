@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"math"
 	"net"
 	"net/http"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
+	_ "google.golang.org/grpc/encoding/gzip" // lets clients compress their calls
 	"google.golang.org/grpc/health"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/keepalive"
@@ -59,7 +59,7 @@ func New(config Config) (*Server, error) {
 
 func (s *Server) transportOptions() []grpc.ServerOption {
 	options := []grpc.ServerOption{
-		grpc.MaxRecvMsgSize(int(min(cmp.Or(s.config.Limits.MessageBytes, math.MaxInt32), math.MaxInt32))),
+		grpc.MaxRecvMsgSize(transportCeiling(s.config.Limits)),
 		grpc.MaxConcurrentStreams(16 << 10), // on one connection; far above any queue, so that refusals are ours
 		grpc.MaxHeaderListSize(64 << 10),
 		grpc.ConnectionTimeout(20 * time.Second),

@@ -7,13 +7,13 @@ import (
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/option"
 	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/newton"
 )
 
 // Capabilities lists the engine's solvers, examples, options and limits.
 func (e Engine) Capabilities() *pb.GetCapabilitiesResponse {
 	c := &pb.GetCapabilitiesResponse{
-		Examples: examples(),
 		Options: slices.Concat(
 			describeOptions(pb.Algorithm_ALGORITHM_INTERIOR, new(interior.Options)),
 			describeOptions(pb.Algorithm_ALGORITHM_NEWTON, new(newton.Options))),
@@ -24,6 +24,9 @@ func (e Engine) Capabilities() *pb.GetCapabilitiesResponse {
 			info.Algorithms = append(info.Algorithms, pb.Algorithm_ALGORITHM_NEWTON)
 		}
 		c.InnerSolvers = append(c.InnerSolvers, info)
+	}
+	for _, example := range model.Examples() {
+		c.Examples = append(c.Examples, &pb.ExampleInfo{Name: example.Name, Description: example.Description})
 	}
 	for _, entry := range e.Limits.Entries() {
 		value, unit := entry.Number()

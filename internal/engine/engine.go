@@ -63,8 +63,10 @@ func (e Engine) confine(s *newton.Settings) (shortened bool) {
 	if e.Threads > 0 && (s.Threads == 0 || s.Threads > e.Threads) {
 		s.Threads = e.Threads
 	}
+	var factors limit.Bytes // a factor that pivots asks again as it grows
 	s.Reserve = func(bytes int64) error {
-		if err := limit.Check(limit.Bytes(bytes), e.Limits.FactorBytes, limit.FactorFlag, "the factor needs %v"); err != nil {
+		factors += limit.Bytes(bytes)
+		if err := limit.Check(factors, e.Limits.FactorBytes, limit.FactorFlag, "factorising needs at least %v"); err != nil {
 			return err
 		}
 		return e.reserve(bytes)

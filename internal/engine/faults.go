@@ -9,6 +9,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/limit"
 	"github.com/saddle/saddle/internal/wire"
 	"github.com/saddle/saddle/model"
@@ -45,7 +46,7 @@ func solverFault(err error) error {
 	if ours, ok := errors.AsType[statusError](err); ok {
 		return ours // from Reserve or Evaluate
 	}
-	if fault, ok := errors.AsType[*problemError](err); ok {
+	if fault, ok := errors.AsType[*interior.ProblemError](err); ok {
 		return wire.Invalid("problem", "%s: %s", fault.Field, fault.Reason)
 	}
 	if fault, ok := errors.AsType[statusError](wire.OptionFault(err)); ok {

@@ -66,6 +66,28 @@ func formatOf(f *pb.File, content []byte) pb.FileFormat {
 	return pb.FileFormat_FILE_FORMAT_MPS
 }
 
+func (e Engine) loadNL(f *pb.File, content []byte) (src source, err error) {
+	options := model.NLOptions{Limits: e.modelLimits()}
+	if options.ColFile, err = e.unpack("file.col_file", f.GetColFile()); err != nil {
+		return src, err
+	}
+	if options.RowFile, err = e.unpack("file.row_file", f.GetRowFile()); err != nil {
+		return src, err
+	}
+	if f.Objective != nil {
+		header, err := model.ReadNLHeader(content)
+		if number := int(*f.Objective); err == nil && (number < 0 || number > max(header.Objectives, 1)) {
+			return src, wire.Invalid("file.objective", "it is %d, but the model has %d; count from 1, or give 0 for none", number, header.Objectives)
+		}
+		options.Objective = int(*f.Objective) - 1 // so that 0 becomes model.NoObjective
+	}
+	problem, err := model.ReadNL(content, options)
+	if err != nil {
+		return src, modelFault(err, contentField, nil)
+	}
+	return source{problem: problem, warnings: problem.Warnings, maybeEquations: true}, nil
+}
+
 func (e Engine) loadMPS(f *pb.File, content []byte) (source, error) {
 	if len(f.GetColFile())+len(f.GetRowFile()) > 0 || f.Objective != nil {
 		return source{}, wire.Invalid("file", "col_file, row_file and objective apply to .nl files only; leave them out")

@@ -113,7 +113,7 @@ func (p *plan) run(ctx context.Context, out *events) (result *pb.Result, err err
 }
 
 func (p *plan) runInterior(ctx context.Context, out *events) (*pb.Result, error) {
-	result, err := interiorSolve(ctx, p.problem, p.interior, interior.Observer{
+	result, err := interior.Solve(ctx, p.problem, p.interior, interior.Observer{
 		Started:   func(s interior.Started) { out.started(p.introduce(wire.FromInteriorStarted(s), &p.interior)) },
 		Iteration: func(it interior.Iteration) { out.iteration(wire.FromInteriorIteration(it)) },
 	})

@@ -42,6 +42,26 @@ func (e Engine) modelLimits() model.Limits {
 	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Nonzeros, Depth: l.Depth}
 }
 
+func (e Engine) loadExample(x *pb.Example) (source, error) {
+	const smallestGrid, usualGrid = 2, 50
+	name, grid, start := x.GetName(), cmp.Or(int(x.GetGrid()), usualGrid), model.IterativeStart
+	if _, err := model.ExampleSize(name, smallestGrid); err != nil {
+		return source{}, &wire.FieldError{Field: "example.name", Err: err}
+	}
+	size, err := model.ExampleSize(name, grid)
+	if err := cmp.Or(err, size.Check(e.modelLimits())); err != nil {
+		return source{}, modelFault(err, "example.grid", nil)
+	}
+	if err := e.admit(size.Variables, size.Rows, 2*size.Entries); err != nil {
+		return source{}, err
+	}
+	if x.GetDirectStart() {
+		start = model.DirectStart
+	}
+	problem, err := model.Example(name, grid, start)
+	return source{problem: problem, reserved: true}, modelFault(err, "example.direct_start", nil)
+}
+
 // frameFields maps the fields of model.Quadratic to those of Blocks and Callbacks.
 var frameFields = map[string]string{
 	"start": "variables.start", "lower": "variables.lower", "upper": "variables.upper", "names": "variables.names",

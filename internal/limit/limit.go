@@ -14,12 +14,12 @@ import (
 // Limits bounds what requests may cost. A zero field is no limit.
 type Limits struct {
 	MessageBytes  Bytes         // one gRPC message
-	UploadBytes   Bytes         // a request once its chunks are joined, and a file once it is decompressed
+	UploadBytes   Bytes         // a request once it is joined and parsed, and a file once it is decompressed
 	Variables     int           // of one problem
 	Rows          int           // of one problem
 	Nonzeros      int           // of one matrix
 	Depth         int           // of one expression
-	FactorBytes   Bytes         // one factor
+	FactorBytes   Bytes         // the factors of one solve
 	MemoryBytes   Bytes         // the requests, workspaces and factors of all solves together
 	SolveTime     time.Duration // of one solve
 	ClientTimeout time.Duration // waiting for a client to send or to read
@@ -67,12 +67,12 @@ type Entry struct {
 func (l *Limits) Entries() []Entry {
 	return []Entry{
 		{MessageFlag, "size of one gRPC message", &l.MessageBytes},
-		{UploadFlag, "size of a request with its chunks joined, and of a file once decompressed", &l.UploadBytes},
+		{UploadFlag, "size of a request once joined and parsed, and of a file once decompressed", &l.UploadBytes},
 		{VariablesFlag, "variables of a problem", &l.Variables},
 		{RowsFlag, "rows of a problem", &l.Rows},
 		{NonzerosFlag, "entries of a Jacobian, a Hessian or a KKT block", &l.Nonzeros},
 		{DepthFlag, "nesting of an expression", &l.Depth},
-		{FactorFlag, "memory of one factor", &l.FactorBytes},
+		{FactorFlag, "memory of the factors of one solve", &l.FactorBytes},
 		{MemoryFlag, "memory of all requests, workspaces and factors together", &l.MemoryBytes},
 		{SolveTimeFlag, "wall time of one solve", &l.SolveTime},
 		{ClientFlag, "wait for a client to send, to answer a callback or to read", &l.ClientTimeout},

@@ -65,7 +65,7 @@ func ReceiveChunks[M Chunked](receive func() (M, error), admit func(bytes int64)
 		}
 		data.Write(chunk.GetData())
 		if chunk.GetLast() {
-			return parseChunks(request, data.Bytes())
+			return parseChunks(request, data.Bytes(), admit)
 		}
 		if request, err = receive(); errors.Is(err, io.EOF) {
 			return none, Invalid("chunk.last", "the stream ended after chunk %d; set last on the final chunk", i)
@@ -75,10 +75,10 @@ func ReceiveChunks[M Chunked](receive func() (M, error), admit func(bytes int64)
 	}
 }
 
-func parseChunks[M Chunked](like M, data []byte) (M, error) {
+func parseChunks[M Chunked](like M, data []byte, admit func(int64) error) (M, error) {
 	whole := like.ProtoReflect().New().Interface().(M)
-	if err := proto.Unmarshal(data, whole); err != nil {
-		return whole, Invalid("chunk.data", "the chunks do not join into a %s: %v", like.ProtoReflect().Descriptor().Name(), err)
+	if err := Unmarshal("chunk.data", data, whole, admit); err != nil {
+		return whole, err
 	}
 	if whole.GetChunk() != nil {
 		return whole, Invalid("chunk.data", "the chunks join into another chunk; cut a request only once")

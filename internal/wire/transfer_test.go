@@ -3,11 +3,15 @@ package wire
 import (
 	"errors"
 	"io"
+	"os"
 	"reflect"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
 	"pgregory.net/rapid"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -82,7 +86,7 @@ func TestBrokenChunksNameTheField(t *testing.T) {
 		"chunk.last: the stream ended":     {{Chunk: &pb.Chunk{}}},
 		"chunk: message 1":                 {{Chunk: &pb.Chunk{}}, {D: []float64{1}}},
 		"chunk: message 0":                 {{Chunk: &pb.Chunk{Last: true}, D: []float64{1}}},
-		"chunk.data: the chunks do not":    {{Chunk: &pb.Chunk{Data: []byte{0xff}, Last: true}}},
+		"chunk.data: it is not a valid":    {{Chunk: &pb.Chunk{Data: []byte{0xff}, Last: true}}},
 		"chunk.data: the chunks join into": {{Chunk: &pb.Chunk{Data: nested, Last: true}}},
 	} {
 		if _, err := ReceiveChunks(stream.receive, admitAll); err == nil || !strings.HasPrefix(err.Error(), want) {
@@ -128,4 +132,52 @@ func TestEveryFieldOfAnEventSurvivesTheWire(t *testing.T) {
 	roundTrip[interior.Started](t, FromInteriorStarted, ToInteriorStarted)
 	roundTrip[interior.Iteration](t, FromInteriorIteration, ToInteriorIteration)
 	roundTrip[interior.Result](t, FromInteriorResult, ToInteriorResult)
+}
+
+func TestTheContractHasEveryRuleAndStatus(t *testing.T) {
+	for file, enum := range map[string]protoreflect.Enum{"iteration.go": pb.Rule(0), "status.go": pb.Status(0)} {
+		source, err := os.ReadFile("../../newton/" + file)
+		constants := regexp.MustCompile(`(?:Rule|Status) = "(\w+)"`).FindAllSubmatch(source, -1)
+		if err != nil || len(constants) != enum.Descriptor().Values().Len()-1 {
+			t.Errorf("%s declares %d values, which is not what %s has (%v)", file, len(constants), enum.Descriptor().Name(), err)
+		}
+		for _, constant := range constants {
+			if number(enum.Descriptor(), string(constant[1])) == 0 {
+				t.Errorf("%s lacks %s", enum.Descriptor().Name(), constant[1])
+			}
+		}
+	}
+}
+
+func TestARequestIsWeighedBeforeItIsParsed(t *testing.T) {
+	const items = 10_000
+	hollow := &pb.SolveKktRequest{A: &pb.SparseMatrix{RowIndices: make([]int32, items)}, RightHandSides: slices.Repeat([]*pb.KktVector{{}}, items)}
+	data, _ := proto.Marshal(hollow)
+	var weighed int64
+	parsed, tooLarge := new(pb.SolveKktRequest), errors.New("too large")
+	err := Unmarshal("request", data, parsed, func(bytes int64) error {
+		weighed = bytes
+		return tooLarge
+	})
+	least := int64(items * (4 + reflect.TypeFor[pb.KktVector]().Size()))
+	if !errors.Is(err, tooLarge) || parsed.A != nil || weighed < least || weighed > 2*least {
+		t.Errorf("%d bytes that parse into %d were weighed as %d, with %v", len(data), least, weighed, err)
+	}
+}
+
+func FuzzUnmarshal(f *testing.F) {
+	seed, _ := proto.Marshal(&pb.SolveKktRequest{A: &pb.SparseMatrix{RowIndices: []int32{1, -1}}, RightHandSides: []*pb.KktVector{{}}})
+	f.Add(seed)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		valid := proto.Unmarshal(data, new(pb.SolveKktRequest)) == nil
+		err := Unmarshal("request", data, new(pb.SolveKktRequest), func(bytes int64) error {
+			if bytes < 0 || bytes > 50*int64(len(data)) {
+				t.Errorf("%d bytes were weighed as %d", len(data), bytes)
+			}
+			return nil
+		})
+		if valid != (err == nil) {
+			t.Errorf("got %v for data whose validity is %v", err, valid)
+		}
+	})
 }

@@ -39,6 +39,8 @@ const (
 	Rule_RULE_RESTORATION Rule = 5
 	// The step left a stationary point along negative curvature.
 	Rule_RULE_CURVATURE Rule = 6
+	// The solve began again from another point.
+	Rule_RULE_RESTART Rule = 7
 )
 
 // Enum value maps for Rule.
@@ -51,6 +53,7 @@ var (
 		4: "RULE_SECOND_ORDER",
 		5: "RULE_RESTORATION",
 		6: "RULE_CURVATURE",
+		7: "RULE_RESTART",
 	}
 	Rule_value = map[string]int32{
 		"RULE_UNSPECIFIED":  0,
@@ -60,6 +63,7 @@ var (
 		"RULE_SECOND_ORDER": 4,
 		"RULE_RESTORATION":  5,
 		"RULE_CURVATURE":    6,
+		"RULE_RESTART":      7,
 	}
 )
 
@@ -112,7 +116,7 @@ const (
 	Status_STATUS_ITERATION_LIMIT Status = 7
 	// Options.max_cpu_time, or the server's limit on solve time, was reached.
 	Status_STATUS_TIME_LIMIT Status = 8
-	// The caller asked the solve to stop.
+	// The caller asked the solve to stop, or the server is shutting down.
 	Status_STATUS_CANCELLED Status = 9
 )
 
@@ -1095,7 +1099,7 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\x10analysis_seconds\x18\x03 \x01(\x01R\x0fanalysisSeconds\x123\n" +
 	"\x15factorization_seconds\x18\x04 \x01(\x01R\x14factorizationSeconds\x12.\n" +
 	"\x13inner_solve_seconds\x18\x05 \x01(\x01R\x11innerSolveSeconds\x12!\n" +
-	"\fload_seconds\x18\x06 \x01(\x01R\vloadSeconds*\x9a\x01\n" +
+	"\fload_seconds\x18\x06 \x01(\x01R\vloadSeconds*\xac\x01\n" +
 	"\x04Rule\x12\x14\n" +
 	"\x10RULE_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10RULE_NONMONOTONE\x10\x01\x12\x14\n" +
@@ -1103,7 +1107,8 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\vRULE_FILTER\x10\x03\x12\x15\n" +
 	"\x11RULE_SECOND_ORDER\x10\x04\x12\x14\n" +
 	"\x10RULE_RESTORATION\x10\x05\x12\x12\n" +
-	"\x0eRULE_CURVATURE\x10\x06*\xee\x01\n" +
+	"\x0eRULE_CURVATURE\x10\x06\x12\x10\n" +
+	"\fRULE_RESTART\x10\a*\xee\x01\n" +
 	"\x06Status\x12\x16\n" +
 	"\x12STATUS_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eSTATUS_OPTIMAL\x10\x01\x12\x15\n" +

@@ -423,6 +423,9 @@ type Options struct {
 	// Where μ lies in the range (43), in MODE_PAPER: 1 is ‖H(v_ℓ)‖/√p. In [0,1].
 	// Unset: 0. Zero: μ = sᵀw/p.
 	MuShare *float64 `protobuf:"fixed64,40,opt,name=mu_share,json=muShare,proto3,oneof" json:"mu_share,omitempty"`
+	// The tolerance that still counts as optimal once no step makes progress towards tol.
+	// In [0,1). Unset: 1e-6. Zero: only tol counts.
+	AcceptableTol *float64 `protobuf:"fixed64,41,opt,name=acceptable_tol,json=acceptableTol,proto3,oneof" json:"acceptable_tol,omitempty"`
 	// What preconditions INNER_SOLVER_GMRES, if the Jacobian's pattern is known. Unset: ilu.
 	Preconditioner Preconditioner `protobuf:"varint,100,opt,name=preconditioner,proto3,enum=saddle.v1.Preconditioner" json:"preconditioner,omitempty"`
 	// GMRES iterations between restarts. In [1,1000]. Unset: 50.
@@ -633,6 +636,13 @@ func (x *Options) GetMuShare() float64 {
 	return 0
 }
 
+func (x *Options) GetAcceptableTol() float64 {
+	if x != nil && x.AcceptableTol != nil {
+		return *x.AcceptableTol
+	}
+	return 0
+}
+
 func (x *Options) GetPreconditioner() Preconditioner {
 	if x != nil {
 		return x.Preconditioner
@@ -686,7 +696,7 @@ var File_saddle_v1_options_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\x80\v\n" +
+	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xbf\v\n" +
 	"\aOptions\x122\n" +
 	"\talgorithm\x18\x01 \x01(\x0e2\x14.saddle.v1.AlgorithmR\talgorithm\x12#\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x0f.saddle.v1.ModeR\x04mode\x129\n" +
@@ -715,14 +725,15 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\tdelta_max\x18% \x01(\x01H\x0fR\bdeltaMax\x88\x01\x01\x12 \n" +
 	"\tsigma_min\x18& \x01(\x01H\x10R\bsigmaMin\x88\x01\x01\x12 \n" +
 	"\tsigma_max\x18' \x01(\x01H\x11R\bsigmaMax\x88\x01\x01\x12\x1e\n" +
-	"\bmu_share\x18( \x01(\x01H\x12R\amuShare\x88\x01\x01\x12A\n" +
+	"\bmu_share\x18( \x01(\x01H\x12R\amuShare\x88\x01\x01\x12*\n" +
+	"\x0eacceptable_tol\x18) \x01(\x01H\x13R\racceptableTol\x88\x01\x01\x12A\n" +
 	"\x0epreconditioner\x18d \x01(\x0e2\x19.saddle.v1.PreconditionerR\x0epreconditioner\x12\x1d\n" +
-	"\arestart\x18e \x01(\x05H\x13R\arestart\x88\x01\x01\x12,\n" +
+	"\arestart\x18e \x01(\x05H\x14R\arestart\x88\x01\x01\x12,\n" +
 	"\aforcing\x18f \x01(\x0e2\x12.saddle.v1.ForcingR\aforcing\x12\x15\n" +
-	"\x03eta\x18g \x01(\x01H\x14R\x03eta\x88\x01\x01\x12\x1c\n" +
-	"\aeta_max\x18h \x01(\x01H\x15R\x06etaMax\x88\x01\x01\x12 \n" +
-	"\ttheta_min\x18i \x01(\x01H\x16R\bthetaMin\x88\x01\x01\x12 \n" +
-	"\ttheta_max\x18j \x01(\x01H\x17R\bthetaMax\x88\x01\x01B\t\n" +
+	"\x03eta\x18g \x01(\x01H\x15R\x03eta\x88\x01\x01\x12\x1c\n" +
+	"\aeta_max\x18h \x01(\x01H\x16R\x06etaMax\x88\x01\x01\x12 \n" +
+	"\ttheta_min\x18i \x01(\x01H\x17R\bthetaMin\x88\x01\x01\x12 \n" +
+	"\ttheta_max\x18j \x01(\x01H\x18R\bthetaMax\x88\x01\x01B\t\n" +
 	"\a_memoryB\x06\n" +
 	"\x04_tolB\v\n" +
 	"\t_max_iterB\x0f\n" +
@@ -745,7 +756,8 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"_sigma_minB\f\n" +
 	"\n" +
 	"_sigma_maxB\v\n" +
-	"\t_mu_shareB\n" +
+	"\t_mu_shareB\x11\n" +
+	"\x0f_acceptable_tolB\n" +
 	"\n" +
 	"\b_restartB\x06\n" +
 	"\x04_etaB\n" +

@@ -366,8 +366,11 @@ type Example struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Such as "P1".
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// Intervals along each side of the domain. Zero: 50.
-	Grid          int32 `protobuf:"varint,2,opt,name=grid,proto3" json:"grid,omitempty"`
+	// Intervals along each side of the domain, at least 2. Zero: 50.
+	Grid int32 `protobuf:"varint,2,opt,name=grid,proto3" json:"grid,omitempty"`
+	// Which start of the paper's Table 1. True: that of its runs with the direct solver, which
+	// exists for P1 to P4. False: that of its runs with the Hestenes solver.
+	DirectStart   bool `protobuf:"varint,3,opt,name=direct_start,json=directStart,proto3" json:"direct_start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -414,6 +417,13 @@ func (x *Example) GetGrid() int32 {
 		return x.Grid
 	}
 	return 0
+}
+
+func (x *Example) GetDirectStart() bool {
+	if x != nil {
+		return x.DirectStart
+	}
+	return false
 }
 
 // A linear, quadratic or quadratically constrained program, as data:
@@ -1274,10 +1284,11 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\x04Rows\x12\x14\n" +
 	"\x05lower\x18\x01 \x03(\x01R\x05lower\x12\x14\n" +
 	"\x05upper\x18\x02 \x03(\x01R\x05upper\x12\x14\n" +
-	"\x05names\x18\x03 \x03(\tR\x05names\"1\n" +
+	"\x05names\x18\x03 \x03(\tR\x05names\"T\n" +
 	"\aExample\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
-	"\x04grid\x18\x02 \x01(\x05R\x04grid\"\xdd\x02\n" +
+	"\x04grid\x18\x02 \x01(\x05R\x04grid\x12!\n" +
+	"\fdirect_start\x18\x03 \x01(\bR\vdirectStart\"\xdd\x02\n" +
 	"\x06Blocks\x122\n" +
 	"\tvariables\x18\x01 \x01(\v2\x14.saddle.v1.VariablesR\tvariables\x12#\n" +
 	"\x04rows\x18\x02 \x01(\v2\x0f.saddle.v1.RowsR\x04rows\x12\x1a\n" +
