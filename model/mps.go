@@ -23,7 +23,7 @@ func ReadMPS(data []byte, limits Limits) (q *Quadratic, warnings []string, err e
 	if err = r.read(data); errors.As(err, new(*SyntaxError)) {
 		fixed := newMPSReader(limits)
 		fixed.fixed = true
-		if fixedErr := fixed.read(data); fixedErr == nil || fixed.line > r.line {
+		if fixedErr := fixed.read(data); fixedErr == nil || fixed.line > r.line || errors.As(fixedErr, new(*LimitError)) {
 			r, err = fixed, fixedErr
 		}
 	}

@@ -35,10 +35,14 @@ func (r *mpsReader) readBound(fields [][]byte) error {
 	if err == nil && valueField != nil {
 		value, err = r.number(valueField)
 	}
-	if err == nil && (len(fields) == 1 || r.inFirstSet(fields[0])) {
-		r.setBound(kind, j, value)
+	if err != nil || len(fields) == 2 && !r.inFirstSet(fields[0]) {
+		return err
 	}
-	return err
+	r.setBound(kind, j, value)
+	if math.IsInf(r.q.Lower[j], 1) || math.IsInf(r.q.Upper[j], -1) {
+		return r.errorf("no number meets a bound %s of %v; give a finite one", kind, value)
+	}
+	return nil
 }
 
 // endsInValue tells "column value" and "set column value" from "set column".

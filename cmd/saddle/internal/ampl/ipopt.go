@@ -1,0 +1,74 @@
+package ampl
+
+import (
+	"slices"
+	"strings"
+)
+
+// translation is an Ipopt option that means the same as one of ours.
+type translation struct {
+	key    string
+	values map[string]string // nil if they are the same
+}
+
+func translationOf(ipoptKey string) (translation, bool) {
+	t, ok := translations()[ipoptKey]
+	return t, ok
+}
+
+func translations() map[string]translation {
+	return map[string]translation{
+		"maxit":                 {key: "max_iter"},
+		"outlev":                {key: "print_level"},
+		"warm_start_init_point": {key: "warm_start"},
+		"hessian_approximation": {"hessian", map[string]string{"exact": "auto", "limited-memory": "lbfgs"}},
+		"derivative_test": {"check_derivatives", map[string]string{
+			"none": "false", "first-order": "true", "second-order": "true", "only-second-order": "true",
+		}},
+	}
+}
+
+// ipoptOnly lists the Ipopt options that have no counterpart here. They are
+// spelt out, not matched by prefix, so that a misspelling is still caught.
+const ipoptOnly = `
+accept_after_max_steps accept_every_trial_step acceptable_compl_inf_tol acceptable_constr_viol_tol
+acceptable_dual_inf_tol acceptable_iter acceptable_obj_change_tol acceptable_tol adaptive_mu_globalization
+adaptive_mu_kkt_norm_type adaptive_mu_kkterror_red_fact adaptive_mu_kkterror_red_iters adaptive_mu_monotone_init_factor
+adaptive_mu_restore_previous_iterate alpha_for_y alpha_for_y_tol alpha_min_frac alpha_red_factor barrier_tol_factor
+bound_frac bound_mult_init_method bound_mult_init_val bound_mult_reset_threshold bound_push bound_relax_factor
+check_derivatives_for_naninf compl_inf_tol constr_mult_init_max constr_mult_reset_threshold constr_viol_tol
+constraint_violation_norm_type corrector_type dependency_detection_with_rhs dependency_detector
+derivative_test_first_index derivative_test_perturbation derivative_test_print_all derivative_test_tol
+diverging_iterates_tol dual_inf_tol evaluate_orig_obj_at_resto_trial expect_infeasible_problem
+expect_infeasible_problem_ctol expect_infeasible_problem_ytol fast_step_computation file_append file_print_level
+filter_reset_trigger findiff_perturbation first_hessian_perturbation fixed_mu_oracle fixed_variable_treatment
+gamma_phi gamma_theta grad_f_constant gradient_approximation halt_on_ampl_error hessian_approximation_space
+hessian_constant honor_original_bounds hsllib inf_pr_output jac_c_constant jac_d_constant jacobian_approximation
+jacobian_regularization_exponent jacobian_regularization_value kappa_d kappa_sigma kappa_soc
+least_square_init_duals least_square_init_primal limited_memory_aug_solver limited_memory_init_val
+limited_memory_initialization limited_memory_max_history limited_memory_max_skipping limited_memory_update_type
+line_search_method linear_scaling_on_demand linear_solver linear_system_scaling max_filter_resets
+max_hessian_perturbation max_refinement_steps max_resto_iter max_soc max_soft_resto_iters mehrotra_algorithm
+min_hessian_perturbation min_refinement_steps mu_allow_fast_monotone_decrease mu_init mu_linear_decrease_factor
+mu_max mu_max_fact mu_min mu_oracle mu_strategy mu_superlinear_decrease_power mu_target neg_curv_test_reg
+neg_curv_test_tol nlp_lower_bound_inf nlp_scaling_constr_target_gradient nlp_scaling_max_gradient nlp_scaling_method
+nlp_scaling_min_value nlp_scaling_obj_target_gradient nlp_upper_bound_inf obj_max_inc obj_scaling_factor pardisolib
+perturb_always_cd perturb_dec_fact perturb_inc_fact perturb_inc_fact_first point_perturbation_radius
+print_frequency_iter print_frequency_time print_info_string print_options_documentation print_timing_statistics
+print_user_options quality_function_max_section_steps recalc_y recalc_y_feas_tol replace_bounds
+required_infeasibility_reduction residual_improvement_factor residual_ratio_max residual_ratio_singular
+resto_failure_feasibility_threshold resto_penalty_parameter resto_proximity_weight s_max slack_bound_frac
+slack_bound_push slack_move soc_method soft_resto_pderror_reduction_factor start_with_resto tau_min theta_max_fact
+theta_min_fact timing_statistics tiny_step_tol tiny_step_y_tol warm_start_bound_frac warm_start_bound_push
+warm_start_entire_iterate warm_start_mult_bound_push warm_start_mult_init_max warm_start_same_structure
+warm_start_slack_bound_frac warm_start_slack_bound_push warm_start_target_mu watchdog_shortened_iter_trigger
+watchdog_trial_iter_max`
+
+// linearSolverPrefixes start the names of the options of Ipopt's linear solvers.
+var linearSolverPrefixes = []string{"ma27_", "ma28_", "ma57_", "ma77_", "ma86_", "ma97_", "mumps_", "pardiso_", "pardisomkl_", "spral_", "wsmp_"}
+
+func isIpoptOnly(key string) bool {
+	key = strings.TrimPrefix(key, "resto.")
+	return slices.Contains(strings.Fields(ipoptOnly), key) ||
+		slices.ContainsFunc(linearSolverPrefixes, func(prefix string) bool { return strings.HasPrefix(key, prefix) })
+}

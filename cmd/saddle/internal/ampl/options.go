@@ -1,0 +1,158 @@
+package ampl
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/saddle/saddle/cmd/saddle/internal/input"
+	"github.com/saddle/saddle/cmd/saddle/internal/route"
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/wire"
+)
+
+// Options declares the options that belong to the protocol, not to the solver.
+type Options struct {
+	PrintLevel  int           `key:"print_level" default:"5" range:"[0,12]" help:"0 prints errors alone, 1 to 4 the summary, 5 or more every iteration"`
+	MaxWallTime time.Duration `key:"max_wall_time" default:"0" range:"[0,inf)" help:"as max_cpu_time; the shorter of the two holds"`
+	Objective   int           `key:"objno" default:"1" range:"[0,2147483647]" help:"which objective to use, from 1; 0 is none"`
+	WantSol     int           `key:"wantsol" default:"0" range:"[0,15]" help:"without -AMPL, a sum: 1 writes the .sol, 2 prints x, 4 prints the duals, 8 hides the verdict"`
+}
+
+const optionFileKey, outputFileKey = "option_file_name", "output_file"
+
+// settings is what the option file, the environment and the command line ask for, together.
+type settings struct {
+	Options
+	solver     *pb.Options
+	server     route.Server
+	flags      *pflag.FlagSet // of server
+	optionFile string
+	outputFile string
+	ignored    []string // Ipopt's options that have no counterpart
+}
+
+// readSettings applies the option file, then $NAME_options, then args, so that the later win.
+// After an error the settings are still fit to report it with.
+func readSettings(program string, args []string) (*settings, error) {
+	s := &settings{Options: option.Defaults[Options](), solver: new(pb.Options)}
+	given := input.Environment("saddle_options")
+	if program != "saddle" {
+		given = append(given, input.Environment(program+"_options")...)
+	}
+	given = append(given, input.Arguments(args)...)
+	if s.optionFile = optionFileOf(given); s.optionFile != "" {
+		fromFile, err := input.OptionFile(s.optionFile)
+		if err != nil {
+			return s, err
+		}
+		given = append(fromFile, given...)
+	}
+	for _, setting := range given {
+		if err := s.apply(setting.Key, setting.Value); err != nil {
+			return s, setting.Fault(err)
+		}
+	}
+	if wall := s.MaxWallTime.Seconds(); wall > 0 {
+		s.solver.MaxCpuTime = new(min(wall, cmp.Or(s.solver.GetMaxCpuTime(), wall)))
+	}
+	return s, nil
+}
+
+// optionFileOf returns the file that the settings name, or else one in the working directory, or "".
+func optionFileOf(given []input.Setting) string {
+	for _, setting := range slices.Backward(given) {
+		if setting.Key == optionFileKey {
+			return setting.Value
+		}
+	}
+	for _, path := range []string{"saddle.opt", "ipopt.opt"} {
+		if _, err := os.Stat(path); err == nil {
+			return path
+		}
+	}
+	return ""
+}
+
+func (s *settings) apply(key, value string) error {
+	if t, ok := translationOf(key); ok {
+		return s.translate(key, value, t)
+	}
+	switch flag := s.serverFlags().Lookup(strings.ReplaceAll(key, "_", "-")); {
+	case key == optionFileKey, key == "sb": // there is no banner to suppress
+	case key == outputFileKey:
+		s.outputFile = value
+	case flag != nil:
+		return setFlag(flag, key, value)
+	case slices.Contains(keysOf(option.List(&s.Options)), key):
+		return option.Set(&s.Options, key, value)
+	case slices.Contains(keysOf(wire.Declared()), key):
+		return wire.SetOption(s.solver, key, value)
+	case !isIpoptOnly(key):
+		return s.unknown(key)
+	case !slices.Contains(s.ignored, key):
+		s.ignored = append(s.ignored, key)
+	}
+	return nil
+}
+
+func (s *settings) translate(key, value string, t translation) error {
+	if t.values != nil {
+		ours, ok := t.values[strings.ToLower(value)]
+		if !ok {
+			choices := slices.Sorted(maps.Keys(t.values))
+			return &option.Error{Key: key, Reason: `"` + value + `" is not valid; give one of ` + strings.Join(choices, ", ")}
+		}
+		value = ours
+	}
+	err := s.apply(t.key, value)
+	if fault, ok := errors.AsType[*option.Error](err); ok {
+		fault.Key = key
+	}
+	return err
+}
+
+// serverFlags returns the flags for reaching a server. Here they are keys, with _ for -.
+func (s *settings) serverFlags() *pflag.FlagSet {
+	if s.flags == nil {
+		s.flags = new(pflag.FlagSet)
+		s.server.AddFlags(s.flags)
+	}
+	return s.flags
+}
+
+func setFlag(flag *pflag.Flag, key, value string) error {
+	if flag.Value.Type() == "bool" {
+		value = cmp.Or(map[string]string{"": "true", "yes": "true", "no": "false"}[strings.ToLower(value)], value)
+	}
+	if flag.Value.Set(value) != nil {
+		return &option.Error{Key: key, Reason: `"` + value + `" is not valid; give true or false`}
+	}
+	return nil
+}
+
+func (s *settings) unknown(key string) error {
+	known := slices.Concat(keysOf(wire.Declared()), keysOf(option.List(&s.Options)), []string{optionFileKey, outputFileKey})
+	s.serverFlags().VisitAll(func(flag *pflag.Flag) { known = append(known, strings.ReplaceAll(flag.Name, "-", "_")) })
+	known = slices.Concat(known, slices.Sorted(maps.Keys(translations())), strings.Fields(ipoptOnly))
+	reason := "no such option."
+	if guess := option.Nearest(key, known); guess != "" {
+		reason = "no such option; did you mean " + guess + "?"
+	}
+	return &option.Error{Key: key, Reason: reason + " `saddle options` lists them all"}
+}
+
+func keysOf(options []option.Option) []string {
+	keys := make([]string, len(options))
+	for i, o := range options {
+		keys[i] = o.Key
+	}
+	return keys
+}

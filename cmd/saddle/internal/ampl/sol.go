@@ -1,0 +1,124 @@
+package ampl
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"math"
+	"os"
+	"strconv"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+)
+
+// AMPL's solve_result_num, with Ipopt's values where it has them.
+// None lies from 100 to 199, a doubtful range that callers show as solved.
+const (
+	codeSolved         = 0
+	codeInfeasible     = 200
+	codeUnbounded      = 300
+	codeIterationLimit = 400
+	codeTimeLimit      = 401
+	codeInterrupted    = 403
+	codeStalled        = 500
+	codeUndefined      = 550
+	codeBadOption      = 552
+	codeNoMemory       = 553
+	codeInternal       = 554
+	codeOtherFailure   = 599
+)
+
+func codeOf(status pb.Status) int {
+	switch status {
+	case pb.Status_STATUS_OPTIMAL:
+		return codeSolved
+	case pb.Status_STATUS_INFEASIBLE, pb.Status_STATUS_LOCAL_MINIMUM:
+		return codeInfeasible
+	case pb.Status_STATUS_UNBOUNDED:
+		return codeUnbounded
+	case pb.Status_STATUS_ITERATION_LIMIT:
+		return codeIterationLimit
+	case pb.Status_STATUS_TIME_LIMIT:
+		return codeTimeLimit
+	case pb.Status_STATUS_CANCELLED:
+		return codeInterrupted
+	case pb.Status_STATUS_STALLED:
+		return codeStalled
+	case pb.Status_STATUS_UNDEFINED:
+		return codeUndefined
+	default:
+		return codeOtherFailure
+	}
+}
+
+// answer is the content of a .sol file.
+type answer struct {
+	message string // one line
+	code    int
+	result  *pb.Result // nil if there is no point to report
+}
+
+func writeSol(path string, h header, objective int, a answer) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	x, duals := a.result.GetX(), a.result.GetRowDuals()
+	if len(x) > 0 && len(duals) == 0 {
+		duals = make([]float64, h.rows) // equations have no objective to change
+	}
+	w := bufio.NewWriterSize(file, min(4096+20*len(x), 1<<16))
+	count := len(h.options)
+	if h.boundTolerance != "" {
+		count += 2
+	}
+	fmt.Fprintf(w, "%s\n\nOptions\n%d\n", a.message, count)
+	for _, value := range append(h.options, h.rows, len(duals), h.variables, len(x)) {
+		fmt.Fprintln(w, value)
+	}
+	if h.boundTolerance != "" {
+		fmt.Fprintln(w, h.boundTolerance)
+	}
+	for _, vector := range [][]float64{duals, x} {
+		for _, value := range vector {
+			_, _ = w.Write(appendReal(w.AvailableBuffer(), value)) // Flush reports it
+		}
+	}
+	fmt.Fprintf(w, "objno %d %d\n", max(objective-1, 0), a.code)
+	if len(x) > 0 {
+		writeSuffix(w, "ipopt_zU_out", a.result.GetUpperDuals())
+		writeSuffix(w, "ipopt_zL_out", a.result.GetLowerDuals())
+	}
+	return cmp.Or(w.Flush(), file.Close())
+}
+
+// writeSuffix writes the non-zero values of a real suffix on the variables.
+func writeSuffix(w *bufio.Writer, name string, values []float64) {
+	const realOnVariables = 4
+	count := 0
+	for _, value := range values {
+		if value != 0 {
+			count++
+		}
+	}
+	if count == 0 {
+		return // the AMPL Solver Library refuses an empty suffix
+	}
+	fmt.Fprintf(w, "suffix %d %d %d 0 0\n%s\n", realOnVariables, count, len(name)+1, name)
+	for j, value := range values {
+		if value != 0 {
+			_, _ = w.Write(appendReal(append(strconv.AppendInt(w.AvailableBuffer(), int64(j), 10), ' '), value))
+		}
+	}
+}
+
+// appendReal ends a line with the shortest text that reads back as value.
+func appendReal(line []byte, value float64) []byte {
+	switch {
+	case math.IsInf(value, 1):
+		return append(line, "Infinity\n"...)
+	case math.IsInf(value, -1):
+		return append(line, "-Infinity\n"...)
+	}
+	return append(strconv.AppendFloat(line, value, 'g', -1, 64), '\n')
+}

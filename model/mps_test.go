@@ -1,0 +1,177 @@
+package model
+
+import (
+	"errors"
+	"math"
+	"os"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/saddle/saddle/sparse"
+)
+
+func everythingMPS(t testing.TB) string {
+	data, err := os.ReadFile("testdata/everything.mps")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+func mustReadMPS(t *testing.T, file string) (*Quadratic, []string) {
+	t.Helper()
+	q, warnings, err := ReadMPS([]byte(file), Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return q, warnings
+}
+
+func TestMPSMeansTheSameHoweverItIsSaved(t *testing.T) {
+	inf := math.Inf(1)
+	want := &Quadratic{
+		Name: "EVERYTHING", Maximize: true, Variables: 6, Rows: 5,
+		Constant: -7, Gradient: []float64{1.5, 0, 0, -2.5, 0, 0},
+		Hessian: Block{sparse.Coordinates{Row: []int32{0, 0}, Col: []int32{0, 1}}, []float64{-2, 0.5}},
+		Jacobian: Block{
+			sparse.Coordinates{Row: []int32{0, 1, 2, 3, 4, 4, 4}, Col: []int32{0, 1, 1, 2, 2, 4, 5}},
+			[]float64{1, 2, 3, 4, -1, 0.1, 1},
+		},
+		Lower: []float64{-1, 2.5, -inf, -inf, 0, -inf}, Upper: []float64{4, 2.5, inf, 8, inf, inf},
+		RowLower: []float64{6, 1, 2, -4, 0}, RowUpper: []float64{10, 6, 8, 3, 0},
+	}
+	fixed := everythingMPS(t)
+	free := regexp.MustCompile(`\b(X|AT|UP|DOWN|RHS) (\d|MOST|LEAST|BY)`).ReplaceAllString(fixed, "${1}_$2")
+	for name, file := range map[string]string{
+		"fixed":                      fixed,
+		"fixed, CRLF":                strings.ReplaceAll(fixed, "\n", " \r\n\r\n"),
+		"fixed, CR":                  strings.ReplaceAll(fixed, "\n", "\r"),
+		"fixed, aligned by letter":   strings.ReplaceAll(fixed, "X ", "É "),
+		"fixed, aligned by byte":     strings.ReplaceAll(fixed, "X 1 ", "É 1"),
+		"fixed, Latin-1":             strings.ReplaceAll(fixed, "X ", "\xc9 "),
+		"free":                       free,
+		"free, tabs":                 regexp.MustCompile(` +`).ReplaceAllString(free, "\t"),
+		"free, not indented":         regexp.MustCompile(`(?m)^ +`).ReplaceAllString(free, ""),
+		"free, lower case":           strings.Replace(strings.ToLower(free), "everything", "EVERYTHING", 1),
+		"free, D exponents":          strings.NewReplacer("E-1", "D-1", "1E30", "1d+30").Replace(free),
+		"free, marked, last LF lost": "\ufeff" + strings.TrimSpace(free),
+		"free, sense on its line":    strings.Replace(free, "OBJSENSE\n", "OBJSENSE", 1),
+		"free, $ comment":            strings.Replace(free, "-2.5", "-2.5 $ a loss", 1),
+	} {
+		t.Run(name, func(t *testing.T) {
+			got, warnings := mustReadMPS(t, file)
+			got.Names, got.RowNames = nil, nil
+			if !reflect.DeepEqual(got, want) || warnings != nil {
+				t.Errorf("got %+v, warnings %q\nwant %+v", got, warnings, want)
+			}
+		})
+	}
+	if q, _ := mustReadMPS(t, fixed); q.Names[0] != "X 1" || q.RowNames[4] != "EXACT" {
+		t.Errorf("names are %q and %q", q.Names, q.RowNames)
+	}
+}
+
+const twoColumns = "NAME\nROWS\n N obj\n L r\nCOLUMNS\n x r 1\n y r 1\n"
+
+func TestMPSQuadraticSections(t *testing.T) {
+	// At (x, y) = (2, 3), x² + 4xy is 28 and x + y is 5.
+	for sections, want := range map[string][2]float64{
+		"QUADOBJ\n x x 2\n x y 4\n":              {28, 5},
+		"QUADOBJ\n x x 2\n y x 1\n y x 3\n":      {28, 5},
+		"QMATRIX\n x x 2\n x y 4\n y x 4\n":      {28, 5},
+		"QSECTION obj\n x x 2\n y x 4\n":         {28, 5},
+		"QSECTION r\n x x 2\n y x 4\n":           {0, 33},
+		"QCMATRIX r\n x x 1\n x y 2\n y x 2\n":   {0, 33},
+		"QUADOBJ\n x x 2\nQCMATRIX r\n y y -1\n": {4, -4},
+	} {
+		q, _ := mustReadMPS(t, twoColumns+sections+"ENDATA\n")
+		if e := denseAt(t, mustQuadratic(t, q), 2, 3); e.objective != want[0] || e.rows[0] != want[1] {
+			t.Errorf("%q: objective %v and row %v; want %v", sections, e.objective, e.rows[0], want)
+		}
+	}
+}
+
+func TestMPSRelaxesWhatIsDiscreteAndSaysSo(t *testing.T) {
+	q, warnings := mustReadMPS(t, `ROWS
+ N obj
+COLUMNS
+ m 'MARKER' 'INTORG'
+ a obj 1
+ b obj 1
+ m 'MARKER' 'INTEND'
+ c obj 1
+ d obj 1
+ e obj 1
+ f obj 1
+BOUNDS
+ UP s b 7
+ BV s c
+ LI s d 2
+ UI s d 5
+ LO s e 3
+ SC s e 9
+ UP s f -1
+ UP other f 4
+ENDATA`)
+	if !slices.Equal(q.Lower, []float64{0, 0, 0, 2, 0, math.Inf(-1)}) || !slices.Equal(q.Upper, []float64{1, 7, 1, 5, 9, -1}) {
+		t.Errorf("bounds are %v to %v", q.Lower, q.Upper)
+	}
+	for _, want := range []string{"several sets", "integer variables: 4", "semicontinuous", "negative upper"} {
+		if !strings.Contains(strings.Join(warnings, "\n"), want) {
+			t.Errorf("no %q in the warnings %q", want, warnings)
+		}
+	}
+}
+
+func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
+	for file, want := range map[string]string{
+		"":                                             "line 1: the file ends before ENDATA",
+		"hello there\n":                                "line 1: expected a section",
+		"ROWS\n X r\n":                                 `line 2: "X" is not a type of row`,
+		"ROWS\n E r\n L r\n":                           `line 3: row "r" is declared twice`,
+		"OBJNAME c\n" + twoColumns + "ENDATA":          `OBJNAME gives "c"`,
+		twoColumns:                                     "line 7: the file ends before ENDATA",
+		twoColumns + " z q 1\n":                        `line 8: row "q" is not declared`,
+		twoColumns + " z r 1,5\n":                      `line 8: "1,5" is not a number`,
+		twoColumns + " z r NaN\n":                      `line 8: "NaN" is not a number`,
+		twoColumns + " z r 1e999\n":                    "line 8: the coefficient 1e999 is infinite",
+		twoColumns + " z r\n":                          "line 8: a line of COLUMNS takes",
+		twoColumns + "BOUND\n":                         "did you mean BOUNDS?",
+		twoColumns + "BOUNDS\n UP b z 1\n":             `line 9: column "z" is not declared`,
+		twoColumns + "BOUNDS\n XX b x 1\n":             `line 9: "XX" is not a type of bound`,
+		twoColumns + "BOUNDS\n LO b x inf\n":           "line 9: no number meets",
+		twoColumns + "SOS\n":                           "line 8: a smooth solver cannot honour the section SOS",
+		twoColumns + "QUADOBJ\n x y 1\n y x 1\nENDATA": "line 10: QUADOBJ lists one triangle, but this entry mirrors line 9",
+		strings.Replace(everythingMPS(t), "X 6       EXACT", "X 6       EXALT", 1): `line 20: row "EXALT"`,
+	} {
+		if _, _, err := ReadMPS([]byte(file), Limits{}); !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.80q: got %v; want %q", file, err, want)
+		}
+	}
+}
+
+func TestMPSStopsAtEachLimit(t *testing.T) {
+	for name, limits := range map[string]Limits{"variables": {Variables: 5}, "rows": {Rows: 4}, "entries": {Entries: 6}} {
+		_, _, err := ReadMPS([]byte(everythingMPS(t)), limits)
+		if over, ok := errors.AsType[*LimitError](err); !ok || over.Limit != name {
+			t.Errorf("%+v: got %v", limits, err)
+		}
+	}
+}
+
+func FuzzReadMPS(f *testing.F) {
+	f.Add([]byte(everythingMPS(f)))
+	f.Add([]byte(twoColumns + " m 'MARKER' 'INTORG'\nRHS\n r 1e30\nBOUNDS\n SC x 1\nQCMATRIX r\n x y 1\nENDATA"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		q, _, err := ReadMPS(data, Limits{})
+		if err != nil {
+			return
+		}
+		if p, err := q.Problem(Limits{}); err == nil {
+			denseAt(t, p, p.Describe().Start...)
+		}
+	})
+}
