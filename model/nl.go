@@ -63,9 +63,10 @@ func ReadNLHeader(data []byte) (NLHeader, error) {
 
 // ReadNL reads a model in AMPL's .nl format, text or binary. It does not keep data.
 //
-// Integer variables are relaxed, with a warning. A malformed file gives a
-// *SyntaxError, as does one with complementarity, logical or SOS constraints or
-// imported functions. A model over the limits gives a *LimitError.
+// Integer variables are relaxed with a warning, and SOS constraints with them.
+// A malformed file gives a *SyntaxError, as does one with imported functions,
+// complementarity or logical constraints, or SOS constraints but no integers.
+// A model over the limits gives a *LimitError.
 func ReadNL(data []byte, opts NLOptions) (*NL, error) {
 	data, err := text.Decode(data)
 	if err != nil {
@@ -81,6 +82,9 @@ func ReadNL(data []byte, opts NLOptions) (*NL, error) {
 	p, d := &NL{Header: publicHeader(m.Header)}, m.Description
 	if m.Header.Integers > 0 {
 		p.warn("integrality is ignored: %d of the variables will be treated as continuous", m.Header.Integers)
+	}
+	if m.RelaxedSOS {
+		p.warn("the SOS constraints are ignored, along with integrality")
 	}
 	d.Name = text.String([]byte(m.Header.Name))
 	d.Names = p.readNames(opts.ColFile, ".col", m.Header.Variables, 0)

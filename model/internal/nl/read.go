@@ -18,6 +18,7 @@ type Model struct {
 	Rows        []expr.Node
 	Objectives  []expr.Node
 	Maximize    []bool // by objective
+	RelaxedSOS  bool
 }
 
 // DepthError reports an expression that is nested more deeply than allowed.

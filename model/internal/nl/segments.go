@@ -137,7 +137,7 @@ func (r *reader) unexpectedKey(what string) {
 
 // skipColumnCounts passes over a layout of the Jacobian that is not needed, since the expressions give it.
 func (r *reader) skipColumnCounts() {
-	for range r.count("the number of columns") {
+	for range r.integer("the number of columns") { // −1 if there are no variables
 		r.nextLine()
 		r.integer("a column count")
 	}
@@ -173,10 +173,19 @@ func (r *reader) suffix() {
 			kept[i] = value
 		}
 		if onVariables && value != 0 && (name == "sosno" || name == "sos") {
-			r.refuse(fmt.Sprintf("SOS constraints (suffix %s)", name),
-				"use a mixed-integer solver; if AMPL made them from piecewise-linear terms, set option pl_linearize 0")
+			r.orderedSets(name)
 		}
 	}
+}
+
+// orderedSets relaxes SOS constraints along with integer variables, since the
+// answer is then only a relaxation's anyway. By themselves they are refused.
+func (r *reader) orderedSets(suffix string) {
+	if r.Header.Integers == 0 {
+		r.refuse(fmt.Sprintf("SOS constraints (suffix %s)", suffix),
+			"use a mixed-integer solver; if AMPL made them from piecewise-linear terms, set option pl_linearize 0")
+	}
+	r.RelaxedSOS = true
 }
 
 // keepSuffix returns room for a suffix on the variables, or nil if it is of no use.
