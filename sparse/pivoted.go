@@ -11,7 +11,8 @@ import (
 )
 
 // ErrTooManyDelays is wrapped by the error of a [PivotedLDL] whose delayed pivots have
-// taken ten times the planned memory or fifty times the planned work, beyond a few seconds' worth.
+// taken eight times the planned factor or twenty times the planned work, plus an allowance that
+// lets any matrix of a few thousand rows through.
 var ErrTooManyDelays = pivoting.ErrTooManyDelays
 
 // PivotedLDL is a factorisation P·A·Pᵀ = L·D·Lᵀ of any symmetric matrix, singular ones included.

@@ -53,7 +53,7 @@ func (d *desk) factorize(index int32, shared bool) bool {
 	if d.delayed > 0 && d.plan.Fronts[index].Parent == symbolic.None {
 		return d.failNotFinite() // the largest entry of a finite matrix always gives a pivot
 	}
-	if !d.budget.work.spend(frontWork(d.pivots, d.order)) || !d.budget.entries.spend(int64(lowerLen(d.pivots, d.order))) {
+	if !d.budget.spend(d.pivots, d.order) {
 		return d.fail(ErrTooManyDelays)
 	}
 	return d.storeLower() && d.pushUpdate(d.isRoot[index])
@@ -68,7 +68,7 @@ func (d *desk) open(index int32) bool {
 	d.block = &d.blocks[index]
 	d.candidates = inherited + int(planned.Width)
 	d.order = d.candidates + int(planned.Rows)
-	if inherited > 0 && int64(lowerLen(d.candidates, d.order)) > d.budget.entries.limit {
+	if inherited > 0 && !d.budget.admits(d.candidates, d.order) {
 		return d.fail(ErrTooManyDelays)
 	}
 	d.bands = kernel.Bands(d.order)

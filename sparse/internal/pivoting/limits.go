@@ -24,9 +24,9 @@ type allowance struct {
 
 func (a *allowance) spend(amount int64) bool { return a.spent.Add(amount) <= a.limit }
 
-// newBudget allows a multiple of the plan, and on top of it what takes a few seconds.
+// newBudget allows a multiple of the plan, and on top of it what takes a second or two.
 func newBudget(p *symbolic.Plan) budget {
-	const entriesFactor, spareEntries, workFactor, spareWork = 10, 5e7, 50, 1e11
+	const entriesFactor, spareEntries, workFactor, spareWork = 8, 3e7, 20, 3e10
 	var entries, work float64
 	for i := range p.Len() {
 		width, order := int(p.Fronts[i].Width), int(p.Fronts[i].Width+p.Fronts[i].Rows)
@@ -37,6 +37,16 @@ func newBudget(p *symbolic.Plan) budget {
 		entries: allowance{limit: int64(entriesFactor*entries + spareEntries)},
 		work:    allowance{limit: int64(min(workFactor*work+spareWork, 1<<62))},
 	}
+}
+
+// admits reports whether one front could fit the budget by itself, so that a hopeless one is never built.
+func (b *budget) admits(candidates, order int) bool {
+	return int64(lowerLen(candidates, order)) <= b.entries.limit && frontWork(candidates, order) <= b.work.limit
+}
+
+// spend charges a finished front, and reports whether the budget still holds.
+func (b *budget) spend(pivots, order int) bool {
+	return b.entries.spend(int64(lowerLen(pivots, order))) && b.work.spend(frontWork(pivots, order))
 }
 
 func (b *budget) reset() {
