@@ -33,6 +33,7 @@ func newSolveCommand() *cobra.Command {
 		Short: "Solve a model file or a built-in example",
 		Long: `Solve INPUT, in this process or on a server. INPUT is an .nl, .mps, .qps or .json file, plain
 or gzipped; - for standard input; or an example from P1 to P8 with its grid, such as P1:100.
+P1:50:direct takes the start that the paper's Table 1 gives for the direct solver.
 
 "saddle options" lists the keys. Give mode, inner, memory or forcing several values, between
 commas, to solve with each in turn. Ctrl-C stops with the best point so far.

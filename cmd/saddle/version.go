@@ -7,8 +7,14 @@ import (
 	"strings"
 )
 
+// release is set, by -ldflags "-X main.release=1.2.3", in a build from sources without their history.
+var release string
+
 // version is what the Go toolchain stamped: a tag, or a commit's date and hash, with +dirty after edits.
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
 		return info.Main.Version[1:]
 	}

@@ -53,7 +53,7 @@ func (p panel) drawCurve(c canvas, stroke pen, values []float64) {
 		return
 	}
 	for _, at := range points {
-		c.dot(stroke.colour, at, 2.2)
+		c.dot(stroke.colour, at, 1.2+stroke.width/2)
 	}
 }
 

@@ -51,10 +51,12 @@ func Write(w io.Writer, extension, input string, solves []*report.History) (err 
 	c.label("iteration k", point{(lower.x.from + lower.x.to) / 2, lower.y.from + 36}, centred)
 	upper.drawFrame(c, func(exponent float64) string { return "1e" + strconv.Itoa(int(exponent)) })
 	lower.drawFrame(c, plainNumber)
-	for _, s := range all {
+	for i, s := range all {
+		// Solves often agree for a while, so each curve is thinner than those that it covers.
+		solid := pen{s.colour, 1.4 + 2.4*float64(len(all)-1-i)/float64(max(len(all)-1, 1)), false}
 		upper.drawCurve(c, pen{s.colour, 1, true}, s.envelope)
-		upper.drawCurve(c, pen{s.colour, 1.8, false}, s.norm)
-		lower.drawCurve(c, pen{s.colour, 1.2, false}, s.alpha)
+		upper.drawCurve(c, solid, s.norm)
+		lower.drawCurve(c, solid, s.alpha)
 	}
 	drawLegend(c, point{upper.x.to + 16, upper.y.to + 6}, norm, envelope, all)
 	return c.write(w)

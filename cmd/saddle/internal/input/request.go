@@ -88,14 +88,15 @@ func fileRequest(file *pb.File) *pb.SolveRequest {
 	return &pb.SolveRequest{Problem: &pb.SolveRequest_File{File: file}}
 }
 
-// example reads NAME[:GRID]. Whoever solves it knows which names exist.
+// example reads NAME[:GRID][:direct]. Whoever solves it knows which names exist.
 func example(name string) (*pb.SolveRequest, bool) {
-	parts := regexp.MustCompile(`^([A-Za-z][0-9]+)(?::([1-9][0-9]{0,8}))?$`).FindStringSubmatch(name)
+	parts := regexp.MustCompile(`^(?i)(P[0-9][\w-]*)(?::([1-9][0-9]{0,8}))?(:direct)?$`).FindStringSubmatch(name)
 	if parts == nil {
 		return nil, false
 	}
 	grid, _ := strconv.Atoi(parts[2]) // 0, the default, if it is absent
-	return &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: &pb.Example{Name: strings.ToUpper(parts[1]), Grid: int32(grid)}}}, true
+	built := &pb.Example{Name: strings.ToUpper(parts[1]), Grid: int32(grid), DirectStart: parts[3] != ""}
+	return &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: built}}, true
 }
 
 func looksLikeJSON(data []byte) bool {
