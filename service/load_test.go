@@ -13,7 +13,7 @@ import (
 // variant returns one of many small requests that differ in problem, size and inner solver.
 func variant(i int) *pb.SolveRequest {
 	request := example(int32(4 + i%5))
-	request.GetExample().Name = []string{"P1", "P3", "P5", "P7"}[i%4]
+	request.GetExample().Name = []string{"P1", "P3", "P5", "P6"}[i%4]
 	request.Options = &pb.Options{InnerSolver: pb.InnerSolver(1 + i%3)}
 	return request
 }
