@@ -136,7 +136,7 @@ func (s *Server) stop() {
 	select {
 	case <-stopped:
 	case <-time.After(s.config.Grace + lastWords):
-		s.grpc.Stop()
+		go s.grpc.Stop() // which can wait behind GracefulStop for a handler that is still reading a file
 	}
 }
 
