@@ -62,10 +62,10 @@ func rawStream(t *testing.T, server *harness.Server, request *pb.SolveRequest) (
 func TestTheStreamObeysThePapersConditions(t *testing.T) {
 	server := harness.Serve(t)
 	lookedBack, rose := false, false
-	for _, name := range []string{"P1", "P3", "P7"} {
+	for _, name := range []string{"P1", "P2", "P7"} {
 		for _, memory := range []int{0, 4, 9} {
 			t.Run(fmt.Sprintf("%s N=%d", name, memory), func(t *testing.T) {
-				stream := rawStream(t, server, requestOf(t, fmt.Sprintf(`{"example": {"name": %q, "grid": 30},
+				stream := rawStream(t, server, requestOf(t, fmt.Sprintf(`{"example": {"name": %q, "grid": 50},
 					"options": {"mode": "MODE_PAPER", "inner_solver": "INNER_SOLVER_HESTENES", "memory": %d}}`, name, memory)))
 				started, steps, result := stream[0].GetStarted(), stream[1:len(stream)-1], stream[len(stream)-1].GetResult()
 				if started.GetInnerSolver() != pb.InnerSolver_INNER_SOLVER_HESTENES || result.GetStatus() != pb.Status_STATUS_OPTIMAL || int(result.Iterations) != len(steps) {
