@@ -52,12 +52,10 @@ func piecesBefore(pieces []kernel.Piece, band int) int {
 
 // addEntries adds the matrix's own entries to the panel.
 func (d *desk) addEntries() {
-	sources := d.plan.Sources[d.front.Entry:d.next.Entry]
-	targets := d.plan.Targets[d.front.Entry:][:len(sources)]
-	panel, matrix := d.panel, d.matrix
-	for k, source := range sources {
-		panel[targets[k]] += matrix[source]
-	}
+	var s kernel.Scattering
+	s.Panel, s.Targets = d.panel, d.plan.Targets[d.front.Entry:d.next.Entry]
+	s.Values, s.Sources = d.matrix, d.plan.Sources[d.front.Entry:d.next.Entry+kernel.Lookahead]
+	d.kernels.Scatter(&s)
 }
 
 // pack stores the panel in L.

@@ -77,7 +77,8 @@ func New(p *symbolic.Plan, kernels kernel.Set, threads int) *Factor {
 // after them for the kernels to read.
 func aligned(n int) []float64 {
 	s := make([]float64, n+2*kernel.Lanes)
-	skip := -uintptr(unsafe.Pointer(&s[0])) / 8 % kernel.Lanes //nolint:gosec // only the address is read
+	preferHugePages(s)
+	skip := -uintptr(unsafe.Pointer(&s[0])) / 8 % kernel.Lanes
 	return s[skip:][:n]
 }
 

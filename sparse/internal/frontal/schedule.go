@@ -1,19 +1,12 @@
 package frontal
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
 )
 
-const (
-	// cyclesPerThread is the least work that repays starting a thread.
-	cyclesPerThread = 1e6
-	// subtreesPerThread leaves enough subtrees for the threads to finish together.
-	subtreesPerThread = 3
-)
+// cyclesPerThread is the least work that repays starting a thread.
+const cyclesPerThread = 1e6
 
 // schedule says who factorises each front, and where its update waits.
 // Threads first take whole subtrees, then share each front of the trunk above them.
@@ -41,28 +34,16 @@ func (s *schedule) arenaLen() int {
 }
 
 func newSchedule(p *symbolic.Plan, threads int) schedule {
-	n := p.Len()
-	before := make([]float64, n+1)
-	for f := range n {
-		before[f+1] = before[f] + p.Fronts[f].Cost()
-	}
+	n, w := p.Len(), newWorkload(p)
 	s := schedule{isRoot: make([]bool, n), update: make([]int, n)}
-	s.threads = max(1, int(min(float64(threads), before[n]/cyclesPerThread)))
-	cost := func(f int32) float64 { return before[f+1] - before[p.Fronts[f].Lowest] }
-	limit := 0.0
-	if s.threads > 1 {
-		limit = before[n] / float64(subtreesPerThread*s.threads)
+	s.threads = max(1, int(min(float64(threads), w.total()/cyclesPerThread)))
+	limit := w.bestLimit(s.threads)
+	s.subtrees, s.trunk = w.cut(limit)
+	for _, f := range s.subtrees {
+		s.isRoot[f], s.update[f] = true, s.rootsLen
+		s.rootsLen += p.Fronts[f].UpdateLen()
 	}
-	for f := range int32(n) {
-		if parent := p.Fronts[f].Parent; cost(f) > limit {
-			s.trunk = append(s.trunk, f)
-		} else if parent == symbolic.None || cost(parent) > limit {
-			s.subtrees, s.isRoot[f], s.update[f] = append(s.subtrees, f), true, s.rootsLen
-			s.rootsLen += p.Fronts[f].UpdateLen()
-		}
-	}
-	slices.SortStableFunc(s.subtrees, func(f, g int32) int { return cmp.Compare(cost(g), cost(f)) })
-	s.placeUpdates(p, func(f int32) bool { return cost(f) > limit })
+	s.placeUpdates(p, func(f int32) bool { return w.subtree(f) > limit })
 	return s
 }
 

@@ -46,9 +46,7 @@ func (f *Factor) Solve(x []float64) {
 		defer f.team.Stop()
 	}
 	work, borders := s.work[:len(perm)], s.work[len(perm):]
-	for k, v := range perm {
-		work[k] = x[v]
-	}
+	gather(work, x, perm)
 	clear(borders)
 	f.sweepParts(false)
 	for k, i := range f.plan.Borders {
@@ -60,12 +58,15 @@ func (f *Factor) Solve(x []float64) {
 	for k := range slices.Backward(s.trunk) {
 		s.kernels.Backward(&s.trunk[k])
 	}
-	for k, i := range f.plan.Borders {
-		borders[k] = work[i]
-	}
+	gather(borders, work, f.plan.Borders)
 	f.sweepParts(true)
-	for k, v := range perm {
-		x[v] = work[k]
+	gather(x, work, f.plan.Inverse)
+}
+
+func gather(dst, src []float64, indices []int32) {
+	dst = dst[:len(indices)]
+	for k, i := range indices {
+		dst[k] = src[i]
 	}
 }
 

@@ -54,6 +54,14 @@ func (s Set) extend(e *Extension) {
 	}
 }
 
+func (s Set) scatter(c *Scattering) {
+	if s == Plain {
+		scatterPlain(c)
+	} else {
+		scatterAVX2(c)
+	}
+}
+
 func (s Set) pack(p *Packing) {
 	if s == Plain {
 		packPlain(p)
@@ -105,6 +113,9 @@ func extendAVX2(args *Extension)
 
 //go:noescape
 func extendAVX512(args *Extension)
+
+//go:noescape
+func scatterAVX2(args *Scattering)
 
 //go:noescape
 func packAVX2(args *Packing)

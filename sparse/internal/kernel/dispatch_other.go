@@ -7,6 +7,7 @@ func best() Set { return Plain }
 func (Set) update(p *Product)        { updatePlain(p) }
 func (Set) eliminate(e *Elimination) { eliminatePlain(e) }
 func (Set) extend(e *Extension)      { extendPlain(e) }
+func (Set) scatter(c *Scattering)    { scatterPlain(c) }
 func (Set) pack(p *Packing)          { packPlain(p) }
 func (Set) forward(s *Sweep)         { forwardPlain(s) }
 func (Set) backward(s *Sweep)        { backwardPlain(s) }

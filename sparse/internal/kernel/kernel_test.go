@@ -168,6 +168,21 @@ func TestExtendAddsEachEntryAtItsPositions(t *testing.T) {
 	})
 }
 
+func TestScatterAddsEachValueAtItsTarget(t *testing.T) {
+	forEachSet(t, 50, func(f fixture) {
+		s := Scattering{Panel: f.guarded(20), Values: f.guarded(30)}
+		want := slices.Clone(s.Panel)
+		for range f.IntN(40) {
+			target, source := f.IntN(20), f.IntN(30)
+			s.Targets, s.Sources = append(s.Targets, uint32(target)), append(s.Sources, int32(source))
+			want[target] += s.Values[source]
+		}
+		s.Sources = append(s.Sources, make([]int32, Lookahead)...)
+		f.set.Scatter(&s)
+		f.near("Panel", s.Panel, want)
+	})
+}
+
 func TestSweepsInvertThePackedFactor(t *testing.T) {
 	forEachSet(t, 100, func(f fixture) {
 		n := 1 + f.IntN(60)

@@ -5,6 +5,32 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// func scatterAVX2(args *byte)
+// Requires: AVX, MMX+
+TEXT ·scatterAVX2(SB), NOSPLIT, $0-8
+	MOVQ args+0(FP), AX
+	MOVQ Scattering_Panel+0(AX), CX
+	MOVQ Scattering_Values+0(AX), DX
+	MOVQ Scattering_Targets+0(AX), BX
+	MOVQ Scattering_Sources+0(AX), SI
+	LEAQ 4*const_Lookahead+0(SI), DI
+	MOVQ $+0, R8
+	MOVQ Scattering_Targets+8(AX), AX
+
+loop1:
+	MOVLQSX    (DI)(R8*4), R9
+	PREFETCHT0 (DX)(R9*8)
+	MOVL       (BX)(R8*4), R9
+	MOVLQSX    (SI)(R8*4), R10
+	VMOVSD     (DX)(R10*8), X0
+	VADDSD     (CX)(R9*8), X0, X0
+	VMOVSD     X0, (CX)(R9*8)
+	INCQ       R8
+	DECQ       AX
+	JNZ        loop1
+	VZEROUPPER
+	RET
+
 // func packAVX2(args *byte)
 // Requires: AVX, MMX+
 TEXT ·packAVX2(SB), NOSPLIT, $0-8
@@ -15,14 +41,14 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-8
 	MOVQ Packing_Supernodes+0(AX), SI
 	MOVQ Packing_Supernodes+8(AX), AX
 
-loop1:
+loop2:
 	MOVLQSX Supernode_Width+0(SI), DI
 	MOVLQSX Supernode_Height+0(SI), R8
 	LEAQ    (BX)(R8*4), R8
 
-strip2:
+strip3:
 	CMPQ    DI, $+4
-	JLT     skip4
+	JLT     skip5
 	MOVL    4(BX), R9
 	VMOVSD  (DX)(R9*8), X0
 	VMOVSD  X0, (CX)
@@ -39,9 +65,9 @@ strip2:
 	LEAQ    16(BX), R9
 	ADDQ    $+48, CX
 	CMPQ    R9, R8
-	JCC     skip5
+	JCC     skip6
 
-row6:
+row7:
 	MOVL       (R9), R10
 	PREFETCHT0 2048(CX)
 	VMOVSD     (DX)(R10*8), X0
@@ -53,18 +79,18 @@ row6:
 	ADDQ       $+32, CX
 	ADDQ       $+4, R9
 	CMPQ       R9, R8
-	JCS        row6
+	JCS        row7
 
-skip5:
+skip6:
 	ADDQ $+256, DX
 	ADDQ $+16, BX
 	SUBQ $+4, DI
-	JGT  strip2
-	JMP  chosen3
+	JGT  strip3
+	JMP  chosen4
 
-skip4:
+skip5:
 	CMPQ    DI, $+3
-	JLT     skip7
+	JLT     skip8
 	MOVL    4(BX), DI
 	VMOVSD  (DX)(DI*8), X0
 	VMOVSD  X0, (CX)
@@ -75,9 +101,9 @@ skip4:
 	LEAQ    12(BX), BX
 	ADDQ    $+24, CX
 	CMPQ    BX, R8
-	JCC     skip8
+	JCC     skip9
 
-row9:
+row10:
 	MOVL       (BX), DI
 	PREFETCHT0 2048(CX)
 	VMOVSD     (DX)(DI*8), X0
@@ -88,24 +114,24 @@ row9:
 	ADDQ       $+24, CX
 	ADDQ       $+4, BX
 	CMPQ       BX, R8
-	JCS        row9
+	JCS        row10
+
+skip9:
+	ADDQ $+192, DX
+	JMP  chosen4
 
 skip8:
-	ADDQ $+192, DX
-	JMP  chosen3
-
-skip7:
 	CMPQ   DI, $+2
-	JLT    skip10
+	JLT    skip11
 	MOVL   4(BX), DI
 	VMOVSD (DX)(DI*8), X0
 	VMOVSD X0, (CX)
 	LEAQ   8(BX), BX
 	ADDQ   $+8, CX
 	CMPQ   BX, R8
-	JCC    skip11
+	JCC    skip12
 
-row12:
+row13:
 	MOVL       (BX), DI
 	PREFETCHT0 2048(CX)
 	VMOVSD     (DX)(DI*8), X0
@@ -114,19 +140,19 @@ row12:
 	ADDQ       $+16, CX
 	ADDQ       $+4, BX
 	CMPQ       BX, R8
-	JCS        row12
+	JCS        row13
+
+skip12:
+	ADDQ $+128, DX
+	JMP  chosen4
 
 skip11:
-	ADDQ $+128, DX
-	JMP  chosen3
-
-skip10:
 	LEAQ 4(BX), BX
 	ADDQ $+0, CX
 	CMPQ BX, R8
-	JCC  skip13
+	JCC  skip14
 
-row14:
+row15:
 	MOVL       (BX), DI
 	PREFETCHT0 2048(CX)
 	VMOVSD     (DX)(DI*8), X0
@@ -134,16 +160,16 @@ row14:
 	ADDQ       $+8, CX
 	ADDQ       $+4, BX
 	CMPQ       BX, R8
-	JCS        row14
+	JCS        row15
 
-skip13:
+skip14:
 	ADDQ $+64, DX
 
-chosen3:
+chosen4:
 	MOVQ R8, BX
 	ADDQ $+8, SI
 	DECQ AX
-	JNZ  loop1
+	JNZ  loop2
 	VZEROUPPER
 	RET
 
@@ -157,14 +183,14 @@ TEXT ·forwardAVX2(SB), NOSPLIT, $0-8
 	MOVQ Sweep_Supernodes+0(AX), SI
 	MOVQ Sweep_Supernodes+8(AX), AX
 
-loop15:
+loop16:
 	MOVLQSX Supernode_Width+0(SI), DI
 	MOVLQSX Supernode_Height+0(SI), R8
 	LEAQ    (BX)(R8*4), R8
 
-strip16:
+strip17:
 	CMPQ         DI, $+4
-	JLT          skip18
+	JLT          skip19
 	MOVLQSX      (BX), R9
 	VMOVSD       (DX)(R9*8), X0
 	VMOVSD       8(DX)(R9*8), X1
@@ -184,9 +210,9 @@ strip16:
 	LEAQ         16(BX), R9
 	ADDQ         $+48, CX
 	CMPQ         R9, R8
-	JCC          skip19
+	JCC          skip20
 
-row20:
+row21:
 	MOVL         (R9), R10
 	PREFETCHT0   2048(CX)
 	VMOVSD       (DX)(R10*8), X4
@@ -198,17 +224,17 @@ row20:
 	ADDQ         $+32, CX
 	ADDQ         $+4, R9
 	CMPQ         R9, R8
-	JCS          row20
+	JCS          row21
 
-skip19:
+skip20:
 	ADDQ $+16, BX
 	SUBQ $+4, DI
-	JGT  strip16
-	JMP  chosen17
+	JGT  strip17
+	JMP  chosen18
 
-skip18:
+skip19:
 	CMPQ         DI, $+3
-	JLT          skip21
+	JLT          skip22
 	MOVLQSX      (BX), DI
 	VMOVSD       (DX)(DI*8), X0
 	VMOVSD       8(DX)(DI*8), X1
@@ -221,9 +247,9 @@ skip18:
 	LEAQ         12(BX), BX
 	ADDQ         $+24, CX
 	CMPQ         BX, R8
-	JCC          skip22
+	JCC          skip23
 
-row23:
+row24:
 	MOVL         (BX), DI
 	PREFETCHT0   2048(CX)
 	VMOVSD       (DX)(DI*8), X4
@@ -234,14 +260,14 @@ row23:
 	ADDQ         $+24, CX
 	ADDQ         $+4, BX
 	CMPQ         BX, R8
-	JCS          row23
+	JCS          row24
+
+skip23:
+	JMP chosen18
 
 skip22:
-	JMP chosen17
-
-skip21:
 	CMPQ         DI, $+2
-	JLT          skip24
+	JLT          skip25
 	MOVLQSX      (BX), DI
 	VMOVSD       (DX)(DI*8), X0
 	VMOVSD       8(DX)(DI*8), X1
@@ -250,9 +276,9 @@ skip21:
 	LEAQ         8(BX), BX
 	ADDQ         $+8, CX
 	CMPQ         BX, R8
-	JCC          skip25
+	JCC          skip26
 
-row26:
+row27:
 	MOVL         (BX), DI
 	PREFETCHT0   2048(CX)
 	VMOVSD       (DX)(DI*8), X4
@@ -262,20 +288,20 @@ row26:
 	ADDQ         $+16, CX
 	ADDQ         $+4, BX
 	CMPQ         BX, R8
-	JCS          row26
+	JCS          row27
+
+skip26:
+	JMP chosen18
 
 skip25:
-	JMP chosen17
-
-skip24:
 	MOVLQSX (BX), DI
 	VMOVSD  (DX)(DI*8), X0
 	LEAQ    4(BX), BX
 	ADDQ    $+0, CX
 	CMPQ    BX, R8
-	JCC     skip27
+	JCC     skip28
 
-row28:
+row29:
 	MOVL         (BX), DI
 	PREFETCHT0   2048(CX)
 	VMOVSD       (DX)(DI*8), X4
@@ -284,14 +310,14 @@ row28:
 	ADDQ         $+8, CX
 	ADDQ         $+4, BX
 	CMPQ         BX, R8
-	JCS          row28
+	JCS          row29
 
-skip27:
-chosen17:
+skip28:
+chosen18:
 	MOVQ R8, BX
 	ADDQ $+8, SI
 	DECQ AX
-	JNZ  loop15
+	JNZ  loop16
 	VZEROUPPER
 	RET
 
@@ -312,7 +338,7 @@ TEXT ·backwardAVX2(SB), NOSPLIT, $0-8
 	LEAQ (DI)(R8*8), DI
 	MOVQ Sweep_Supernodes+8(AX), AX
 
-loop29:
+loop30:
 	SUBQ    $+8, DI
 	MOVLQSX Supernode_Width+0(DI), R8
 	MOVLQSX Supernode_Height+0(DI), R9
@@ -320,22 +346,22 @@ loop29:
 	LEAQ    (SI)(R9*4), R9
 	LEAQ    (R9)(R8*4), R10
 	ANDQ    $+3, R8
-	JZ      skip30
+	JZ      skip31
 	CMPQ    R8, $+3
-	JLT     skip32
+	JLT     skip33
 	MOVQ    SI, R8
 	VXORPD  X0, X0, X0
 	LEAQ    64(R10), R11
 	CMPQ    R8, R11
-	JCS     skip33
+	JCS     skip34
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	VXORPD  X3, X3, X3
 	LEAQ    12(R10), R11
 	CMPQ    R11, R8
-	JCC     skip34
+	JCC     skip35
 
-row35:
+row36:
 	SUBQ         $+16, R8
 	SUBQ         $+96, CX
 	PREFETCHT0   -2048(CX)
@@ -353,18 +379,18 @@ row35:
 	VBROADCASTSD (DX)(R12*8), Y4
 	VFMADD231PD  72(CX), Y4, Y3
 	CMPQ         R11, R8
-	JCS          row35
+	JCS          row36
 
-skip34:
+skip35:
 	VADDPD Y1, Y0, Y0
 	VADDPD Y3, Y2, Y2
 	VADDPD Y2, Y0, Y0
 
-skip33:
+skip34:
 	CMPQ R10, R8
-	JCC  skip36
+	JCC  skip37
 
-row37:
+row38:
 	SUBQ         $+4, R8
 	SUBQ         $+24, CX
 	PREFETCHT0   -2048(CX)
@@ -372,9 +398,9 @@ row37:
 	VBROADCASTSD (DX)(R11*8), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	CMPQ         R10, R8
-	JCS          row37
+	JCS          row38
 
-skip36:
+skip37:
 	VUNPCKHPD    X0, X0, X1
 	VEXTRACTF128 $0x01, Y0, X2
 	VUNPCKHPD    X2, X2, X3
@@ -393,24 +419,24 @@ skip36:
 	VMOVSD       (DX)(R8*8), X4
 	VFMSUB231SD  (BX)(R8*8), X4, X0
 	VMOVSD       X0, (DX)(R8*8)
-	JMP          chosen31
+	JMP          chosen32
 
-skip32:
+skip33:
 	CMPQ   R8, $+2
-	JLT    skip38
+	JLT    skip39
 	MOVQ   SI, R8
 	VXORPD X0, X0, X0
 	LEAQ   64(R10), R11
 	CMPQ   R8, R11
-	JCS    skip39
+	JCS    skip40
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	LEAQ   12(R10), R11
 	CMPQ   R11, R8
-	JCC    skip40
+	JCC    skip41
 
-row41:
+row42:
 	SUBQ         $+16, R8
 	SUBQ         $+64, CX
 	PREFETCHT0   -2048(CX)
@@ -427,18 +453,18 @@ row41:
 	VBROADCASTSD (DX)(R12*8), Y4
 	VFMADD231PD  48(CX), Y4, Y3
 	CMPQ         R11, R8
-	JCS          row41
+	JCS          row42
 
-skip40:
+skip41:
 	VADDPD Y1, Y0, Y0
 	VADDPD Y3, Y2, Y2
 	VADDPD Y2, Y0, Y0
 
-skip39:
+skip40:
 	CMPQ R10, R8
-	JCC  skip42
+	JCC  skip43
 
-row43:
+row44:
 	SUBQ         $+4, R8
 	SUBQ         $+16, CX
 	PREFETCHT0   -2048(CX)
@@ -446,9 +472,9 @@ row43:
 	VBROADCASTSD (DX)(R11*8), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	CMPQ         R10, R8
-	JCS          row43
+	JCS          row44
 
-skip42:
+skip43:
 	VUNPCKHPD   X0, X0, X1
 	SUBQ        $+8, CX
 	SUBQ        $+8, R10
@@ -460,22 +486,22 @@ skip42:
 	VMOVSD      (DX)(R8*8), X4
 	VFMSUB231SD (BX)(R8*8), X4, X0
 	VMOVSD      X0, (DX)(R8*8)
-	JMP         chosen31
+	JMP         chosen32
 
-skip38:
+skip39:
 	MOVQ   SI, R8
 	VXORPD X0, X0, X0
 	LEAQ   64(R10), R11
 	CMPQ   R8, R11
-	JCS    skip44
+	JCS    skip45
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	LEAQ   12(R10), R11
 	CMPQ   R11, R8
-	JCC    skip45
+	JCC    skip46
 
-row46:
+row47:
 	SUBQ         $+16, R8
 	SUBQ         $+32, CX
 	PREFETCHT0   -2048(CX)
@@ -492,18 +518,18 @@ row46:
 	VBROADCASTSD (DX)(R12*8), Y4
 	VFMADD231PD  24(CX), Y4, Y3
 	CMPQ         R11, R8
-	JCS          row46
+	JCS          row47
 
-skip45:
+skip46:
 	VADDPD Y1, Y0, Y0
 	VADDPD Y3, Y2, Y2
 	VADDPD Y2, Y0, Y0
 
-skip44:
+skip45:
 	CMPQ R10, R8
-	JCC  skip47
+	JCC  skip48
 
-row48:
+row49:
 	SUBQ         $+4, R8
 	SUBQ         $+8, CX
 	PREFETCHT0   -2048(CX)
@@ -511,9 +537,9 @@ row48:
 	VBROADCASTSD (DX)(R11*8), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	CMPQ         R10, R8
-	JCS          row48
+	JCS          row49
 
-skip47:
+skip48:
 	VUNPCKHPD   X0, X0, X1
 	SUBQ        $+0, CX
 	SUBQ        $+4, R10
@@ -522,25 +548,25 @@ skip47:
 	VFMSUB231SD (BX)(R8*8), X4, X0
 	VMOVSD      X0, (DX)(R8*8)
 
-chosen31:
-skip30:
+chosen32:
+skip31:
 	CMPQ R9, R10
-	JCC  skip49
+	JCC  skip50
 
-row50:
+row51:
 	MOVQ   SI, R8
 	VXORPD X0, X0, X0
 	LEAQ   64(R10), R11
 	CMPQ   R8, R11
-	JCS    skip51
+	JCS    skip52
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	LEAQ   12(R10), R11
 	CMPQ   R11, R8
-	JCC    skip52
+	JCC    skip53
 
-row53:
+row54:
 	SUBQ         $+16, R8
 	SUBQ         $+128, CX
 	PREFETCHT0   -2048(CX)
@@ -558,18 +584,18 @@ row53:
 	VBROADCASTSD (DX)(R12*8), Y4
 	VFMADD231PD  96(CX), Y4, Y3
 	CMPQ         R11, R8
-	JCS          row53
+	JCS          row54
 
-skip52:
+skip53:
 	VADDPD Y1, Y0, Y0
 	VADDPD Y3, Y2, Y2
 	VADDPD Y2, Y0, Y0
 
-skip51:
+skip52:
 	CMPQ R10, R8
-	JCC  skip54
+	JCC  skip55
 
-row55:
+row56:
 	SUBQ         $+4, R8
 	SUBQ         $+32, CX
 	PREFETCHT0   -2048(CX)
@@ -577,9 +603,9 @@ row55:
 	VBROADCASTSD (DX)(R11*8), Y4
 	VFMADD231PD  (CX), Y4, Y0
 	CMPQ         R10, R8
-	JCS          row55
+	JCS          row56
 
-skip54:
+skip55:
 	VUNPCKHPD    X0, X0, X1
 	VEXTRACTF128 $0x01, Y0, X2
 	VUNPCKHPD    X2, X2, X3
@@ -605,11 +631,11 @@ skip54:
 	VFMSUB231SD  (BX)(R8*8), X4, X0
 	VMOVSD       X0, (DX)(R8*8)
 	CMPQ         R9, R10
-	JCS          row50
+	JCS          row51
 
-skip49:
+skip50:
 	MOVQ R9, SI
 	DECQ AX
-	JNZ  loop29
+	JNZ  loop30
 	VZEROUPPER
 	RET

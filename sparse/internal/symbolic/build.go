@@ -15,7 +15,6 @@ type builder struct {
 	upper Upper
 	graph order.Graph
 
-	position    []int32 // the inverse of Perm
 	supernodeOf []int32 // for each column
 	parent      []int32 // for each supernode
 	entryEnd    []int32 // for each column, in Sources
@@ -52,7 +51,7 @@ func (b *builder) arrange(t *Tree, c chains) {
 		b.Perm[column[s]], b.supernodeOf[column[s]] = v, s
 		column[s]++
 	}
-	b.position = invert(b.Perm)
+	b.Inverse = invert(b.Perm)
 }
 
 func (b *builder) linkFronts(parent []int32) {
@@ -107,7 +106,7 @@ func (b *builder) listSupernodeRows(ctx context.Context) error {
 		i, own := int32(row), &cursors[b.supernodeOf[row]]
 		b.Indices[own.next], own.next, own.lastRow = i, own.next+1, i
 		for _, u := range b.graph.Adjacent[b.graph.Start[v]:b.graph.Start[v+1]] {
-			if j := b.position[u]; j < i {
+			if j := b.Inverse[u]; j < i {
 				for c := &cursors[b.supernodeOf[j]]; c.lastRow != i; c = &cursors[c.parent] {
 					b.Indices[c.next], c.next, c.lastRow = i, c.next+1, i
 				}
@@ -156,9 +155,9 @@ func (b *builder) listFrontRows(ctx context.Context) error {
 func (b *builder) sortEntries(context.Context) error {
 	a, n := b.upper, len(b.upper.RowIndex)
 	next := make([]int32, len(b.Perm)+1)
-	for v, j := range b.position {
+	for v, j := range b.Inverse {
 		for _, u := range a.RowIndex[a.ColStart[v]:a.ColStart[v+1]] {
-			next[min(j, b.position[u])+1]++
+			next[min(j, b.Inverse[u])+1]++
 		}
 	}
 	for j := range b.Perm {
@@ -167,10 +166,10 @@ func (b *builder) sortEntries(context.Context) error {
 	for f := range b.Fronts {
 		b.Fronts[f].Entry = next[b.Fronts[f].First]
 	}
-	b.Sources, b.Targets = make([]int32, n), make([]uint32, n)
-	for v, j := range b.position {
+	b.Sources, b.Targets = make([]int32, n, n+kernel.Lookahead), make([]uint32, n)
+	for v, j := range b.Inverse {
 		for k := a.ColStart[v]; k < a.ColStart[v+1]; k++ {
-			i := b.position[a.RowIndex[k]]
+			i := b.Inverse[a.RowIndex[k]]
 			at := &next[min(i, j)]
 			b.Sources[*at], b.Targets[*at] = k, uint32(max(i, j))
 			*at++

@@ -9,7 +9,6 @@ package symbolic
 
 import (
 	"context"
-	"unsafe"
 
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/order"
@@ -49,14 +48,15 @@ func (f *Front) Cost() float64 { return frontCost(f.Width, f.Rows) }
 
 // Plan is the result of the analysis. Rows and columns are in elimination order.
 type Plan struct {
-	Perm   []int32 // Perm[new] = old
-	Fronts []Front // in postorder, and one more that ends the lists
+	Perm    []int32 // Perm[new] = old
+	Inverse []int32 // Inverse[old] = new
+	Fronts  []Front // in postorder, and one more that ends the lists
 
 	Rows      []int32 // of each update, increasing
 	Positions []int32 // of those rows in the parent, padding included
 	Pieces    []kernel.Piece
 
-	Sources []int32  // the entries of the matrix, front by front
+	Sources []int32  // the entries of the matrix, front by front, with spare capacity for kernel.Scatter
 	Targets []uint32 // where each goes in its panel
 
 	Supernodes []kernel.Supernode
@@ -89,10 +89,3 @@ func (p *Plan) Len() int { return len(p.Fronts) - 1 }
 
 // Values is the number of values stored for L.
 func (p *Plan) Values() int { return p.Fronts[p.Len()].Value }
-
-// Bytes is the memory that the plan itself takes.
-func (p *Plan) Bytes() int64 {
-	words := len(p.Perm) + 2*len(p.Rows) + 4*len(p.Pieces) + 2*len(p.Sources) +
-		2*len(p.Supernodes) + 2*len(p.Indices) + len(p.Borders)
-	return 4*int64(words) + int64(len(p.Fronts))*int64(unsafe.Sizeof(Front{}))
-}

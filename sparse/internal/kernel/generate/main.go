@@ -33,6 +33,7 @@ func main() {
 		}
 	})
 	write("strips_amd64.s", func(g *generator) {
+		g.scatter()
 		g.pack()
 		g.forward()
 		g.backward()

@@ -61,6 +61,24 @@ func (g *generator) eachRowBelow(columns int, values, rows, end reg.Register, bo
 	})
 }
 
+func (g *generator) scatter() {
+	field := g.beginWith("scatterAVX2", "Scattering")
+	panel, values, targets, sources := g.load(field("Panel")), g.load(field("Values")), g.load(field("Targets")), g.load(field("Sources"))
+	later := g.GP64()
+	g.LEAQ(operand.Mem{Symbol: operand.Symbol{Name: "4*const_Lookahead"}, Base: sources}, later)
+	k := g.load(imm(0))
+	g.repeat(g.load(length(field("Targets"))), func() {
+		g.PREFETCHT0(at(values, 0).Idx(g.loadInt32(at(later, 0).Idx(k, index)), word))
+		target := g.GP64()
+		g.MOVL(at(targets, 0).Idx(k, index), target.As32())
+		g.VMOVSD(at(values, 0).Idx(g.loadInt32(at(sources, 0).Idx(k, index)), word), xmm(0))
+		g.VADDSD(at(panel, 0).Idx(target, word), xmm(0), xmm(0))
+		g.VMOVSD(xmm(0), at(panel, 0).Idx(target, word))
+		g.INCQ(k)
+	})
+	g.end()
+}
+
 func (g *generator) pack() {
 	field := g.beginWith("packAVX2", "Packing")
 	values, panel, rows, node := g.load(field("Values")), g.load(field("Panel")), g.load(field("Offsets")), g.load(field("Supernodes"))
