@@ -21,6 +21,7 @@ type bisector struct {
 const (
 	coarsest     = 60 // coarsening stops at this many vertices
 	coarseStarts = 3  // cuts tried on the coarsest graph
+	topTrials    = 2  // runs of the multilevel method on the first cuts, which matter most
 	wallStarts   = 3  // sweeps that start from an earlier separator
 )
 
@@ -46,16 +47,18 @@ func (b *bisector) bisect(ctx context.Context, p *piece) (trusted float64, err e
 	if swept < p.trusted {
 		return growth * swept, nil
 	}
-	if err := b.multilevel(ctx, g); err != nil {
-		return 0, err
+	for range max(1, topTrials-p.depth/2) {
+		if err := b.multilevel(ctx, g); err != nil {
+			return 0, err
+		}
+		if b.trial.cost() < b.best.cost() {
+			b.best, b.trial = b.trial, b.best
+		}
+		if swept <= margin*b.best.cost() {
+			return growth * swept, nil
+		}
 	}
-	if b.trial.cost() < swept {
-		b.best, b.trial = b.trial, b.best
-	}
-	if swept > margin*b.best.cost() {
-		return 0, nil
-	}
-	return growth * swept, nil
+	return 0, nil
 }
 
 // trySweeps searches from where the last sweep ended, then from each of the latest separators that

@@ -54,7 +54,8 @@ type sweep struct {
 // run searches from the seeds until the left side weighs limit, or nothing more can be reached.
 func (s *sweep) run(g *weighted, limit int32, seeds ...int32) {
 	s.unseen = append(s.unseen[:0], g.weight...)
-	s.queue = append(resized(s.queue, g.size())[:0], seeds...)
+	s.queue = resized(s.queue, g.size())[:len(seeds)]
+	copy(s.queue, seeds)
 	var queued int32
 	for _, v := range seeds {
 		queued += s.unseen[v]

@@ -144,7 +144,7 @@ func (d *dissector) extractLeaf(p *piece) {
 	for i, v := range vertices {
 		local[v] = int32(i)
 	}
-	start, adjacent := append(d.leaf.Start[:0], 0), d.leaf.Adjacent[:0]
+	start, adjacent := filled(d.leaf.Start, 1, 0), d.leaf.Adjacent[:0]
 	for _, v := range vertices[:p.total] {
 		for _, u := range d.graph.neighbors(v) {
 			if local[u] == eliminated {

@@ -51,12 +51,15 @@ func (q *quotient) eliminate(p int32) {
 	q.largest = max(q.largest, element.degree)
 	q.measureElements(awake, element.front > 0)
 
-	mask := uint32(1)<<bits.Len(uint(len(awake))) - 1
+	buckets := int32(1) << bits.Len(uint(len(awake)))
+	if int(buckets) > len(q.byHash) {
+		q.byHash = filled(q.byHash, buckets, none)
+	}
 	for _, v := range awake {
-		q.updateVariable(v, p, mask)
+		q.updateVariable(v, p, buckets)
 	}
 	q.stamp += q.largest + 1
-	q.mergeTwins(awake)
+	q.mergeTwins(q.byHash[:buckets])
 	q.finishElement(element)
 }
 
@@ -132,7 +135,7 @@ func (q *quotient) measureElements(awake []int32, anyDormant bool) {
 
 // updateVariable prunes the list of v, adds the new element p to it, bounds the degree of v outside
 // Lp, and files v under the hash of its list.
-func (q *quotient) updateVariable(v, p int32, mask uint32) {
+func (q *quotient) updateVariable(v, p, buckets int32) {
 	nodes, stamp := q.nodes, q.stamp
 	x := &nodes[v]
 	list := q.list(x)
@@ -174,16 +177,15 @@ func (q *quotient) updateVariable(v, p int32, mask uint32) {
 
 	const goldenRatio = 0x9E3779B1
 	x.previous = int32(hash * goldenRatio >> 1)
-	bucket := &q.byHash[bucketOf(x, mask)]
+	bucket := &q.byHash[bucketOf(x, buckets)]
 	x.next, *bucket = *bucket, v
 }
 
 // bucketOf reads the hash that updateVariable left in a variable's link, taking its best mixed bits.
-func bucketOf(x *node, mask uint32) uint32 { return uint32(uint64(x.previous) * uint64(mask+1) >> 31) }
+func bucketOf(x *node, buckets int32) int64 { return int64(x.previous) * int64(buckets) >> 31 }
 
 // mergeTwins joins the variables of Lp that now have equal lists into supervariables.
-func (q *quotient) mergeTwins(awake []int32) {
-	buckets := q.byHash[:1<<bits.Len(uint(len(awake)))]
+func (q *quotient) mergeTwins(buckets []int32) {
 	for i, first := range buckets {
 		buckets[i] = none
 		for v := first; v != none && q.nodes[v].next != none; v = q.nodes[v].next {

@@ -61,7 +61,6 @@ func (q *quotient) load(g Graph, total int32) error {
 	q.nodes = resized(q.nodes, total)
 	q.twin = resized(q.twin, n)
 	q.byDegree = filled(q.byDegree, total+1, none)
-	q.byHash = filled(q.byHash, 2*total, none)
 	q.sleepers = q.sleepers[:0]
 	q.minDegree, q.remaining, q.stamp, q.largest = 0, total, 2, 0
 	q.longestList = denseDegree(g)

@@ -73,7 +73,8 @@ func (d *desk) assemble(index int32) bool {
 // to the rows from next on. The update begins on a band, so its first few rows may be spent pivots.
 func (d *desk) placeRows(c int32, planned *symbolic.Front, next int) []int32 {
 	child, below := &d.blocks[c], &d.plan.Fronts[c]
-	positions := append(d.positions[:0], make([]int32, child.pivots%lanes)...)
+	positions := d.positions[:child.pivots%lanes]
+	clear(positions)
 	for k := range child.delayed {
 		positions = append(positions, int32(next+k))
 	}

@@ -50,13 +50,14 @@ func (d *desk) factorize(index int32, shared bool) bool {
 	}
 	d.delayed = d.candidates - d.pivots
 	d.counts.Delays += d.delayed
-	if d.delayed > 0 && d.plan.Fronts[index].Parent == symbolic.None {
+	last := d.plan.Fronts[index].Parent == symbolic.None
+	if last && d.delayed > 0 {
 		return d.failNotFinite() // the largest entry of a finite matrix always gives a pivot
 	}
 	if !d.budget.spend(d.pivots, d.order) {
 		return d.fail(ErrTooManyDelays)
 	}
-	return d.storeLower() && d.pushUpdate(d.isRoot[index])
+	return d.storeLower() && (last || d.pushUpdate(d.isRoot[index]))
 }
 
 // open sizes the desk for a front and lists its rows.
