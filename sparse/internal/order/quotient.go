@@ -57,7 +57,8 @@ func (q *quotient) load(g Graph, total int32) error {
 		return fmt.Errorf("a graph of %d vertices and %d edges is too large to order with 32-bit indices",
 			total, len(g.Adjacent)/2)
 	}
-	q.pool = append(resized(q.pool, int32(room))[:0], g.Adjacent...)
+	q.pool = resized(q.pool, int32(room))[:len(g.Adjacent)]
+	copy(q.pool, g.Adjacent)
 	q.nodes = resized(q.nodes, total)
 	q.twin = resized(q.twin, n)
 	q.byDegree = filled(q.byDegree, total+1, none)
