@@ -10,17 +10,20 @@ import (
 	"time"
 
 	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/service/internal/jobs"
 )
 
 // Limits bounds what requests may cost; a zero field is no limit. Its fields are the sizes
 // MessageBytes, UploadBytes, FactorBytes and MemoryBytes; the counts Variables, Rows, Nonzeros,
-// Depth, Solves, Queue and Rate; and the durations SolveTime and ClientTimeout.
+// Depth, Solves, Queue, Rate and Jobs; and the durations SolveTime and ClientTimeout.
 // docs/operating.md explains each beside its flag.
 type Limits = limit.Limits
 
 // Config describes a server. Start from DefaultConfig: the zero value has no limits.
 type Config struct {
 	Limits Limits
+	// Jobs, once it names a store, turns on saddle.v1.JobService.
+	Jobs JobConfig
 	// TLS, if set, encrypts every connection. With ClientAuth set to
 	// tls.RequireAndVerifyClientCert it authenticates callers too.
 	TLS *tls.Config
@@ -38,7 +41,7 @@ type Config struct {
 
 // DefaultConfig returns the defaults of `saddle serve`, without a logger.
 func DefaultConfig() Config {
-	return Config{Limits: limit.Default(), Grace: 25 * time.Second}
+	return Config{Limits: limit.Default(), Jobs: jobs.DefaultConfig(), Grace: 25 * time.Second}
 }
 
 func (c Config) validate() error {

@@ -20,6 +20,7 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/service/internal/admission"
+	"github.com/saddle/saddle/service/internal/jobs"
 	"github.com/saddle/saddle/service/internal/metrics"
 )
 
@@ -31,14 +32,17 @@ type Server struct {
 	metrics *metrics.Metrics
 	health  *health.Server
 	grpc    *grpc.Server
+	jobs    *jobService
 
 	// draining ends when the server is told to stop, and overdue when the grace that follows has passed.
 	draining, overdue context.Context
 	drain, expire     context.CancelFunc
 }
 
-// New returns a server that is not yet listening.
-func New(config Config) (*Server, error) {
+// New returns a server that is not yet listening. If the config names a job store, it opens that, and Serve closes it.
+func New(config Config) (*Server, error) { return newServer(config, jobs.ServerRole) }
+
+func newServer(config Config, role jobs.Role) (_ *Server, err error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
@@ -50,8 +54,12 @@ func New(config Config) (*Server, error) {
 	s.draining, s.drain = context.WithCancel(context.Background())
 	s.overdue, s.expire = context.WithCancel(context.Background())
 	s.grpc = grpc.NewServer(append(s.transportOptions(), s.interceptors()...)...)
+	if s.jobs, err = newJobService(s, role); err != nil {
+		return nil, err
+	}
 
 	pb.RegisterSolverServiceServer(s.grpc, &solverService{server: s})
+	pb.RegisterJobServiceServer(s.grpc, s.jobs)
 	healthpb.RegisterHealthServer(s.grpc, s.health)
 	reflection.Register(s.grpc)
 	return s, nil
@@ -95,6 +103,7 @@ func (s *Server) Listen(address string) (net.Listener, error) {
 // away, and gives running solves Config.Grace to finish; any that remain end with their best point so far.
 // A server serves once.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	defer s.jobs.close()
 	if err := s.config.checkExposure(listener.Addr()); err != nil {
 		listener.Close()
 		return err
@@ -106,6 +115,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	for name := range s.grpc.GetServiceInfo() {
 		s.health.SetServingStatus(name, healthpb.HealthCheckResponse_SERVING)
 	}
+	defer s.jobs.start(jobs.ServerRole)()
 	s.log.Info("listening", "address", listener.Addr().String())
 
 	failed := make(chan error, 1)

@@ -2,6 +2,8 @@
 //
 //	saddle solve INPUT [key=value ...] [--server ADDR] [--json]
 //	saddle serve [--listen ADDR]
+//	saddle jobs submit|watch|get|list|cancel|delete ... [--server ADDR]
+//	saddle worker --nats URL
 //	saddle STUB[.nl] -AMPL [key=value ...]
 //
 // See docs/command-line.md, or run saddle --help.
@@ -43,9 +45,13 @@ func main() {
 	program := strings.TrimSuffix(strings.ToLower(filepath.Base(os.Args[0])), ".exe")
 	err := run(program, os.Args[1:])
 	if err != nil && !errors.Is(err, errNotSolved) {
-		fmt.Fprintln(os.Stderr, "saddle:", report.Printable(status.Convert(err).Message()))
+		complain(err)
 	}
 	os.Exit(exitCode(err))
+}
+
+func complain(err error) {
+	fmt.Fprintln(os.Stderr, "saddle:", report.Printable(status.Convert(err).Message()))
 }
 
 func run(program string, args []string) error {
@@ -86,7 +92,8 @@ func exitCode(err error) int {
 	switch fault, fromSolver := status.FromError(err); {
 	case err == nil:
 		return exitSolved
-	case !fromSolver, fault.Code() == codes.InvalidArgument, fault.Code() == codes.ResourceExhausted:
+	case !fromSolver, fault.Code() == codes.InvalidArgument, fault.Code() == codes.ResourceExhausted,
+		fault.Code() == codes.NotFound, fault.Code() == codes.AlreadyExists:
 		return exitBadInput
 	case fault.Code() == codes.Canceled:
 		return exitNotSolved

@@ -26,7 +26,7 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
 	})
-	root.AddCommand(newSolveCommand(), newServeCommand(), newOptionsCommand())
+	root.AddCommand(newSolveCommand(), newServeCommand(), newJobsCommand(), newWorkerCommand(), newOptionsCommand())
 	return root
 }
 

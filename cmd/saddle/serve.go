@@ -34,9 +34,10 @@ func newServeCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve solves over gRPC",
-		Long: "Serve saddle.v1.SolverService, with reflection and health checks, until SIGTERM or Ctrl-C.\n" +
+		Long: "Serve saddle.v1.SolverService and JobService, with reflection and health checks, until SIGTERM or Ctrl-C.\n" +
 			"It prints \"listening on ADDRESS\" once it is ready, and logs to standard error. A limit of 0 is no limit.",
 		Example: "  saddle serve\n" +
+			"  saddle serve --data jobs\n" +
 			"  saddle serve --listen 127.0.0.1:0 --max-solves 4 --max-memory 8GiB\n" +
 			"  saddle serve --listen :50051 --tls-cert server.pem --tls-key server.key --token-file tokens",
 		Args: cobra.NoArgs,
@@ -45,15 +46,21 @@ func newServeCommand() *cobra.Command {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:50051", "`address` of the service; port 0 picks a free one")
-	flags.StringVar(&f.metricsListen, "metrics-listen", "", "`address` of Prometheus metrics, at /metrics, without authentication")
 	f.security.addFlags(flags)
 	flags.BoolVar(&f.config.AllowUnauthenticated, "allow-unauthenticated", false, "listen beyond loopback without tokens or client certificates")
+	addJobFlags(flags, &f.config.Jobs)
 	addLimitFlags(flags, &f.config.Limits)
+	f.addProcessFlags(flags)
+	return command
+}
+
+// addProcessFlags declares the flags that a server shares with a worker.
+func (f *serveFlags) addProcessFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&f.metricsListen, "metrics-listen", "", "`address` of Prometheus metrics, at /metrics, without authentication")
 	flags.DurationVar(&f.config.Grace, "grace", f.config.Grace, "how long running solves may go on after SIGTERM")
 	flags.BoolVar(&f.untilStdinCloses, "until-stdin-closes", false, "also stop when standard input closes, so as not to outlive a parent process")
 	flags.StringVar(&f.logFormat, "log-format", "text", "text or json")
 	flags.StringVar(&f.logLevel, "log-level", "info", "debug, info, warn or error")
-	return command
 }
 
 func addLimitFlags(flags *pflag.FlagSet, limits *limit.Limits) {
@@ -78,6 +85,7 @@ func (f *serveFlags) serve(command *cobra.Command) (err error) {
 	if err := f.security.load(&f.config); err != nil {
 		return err
 	}
+	natsFromEnvironment(&f.config.Jobs)
 	server, err := service.New(f.config)
 	if err != nil {
 		return err
@@ -89,17 +97,27 @@ func (f *serveFlags) serve(command *cobra.Command) (err error) {
 		return err
 	}
 	defer listener.Close()
-	announcement := fmt.Sprintln("listening on", listener.Addr())
-	if f.metricsListen != "" {
-		metrics, err := serveMetrics(f.metricsListen, server.Metrics())
-		if err != nil {
-			return err
-		}
-		defer metrics.Close()
-		announcement += fmt.Sprintf("metrics at http://%s/metrics\n", metrics.Addr)
+	closeMetrics, err := f.announce(command, "listening on "+listener.Addr().String(), server.Metrics())
+	if err != nil {
+		return err
 	}
-	fmt.Fprint(command.OutOrStdout(), announcement)
+	defer closeMetrics()
 	return server.Serve(ctx, listener)
+}
+
+// announce serves metrics if they are asked for, and then says that the process is ready.
+func (f *serveFlags) announce(command *cobra.Command, ready string, handler http.Handler) (closeMetrics func(), err error) {
+	closeMetrics = func() {}
+	if f.metricsListen != "" {
+		metrics, err := serveMetrics(f.metricsListen, handler)
+		if err != nil {
+			return nil, err
+		}
+		closeMetrics = func() { metrics.Close() }
+		ready += fmt.Sprintf("\nmetrics at http://%s/metrics", metrics.Addr)
+	}
+	fmt.Fprintln(command.OutOrStdout(), ready)
+	return closeMetrics, nil
 }
 
 // lifetime returns a context that ends when the server should stop. A second signal then kills the process.

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"google.golang.org/grpc/status"
 
 	"github.com/saddle/saddle/cmd/saddle/internal/chart"
@@ -56,15 +57,23 @@ Exit codes: 0 solved, 1 not solved, 2 bad input, 3 the server or saddle itself f
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.BoolVar(&f.json, "json", false, "print each event as one line of protobuf JSON")
-	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print the result alone")
-	flags.StringVarP(&f.out, "out", "o", "", "save the solution, by name, in a .json or .csv `file`")
-	flags.StringVar(&f.warmStart, "warm-start", "", "start from the .json `file` that --out saved")
-	flags.StringVar(&f.plot, "plot", "", "draw the convergence in an .svg or .png `file`")
-	flags.StringVar(&f.optionFile, "option-file", "", "`file` of options, one \"key value\" a line; the command line wins")
+	f.addOutputFlags(flags)
+	f.addRequestFlags(flags)
 	f.server.AddFlags(flags)
 	completeFiles(command, map[string][]string{"out": solution.Extensions, "warm-start": {".json"}, "plot": chart.Extensions})
 	return command
+}
+
+func (f *solveFlags) addOutputFlags(flags *pflag.FlagSet) {
+	flags.BoolVar(&f.json, "json", false, "print each event as one line of protobuf JSON")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print the result alone")
+	flags.StringVarP(&f.out, "out", "o", "", "save the solution, by name, in a .json or .csv `file`")
+	flags.StringVar(&f.plot, "plot", "", "draw the convergence in an .svg or .png `file`")
+}
+
+func (f *solveFlags) addRequestFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&f.warmStart, "warm-start", "", "start from the .json `file` that --out saved")
+	flags.StringVar(&f.optionFile, "option-file", "", "`file` of options, one \"key value\" a line; the command line wins")
 }
 
 func (f *solveFlags) solve(command *cobra.Command, args []string) error {

@@ -26,6 +26,7 @@ type Limits struct {
 	Solves        int           // running at once
 	Queue         int           // waiting to run
 	Rate          int           // calls per second from one caller
+	Jobs          int           // queued or running, in the whole store
 }
 
 // The flags of `saddle serve` that set the limits.
@@ -43,6 +44,7 @@ const (
 	SolvesFlag    = "max-solves"
 	QueueFlag     = "max-queue"
 	RateFlag      = "max-rate"
+	JobsFlag      = "max-jobs"
 )
 
 // Default returns limits that are above what real users bring, for this machine.
@@ -53,7 +55,7 @@ func Default() Limits {
 		Variables: 10_000_000, Rows: 10_000_000, Nonzeros: 200_000_000, Depth: 100_000,
 		FactorBytes: memory / 2, MemoryBytes: memory / 4 * 3,
 		SolveTime: 24 * time.Hour, ClientTimeout: 10 * time.Minute,
-		Solves: max(16, 4*runtime.GOMAXPROCS(0)), Queue: 1024, Rate: 10_000,
+		Solves: max(16, 4*runtime.GOMAXPROCS(0)), Queue: 1024, Rate: 10_000, Jobs: 100_000,
 	}
 }
 
@@ -79,6 +81,7 @@ func (l *Limits) Entries() []Entry {
 		{SolvesFlag, "solves running at once", &l.Solves},
 		{QueueFlag, "calls waiting for their turn to run", &l.Queue},
 		{RateFlag, "calls per second from one caller", &l.Rate},
+		{JobsFlag, "jobs that are queued or running", &l.Jobs},
 	}
 }
 

@@ -52,6 +52,7 @@ type JobServiceClient interface {
 	// Replays a job's events, then follows them live. The stream is that of Solve, with a
 	// `restarted` wherever the solve began again, and `finished` last. It holds at most one
 	// result. Any number may watch, and all see the same. Hanging up leaves the job running.
+	// The response header `saddle-job` comes as soon as the job is found, before any event.
 	WatchJob(ctx context.Context, in *WatchJobRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchJobResponse], error)
 	// Says how a job stands. Its result, which may be large, comes from WatchJob.
 	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error)
@@ -169,6 +170,7 @@ type JobServiceServer interface {
 	// Replays a job's events, then follows them live. The stream is that of Solve, with a
 	// `restarted` wherever the solve began again, and `finished` last. It holds at most one
 	// result. Any number may watch, and all see the same. Hanging up leaves the job running.
+	// The response header `saddle-job` comes as soon as the job is found, before any event.
 	WatchJob(*WatchJobRequest, grpc.ServerStreamingServer[WatchJobResponse]) error
 	// Says how a job stands. Its result, which may be large, comes from WatchJob.
 	GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error)

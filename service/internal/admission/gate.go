@@ -76,6 +76,16 @@ func (p *Pass) Upload(bytes int64) error {
 	return nil
 }
 
+// Hold accounts for the memory of a problem that is read but not solved. It does not wait.
+func (p *Pass) Hold(bytes int64) error {
+	p.gate.mu.Lock()
+	defer p.gate.mu.Unlock()
+	if !p.take(limit.Bytes(bytes)) {
+		return p.shortOf(limit.Bytes(bytes))
+	}
+	return nil
+}
+
 // Start waits for the solve's turn, and returns an engine confined to its share.
 // The engine waits for memory no longer than ctx lasts.
 func (p *Pass) Start(ctx context.Context) (engine.Engine, error) {

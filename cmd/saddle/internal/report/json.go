@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 )
@@ -22,7 +23,12 @@ func (j jsonLines) Event(event *pb.SolveResponse) error {
 	if j.quiet && event.GetResult() == nil {
 		return nil
 	}
-	data, err := protojson.MarshalOptions{EmitDefaultValues: true}.Marshal(event)
+	return WriteJSON(j.w, event)
+}
+
+// WriteJSON prints a message as one line of protobuf JSON, zero values included.
+func WriteJSON(w io.Writer, message proto.Message) error {
+	data, err := protojson.MarshalOptions{EmitDefaultValues: true}.Marshal(message)
 	if err != nil {
 		return err
 	}
@@ -32,7 +38,7 @@ func (j jsonLines) Event(event *pb.SolveResponse) error {
 		return err
 	}
 	line.WriteByte('\n')
-	_, err = line.WriteTo(j.w)
+	_, err = line.WriteTo(w)
 	return err
 }
 

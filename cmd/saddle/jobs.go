@@ -1,0 +1,155 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"google.golang.org/grpc/status"
+
+	saddle "github.com/saddle/saddle/clients/go"
+	"github.com/saddle/saddle/cmd/saddle/internal/input"
+	"github.com/saddle/saddle/cmd/saddle/internal/route"
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/wire"
+)
+
+// jobsFlags holds the flags that all of `saddle jobs` share.
+type jobsFlags struct{ server route.Server }
+
+func newJobsCommand() *cobra.Command {
+	f := &jobsFlags{server: route.Server{Address: "127.0.0.1:50051"}}
+	command := &cobra.Command{
+		Use:   "jobs",
+		Short: "Queue solves on a server, and come back for them",
+		Long:  "A job outlives the command that submits it, its worker and the server. The server needs --data or --nats.",
+		Example: `  saddle serve --data jobs &
+  id=$(saddle jobs submit P1:200)
+  saddle jobs watch $id --out answer.json
+  saddle jobs list --state failed`,
+		Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
+	}
+	f.server.AddFlags(command.PersistentFlags())
+	command.AddCommand(f.submitCommand(), f.watchCommand(), f.getCommand(), f.listCommand(), f.cancelCommand(), f.deleteCommand())
+	return command
+}
+
+// withClient makes a command of a body that calls the server.
+func (f *jobsFlags) withClient(body func(*cobra.Command, *saddle.Client, []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		client, err := f.server.Client()
+		if err != nil {
+			return err
+		}
+		defer client.Close()
+		return f.server.Advise(body(command, client, args))
+	}
+}
+
+// needs refuses a command without arguments.
+func needs(what string) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return fmt.Errorf("%s needs %s; see `%s --help`", command.Name(), what, command.CommandPath())
+		}
+		return nil
+	}
+}
+
+func (f *jobsFlags) submitCommand() *cobra.Command {
+	var solve solveFlags
+	var request pb.SubmitJobRequest
+	command := &cobra.Command{
+		Use:               "submit INPUT [key=value ...]",
+		Short:             "Queue a solve, and print the job's id",
+		Long:              "Queue a solve, and print the job's id once it is on the server's disk. INPUT and the keys are those of `saddle solve`.",
+		Example:           "  saddle jobs submit model.nl tol=1e-6 --name winter --idempotency-key run-17",
+		Args:              needs("a file or an example"),
+		ValidArgsFunction: completeSolve,
+	}
+	command.RunE = f.withClient(func(command *cobra.Command, client *saddle.Client, args []string) (err error) {
+		if request.Solve, err = solve.oneRequest(command, args); err != nil {
+			return err
+		}
+		if !command.Flags().Changed("name") {
+			request.Name = defaultJobName(args[0])
+		}
+		job, err := client.SubmitJob(command.Context(), &request)
+		if fault := status.Convert(err); err != nil {
+			inSolve := errors.New(strings.TrimPrefix(fault.Message(), "solve."))
+			return status.Error(fault.Code(), input.Explain(inSolve, args[0]))
+		}
+		_, err = fmt.Fprintln(command.OutOrStdout(), job.Id)
+		return err
+	})
+	flags := command.Flags()
+	flags.StringVar(&request.Name, "name", "", "a label for the job (default INPUT)")
+	flags.StringVar(&request.IdempotencyKey, "idempotency-key", "", "makes it safe to repeat the command: the same `key` gives the same job")
+	solve.addRequestFlags(flags)
+	return command
+}
+
+// defaultJobName keeps the end of an input's path, which tells the most.
+func defaultJobName(path string) string {
+	const longest = 200
+	return strings.ToValidUTF8(path[max(len(path)-longest, 0):], "")
+}
+
+func (f *solveFlags) oneRequest(command *cobra.Command, args []string) (*pb.SolveRequest, error) {
+	runs, err := f.runs(args[1:])
+	if err != nil {
+		return nil, err
+	}
+	if len(runs) > 1 {
+		return nil, fmt.Errorf("a job is one solve, but the options ask for %d; give each option one value", len(runs))
+	}
+	request, err := f.request(command.Context(), args[0], command)
+	if err == nil {
+		request.Options = runs[0].Over(request.Options)
+	}
+	return request, err
+}
+
+func (f *jobsFlags) cancelCommand() *cobra.Command {
+	return f.forEachJob("cancel", "Stop jobs; a running one keeps its best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
+		job, err := client.CancelJob(ctx, id)
+		switch state := job.GetState(); state {
+		case pb.JobState_JOB_STATE_RUNNING:
+			return "stopping", err
+		case pb.JobState_JOB_STATE_CANCELLED:
+			return "cancelled", err
+		default:
+			return "had already " + wire.Word(state), err
+		}
+	})
+}
+
+func (f *jobsFlags) deleteCommand() *cobra.Command {
+	return f.forEachJob("delete", "Remove jobs with their results, stopping any that run", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
+		return "deleted", client.DeleteJob(ctx, id)
+	})
+}
+
+// forEachJob returns a command that acts on each id given, and prints what became of it. One unknown id does not spare the rest.
+func (f *jobsFlags) forEachJob(name, short string, act func(context.Context, *saddle.Client, string) (string, error)) *cobra.Command {
+	return &cobra.Command{
+		Use: name + " ID ...", Short: short, Args: needs("a job's id"), ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) (last error) {
+			for _, id := range ids {
+				outcome, err := act(command.Context(), client, id)
+				if err == nil {
+					fmt.Fprintln(command.OutOrStdout(), id, outcome)
+					continue
+				}
+				if last != nil {
+					complain(last)
+				}
+				last = err
+			}
+			return last
+		}),
+	}
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	saddle "github.com/saddle/saddle/clients/go"
+	"github.com/saddle/saddle/cmd/saddle/internal/report"
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/wire"
+)
+
+func (f *jobsFlags) getCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use: "get ID ...", Short: "Say how jobs stand", Args: needs("a job's id"), ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) (err error) {
+			jobs := make([]*pb.Job, len(ids))
+			for i, id := range ids {
+				if jobs[i], err = client.GetJob(command.Context(), id); err != nil {
+					return err
+				}
+			}
+			return printJobs(command.OutOrStdout(), jobs, asJSON)
+		}),
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print each job as one line of protobuf JSON")
+	return command
+}
+
+func (f *jobsFlags) listCommand() *cobra.Command {
+	var asJSON bool
+	var words []string
+	var most uint
+	command := &cobra.Command{Use: "list", Short: "List your jobs, newest first", Example: "  saddle jobs list --state queued,running", Args: cobra.NoArgs}
+	command.RunE = f.withClient(func(command *cobra.Command, client *saddle.Client, _ []string) error {
+		states := make([]pb.JobState, len(words))
+		for i, word := range words {
+			if states[i] = wire.Enum[pb.JobState](word); states[i] == pb.JobState_JOB_STATE_UNSPECIFIED {
+				return fmt.Errorf("--state: %q is not valid; give queued, running, completed, failed or cancelled", word)
+			}
+		}
+		var jobs []*pb.Job
+		for job, err := range client.ListJobs(command.Context(), states...) {
+			if err != nil {
+				return err
+			}
+			if jobs = append(jobs, job); uint(len(jobs)) == most {
+				break
+			}
+		}
+		return printJobs(command.OutOrStdout(), jobs, asJSON)
+	})
+	flags := command.Flags()
+	flags.BoolVar(&asJSON, "json", false, "print each job as one line of protobuf JSON")
+	flags.StringSliceVar(&words, "state", nil, "list only these `states`: queued, running, completed, failed, cancelled")
+	flags.UintVar(&most, "limit", 0, "list at most this `number` of jobs (default all)")
+	return command
+}
+
+func printJobs(w io.Writer, jobs []*pb.Job, asJSON bool) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if !asJSON {
+		fmt.Fprintln(table, "ID\tSUBMITTED\tSTATE\tATTEMPTS\tNAME\tOUTCOME")
+	}
+	for _, job := range jobs {
+		if asJSON {
+			if err := report.WriteJSON(w, job); err != nil {
+				return err
+			}
+			continue
+		}
+		outcome := job.Message
+		if job.Status != pb.Status_STATUS_UNSPECIFIED {
+			outcome = fmt.Sprintf("%s, objective %.10g", report.StatusWords(job.Status), job.Objective)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\t%s\n", job.Id, job.SubmitTime.AsTime().Local().Format(time.DateTime),
+			wire.Word(job.State), job.Attempts, report.Printable(cmp.Or(job.Name, "-")), report.Printable(cmp.Or(outcome, "-")))
+	}
+	return table.Flush()
+}

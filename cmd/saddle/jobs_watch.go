@@ -1,0 +1,78 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	saddle "github.com/saddle/saddle/clients/go"
+	"github.com/saddle/saddle/cmd/saddle/internal/report"
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/wire"
+)
+
+// watchFlags holds the flags of `saddle jobs watch`, which shows and saves a solve as `saddle solve` does.
+type watchFlags struct {
+	solveFlags
+	from int64
+}
+
+func (f *jobsFlags) watchCommand() *cobra.Command {
+	var w watchFlags
+	command := &cobra.Command{
+		Use:   "watch ID",
+		Short: "Show a job's progress, past and live, and its result",
+		Long: `Show a job as "saddle solve" would, with the same exit codes. Ctrl-C leaves the job running.
+With --json, line N (from 0) is the event at position N, and a restart is a line with the field "restarted".`,
+		Example:           "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from 40",
+		Args:              cobra.MatchAll(needs("a job's id"), cobra.MaximumNArgs(1)),
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE:              f.withClient(w.watch),
+	}
+	command.Flags().Int64Var(&w.from, "from", 0, "with --json, the `position` of the first event to print")
+	w.addOutputFlags(command.Flags())
+	return command
+}
+
+func (w *watchFlags) watch(command *cobra.Command, client *saddle.Client, args []string) error {
+	id := args[0]
+	if w.from != 0 && (!w.json || w.out != "" || w.plot != "") {
+		return fmt.Errorf("--from %d leaves out events that the table, --out and --plot need; give it with --json alone", w.from)
+	}
+	if err := w.checkOutputs(id, 1); err != nil {
+		return err
+	}
+	printer, history := w.printer(command, id), new(report.History)
+	var job *pb.Job
+	for event, err := range client.WatchJob(command.Context(), &pb.WatchJobRequest{Id: id, FromPosition: w.from, SkipProgress: w.quiet && w.plot == ""}) {
+		switch job = event.GetFinished(); {
+		case err != nil:
+		case event.GetRestarted() != nil:
+			history, err = new(report.History), w.printRestart(command, event)
+		case event.GetEvent() != nil:
+			history.Record(event.GetEvent())
+			err = printer.Event(event.GetEvent())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := wire.JobFault(job); err != nil {
+		return err
+	}
+	if err := w.save(id, []*report.History{history}); err != nil || job.Status == pb.Status_STATUS_OPTIMAL {
+		return err
+	}
+	return errNotSolved
+}
+
+func (w *watchFlags) printRestart(command *cobra.Command, event *pb.WatchJobResponse) (err error) {
+	switch restarted := event.GetRestarted(); {
+	case w.quiet:
+	case w.json:
+		err = report.WriteJSON(command.OutOrStdout(), event)
+	default:
+		_, err = fmt.Fprintf(command.OutOrStdout(), "\nThe job starts again, as attempt %d. %s\n", restarted.Attempt, report.Printable(restarted.Reason))
+	}
+	return err
+}
