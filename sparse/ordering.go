@@ -30,7 +30,7 @@ const (
 	cyclesPerFlop  = 1.0 / 12
 	cyclesPerEntry = 16 // of L: assembly, and a few solves
 	// dissectionCycles is for each vertex and each end of an edge, at each level of dissection.
-	dissectionCycles = 25
+	dissectionCycles = 45
 	// dissectionSaving is the share of the cost that dissection saves on a mesh.
 	dissectionSaving = 0.35
 

@@ -73,9 +73,9 @@ func (b *bench) run(inputs []string) (err error) {
 	if err := printDense(core, rate); err != nil {
 		return err
 	}
-	fmt.Printf("| Matrix | Order | Peer | GFLOP, ours / peer's | Analysis, ms | Factorisation, ms | Times faster (range) "+
+	fmt.Printf("| Matrix | Order | Peer | GFLOP, ours / peer's | MB | Analysis, ms | Factorisation, ms | Times faster (range) "+
 		"| Solve, ms | Times faster (range) | %d threads: factorisation, solve |\n", b.threads)
-	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|--:|--:|")
+	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|")
 	for _, input := range inputs {
 		if err := b.compareBoth(input); err != nil {
 			return fmt.Errorf("%s: %w", input, err)
@@ -114,21 +114,23 @@ func (b *bench) compare(name string, s system) error {
 		return err
 	}
 	defer peer.stop()
-	start := processorTime()
+	heap, start := liveBytes(), processorTime()
 	symbolic, err := sparse.Analyze(context.Background(), s.Pattern, sparse.AnalyzeOptions{Threads: 1, Pairs: s.pairs})
 	if err != nil {
 		return err
 	}
 	analysis := processorTime() - start
-	one, many := newFactor(s, symbolic, 1), newFactor(s, symbolic, b.threads)
+	one := newFactor(s, symbolic, 1)
+	heap = liveBytes() - heap
+	many := newFactor(s, symbolic, b.threads)
 	runtime.GC()
 	results, err := b.alternate(peer.run, one.timer(processorTime), one.timer(wallTime), many.timer(wallTime))
 	if err != nil {
 		return err
 	}
 	theirs, ours, serial, parallel := results[0], results[1], results[2], results[3]
-	fmt.Printf("| %s | %d | %s | %.3g / %.3g | %.0f / %.0f | %s | %s | %.2f, %.2f |\n",
-		name, s.Cols, peer.setting, symbolic.Flops()/1e9, peer.flops/1e9, 1e3*analysis, 1e3*peer.analysis,
+	fmt.Printf("| %s | %d | %s | %.3g / %.3g | %.0f / %.0f | %.0f / %.0f | %s | %s | %.2f, %.2f |\n",
+		name, s.Cols, peer.setting, symbolic.Flops()/1e9, peer.flops/1e9, heap/1e6, peer.bytes/1e6, 1e3*analysis, 1e3*peer.analysis,
 		contrast(ours.factorize, theirs.factorize), contrast(ours.solve, theirs.solve),
 		median(ratios(serial.factorize, parallel.factorize)), median(ratios(serial.solve, parallel.solve)))
 	return nil
@@ -194,6 +196,13 @@ func (f *factor) timer(clock func() float64) func() (round, error) {
 		}
 		return r, err
 	}
+}
+
+func liveBytes() float64 {
+	var m runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&m)
+	return float64(m.HeapAlloc)
 }
 
 func processorTime() float64 {

@@ -36,8 +36,8 @@ func (p *peers) compile() error {
 
 // peer is a running driver that has analysed its matrix.
 type peer struct {
-	setting         string
-	analysis, flops float64
+	setting                string
+	analysis, flops, bytes float64
 
 	command *exec.Cmd
 	in      io.WriteCloser
@@ -93,7 +93,7 @@ func (p *peers) startOn(s system) (*peer, error) {
 
 func (p *peer) run() (r round, err error) {
 	if _, err = fmt.Fprintln(p.in); err == nil {
-		_, err = fmt.Fscan(p.out, &r.factorize, &r.solve, &r.error)
+		_, err = fmt.Fscan(p.out, &r.factorize, &r.solve, &r.error, &p.bytes)
 	}
 	return r, err
 }

@@ -31,30 +31,25 @@ const (
 // desk is where one front at a time is factorised.
 type desk struct {
 	*Factor
-	panel, scaled, stack []float64
-	negative, replaced   int
+	area               []float64
+	negative, replaced int
 
-	index             int32
-	front, next       *symbolic.Front
-	own               []float64 // the front's update
-	pivotBands, bands int
-	stride, scaledLen int // of a band of panel, and of scaled
-	from, to          int // the bands of the current block of pivots
-	stage             stage
+	index              int32
+	front, next        *symbolic.Front
+	panel, scaled, own []float64 // L, L·D and the front's update
+	pivotBands, bands  int
+	stride, scaledLen  int // of a band of panel, and of scaled
+	from, to           int // the bands of the current block of pivots
+	stage              stage
 
 	_ [64]byte // keeps the desks of two threads off one cache line
 }
 
-func (d *desk) furnish(f *Factor, area []float64, size deskSize) {
-	d.Factor, d.panel, d.scaled = f, area[:size.panel], area[size.panel:][:size.scaled]
-	d.stack = area[size.panel+size.scaled:][:size.stack+kernel.Lanes]
-}
-
 func (d *desk) updateOf(front int32) []float64 {
 	if d.isRoot[front] {
-		return d.arena[d.update[front]:]
+		return d.arena[d.places[front].update:]
 	}
-	return d.stack[d.update[front]:]
+	return d.area[d.places[front].update:]
 }
 
 // factorize reports whether it finished the front.
@@ -65,6 +60,8 @@ func (d *desk) factorize(index int32, together bool) bool {
 	front := &d.plan.Fronts[index]
 	d.index, d.front, d.next, d.own = index, front, &d.plan.Fronts[index+1], d.updateOf(index)
 	d.pivotBands, d.bands, d.stride, d.scaledLen = front.PivotBands(), front.Bands(), front.Stride(), scaledStride(front)
+	d.panel = d.area[d.places[index].panel:]
+	d.panel, d.scaled = d.panel[:d.bands*d.stride], d.panel[d.bands*d.stride:][:d.bands*d.scaledLen]
 	if d.bands >= largeBands {
 		return d.factorizeLarge(together)
 	}

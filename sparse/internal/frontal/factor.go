@@ -56,7 +56,7 @@ type Factor struct {
 // Bytes is the memory that New takes.
 func Bytes(p *symbolic.Plan, threads int) int64 {
 	s := newSchedule(p, threads)
-	return 8 * int64(p.Values()+2*len(p.Perm)+len(p.Borders)+s.arenaLen()+2*p.Len())
+	return 8 * int64(p.Values()+2*len(p.Perm)+len(p.Borders)+s.arenaLen()+3*p.Len())
 }
 
 // New allocates a factor that uses at most the given number of threads.
@@ -66,9 +66,9 @@ func New(p *symbolic.Plan, kernels kernel.Set, threads int) *Factor {
 	f.arena = aligned(f.arenaLen())
 	f.desks = make([]desk, f.threads+1)
 	for t := range f.threads {
-		f.desks[t].furnish(f, f.arena[f.rootsLen+t*f.subtreeDesk.len():], f.subtreeDesk)
+		f.desks[t] = desk{Factor: f, area: f.arena[f.rootsLen+t*f.subtreeDesk:]}
 	}
-	f.desks[f.threads].furnish(f, f.arena[f.rootsLen:], f.shared)
+	f.desks[f.threads] = desk{Factor: f, area: f.arena[f.rootsLen:]}
 	f.solver = newSolver(f, threads)
 	return f
 }

@@ -18,37 +18,35 @@ type schedule struct {
 	subtrees []int32 // their roots, costliest first
 	trunk    []int32 // in postorder
 	isRoot   []bool
-	update   []int // for each front: in the arena for a subtree's root, else in its desk's stack
+	places   []places // for each front
 
-	rootsLen            int
-	subtreeDesk, shared deskSize
+	rootsLen, subtreeDesk, trunkDesk int // lengths in the arena
 }
 
-// deskSize gives the lengths of the three areas in which fronts are factorised.
-type deskSize struct{ panel, scaled, stack int }
+// places locates a front in its desk. The update of a subtree's root is instead in the arena.
+type places struct{ update, panel int }
 
-func (d deskSize) len() int { return d.panel + d.scaled + d.stack + kernel.Lanes }
-
+// arenaLen leaves a line at the end for the kernels to read.
 func (s *schedule) arenaLen() int {
-	return s.rootsLen + max(s.threads*s.subtreeDesk.len(), s.shared.len())
+	return s.rootsLen + max(s.threads*s.subtreeDesk, s.trunkDesk) + kernel.Lanes
 }
 
 func newSchedule(p *symbolic.Plan, threads int) schedule {
 	n, w := p.Len(), newWorkload(p)
-	s := schedule{isRoot: make([]bool, n), update: make([]int, n)}
+	s := schedule{isRoot: make([]bool, n), places: make([]places, n)}
 	s.threads = max(1, int(min(float64(threads), w.total()/cyclesPerThread)))
 	limit := w.bestLimit(s.threads)
 	s.subtrees, s.trunk = w.cut(limit)
 	for _, f := range s.subtrees {
-		s.isRoot[f], s.update[f] = true, s.rootsLen
+		s.isRoot[f], s.places[f].update = true, s.rootsLen
 		s.rootsLen += p.Fronts[f].UpdateLen()
 	}
 	s.placeUpdates(p, func(f int32) bool { return w.subtree(f) > limit })
 	return s
 }
 
-// placeUpdates keeps two stacks at the ends of one area. A front and its
-// children use different ones, so an update is built in place and never moved.
+// placeUpdates keeps two stacks at the ends of a desk, and the panel between them. A front
+// and its children use different stacks, so an update is built in place and never moved.
 func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
 	n := int32(p.Len())
 	side := make([]uint8, n) // 0 and 1 in a subtree, 2 and 3 in the trunk
@@ -61,16 +59,15 @@ func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
 		}
 	}
 	var height [4]int
-	desks := [2]*deskSize{&s.subtreeDesk, &s.shared}
+	desks := [2]*int{&s.subtreeDesk, &s.trunkDesk}
 	for f := range n {
 		front, desk := &p.Fronts[f], desks[side[f]/2]
 		if !s.isRoot[f] {
-			s.update[f] = height[side[f]]
+			s.places[f].update = height[side[f]]
 			height[side[f]] += front.UpdateLen()
 		}
-		desk.stack = max(desk.stack, height[side[f]]+height[side[f]^1])
-		desk.panel = max(desk.panel, front.Bands()*front.Stride())
-		desk.scaled = max(desk.scaled, front.Bands()*scaledStride(front))
+		s.places[f].panel = height[side[f]&^1]
+		*desk = max(*desk, height[side[f]]+height[side[f]^1]+front.Bands()*(front.Stride()+scaledStride(front)))
 		for c := front.Child; c != symbolic.None; c = p.Fronts[c].Sibling {
 			if !s.isRoot[c] {
 				height[side[c]] -= p.Fronts[c].UpdateLen()
@@ -79,7 +76,7 @@ func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
 	}
 	for f := range n {
 		if !s.isRoot[f] && side[f]&1 == 1 {
-			s.update[f] = desks[side[f]/2].stack - s.update[f] - p.Fronts[f].UpdateLen()
+			s.places[f].update = *desks[side[f]/2] - s.places[f].update - p.Fronts[f].UpdateLen()
 		}
 	}
 }

@@ -14,6 +14,7 @@ type solver struct {
 	work         []float64      // the permuted vector, then the parts' borders
 	parts, trunk []kernel.Sweep // the largest part first; the trunk in postorder
 	backward     bool
+	permutation  permutation
 }
 
 func newSolver(f *Factor, threads int) solver {
@@ -46,7 +47,7 @@ func (f *Factor) Solve(x []float64) {
 		defer f.team.Stop()
 	}
 	work, borders := s.work[:len(perm)], s.work[len(perm):]
-	gather(work, x, perm)
+	f.permute(work, x, perm)
 	clear(borders)
 	f.sweepParts(false)
 	for k, i := range f.plan.Borders {
@@ -60,7 +61,31 @@ func (f *Factor) Solve(x []float64) {
 	}
 	gather(borders, work, f.plan.Borders)
 	f.sweepParts(true)
-	gather(x, work, f.plan.Inverse)
+	f.permute(x, work, f.plan.Inverse)
+}
+
+// permutation is a gather that threads share.
+type permutation struct {
+	dst, src []float64
+	indices  []int32
+}
+
+const permutationSlice = 1 << 13
+
+func (f *Factor) permute(dst, src []float64, indices []int32) {
+	if f.solver.threads <= 1 {
+		gather(dst, src, indices)
+		return
+	}
+	f.solver.permutation = permutation{dst, src, indices}
+	f.team.Run(&f.solver.permutation, slicesOf(len(indices), permutationSlice))
+	f.solver.permutation = permutation{}
+}
+
+// Do gathers one slice.
+func (p *permutation) Do(_, item int) {
+	from := item * permutationSlice
+	gather(p.dst[from:], p.src, p.indices[from:min(from+permutationSlice, len(p.indices))])
 }
 
 func gather(dst, src []float64, indices []int32) {

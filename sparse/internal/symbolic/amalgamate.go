@@ -1,6 +1,10 @@
 package symbolic
 
-import "github.com/saddle/saddle/sparse/internal/kernel"
+import (
+	"slices"
+
+	"github.com/saddle/saddle/sparse/internal/kernel"
+)
 
 // chains is a partition of a tree's columns into paths, the supernodes, which
 // are numbered so that parents follow their children.
@@ -53,10 +57,10 @@ func (t *Tree) leads(leader []int32, j int32) bool {
 // frontCost estimates the processor cycles that a front takes.
 func frontCost(width, rows int32) float64 {
 	const (
-		perFront, perPivot = 250, 30
-		perPanelTile       = 70 // clearing and eliminating
-		perUpdateTile      = 70 // storing, and adding to the parent
-		perTileProduct     = 8  // for each column of the operands
+		perFront, perPivot = 450, 30
+		perPanelTile       = 100 // clearing and eliminating
+		perUpdateTile      = 100 // storing, and adding to the parent
+		perTileProduct     = 8   // for each column of the operands
 	)
 	w, r := float64(kernel.Bands(int(width))), float64(kernel.Bands(int(rows)))
 	panel, update := w*(w+1)/2+w*r, r*(r+1)/2
@@ -77,7 +81,7 @@ type amalgamation struct {
 func amalgamate(c chains) (frontOf, parent []int32) {
 	n := len(c.parent)
 	a := amalgamation{chains: c, merged: filled(n, None), child: filled(n+1, None), sibling: make([]int32, n)}
-	a.parent, a.width, a.rows = clone(c.parent), clone(c.width), clone(c.rows)
+	a.parent, a.width, a.rows = slices.Clone(c.parent), slices.Clone(c.width), slices.Clone(c.rows)
 	for s := n - 1; s >= 0; s-- {
 		p := c.parent[s]
 		if p == None {
@@ -93,8 +97,6 @@ func amalgamate(c chains) (frontOf, parent []int32) {
 	a.joinSiblings(a.child[n], 0)
 	return a.number()
 }
-
-func clone(s []int32) []int32 { return append([]int32(nil), s...) }
 
 func (a *amalgamation) cost(s int32) float64 { return frontCost(a.width[s], a.rows[s]) }
 

@@ -1,7 +1,8 @@
 // Times CHOLMOD, MUMPS or OpenBLAS on request, in processor seconds.
 //
 //   peers cholmod FILE, peers mumps FILE: picks the solver's fastest setting for the matrix and
-//   prints it. Then for each line read it factorises, solves, and prints both times and the error.
+//   prints it. Then for each line read it factorises, solves, and prints both times, the error
+//   and the bytes that the solver says it used.
 //   peers dgemm N: for each line read it prints the time of C -= A·Bᵀ.
 //
 // FILE holds n, the column starts and the row indices as int32, then the upper
@@ -61,6 +62,7 @@ struct solver {
     int orderings;
     double (*analyze)(int ordering, int variant, char *name); // returns the work that it predicts
     void (*factorize)(void), (*solve)(void);
+    double (*bytes)(void);
 };
 
 static cholmod_common common;
@@ -93,6 +95,8 @@ static void solve_cholmod(void) {
     x = solution->x;
 }
 
+static double bytes_cholmod(void) { return common.memory_inuse; }
+
 static DMUMPS_STRUC_C mumps;
 static const struct named mumps_orderings[] = {{0, "AMD"}, {2, "AMF"}, {3, "SCOTCH"}, {4, "PORD"}, {6, "QAMD"}};
 
@@ -122,6 +126,8 @@ static void solve_mumps(void) {
     mumps.rhs = memcpy(x, rhs, n * sizeof(double));
     run_mumps(3);
 }
+
+static double bytes_mumps(void) { return 1e6 * mumps.infog[21]; }
 
 static double timed(void (*step)(void)) {
     double from = now();
@@ -155,7 +161,7 @@ static void serve(struct solver s) {
     for (tune(s); asked();) {
         double factorize = timed(s.factorize), solve = fmin(timed(s.solve), timed(s.solve)), error = 0;
         for (int i = 0; i < n; i++) error += fabs(x[i] - 1) / n;
-        printf("%g %g %g\n", factorize, solve, error);
+        printf("%g %g %g %g\n", factorize, solve, error, s.bytes());
     }
 }
 
@@ -169,7 +175,7 @@ static void serve_dgemm(void) {
     for (printf("0 %g %s\n", 2.0 * n * n * n, openblas_get_corename()); asked();) {
         double time = INFINITY;
         for (int again = 0; again < 20; again++) time = fmin(time, timed(multiply));
-        printf("%g 0 0\n", time);
+        printf("%g 0 0 0\n", time);
     }
 }
 
@@ -182,7 +188,7 @@ int main(int argc, char **argv) {
     }
     load(argv[2]);
     if (!strcmp(argv[1], "cholmod"))
-        serve((struct solver){COUNT(cholmod_orderings), analyze_cholmod, factorize_cholmod, solve_cholmod});
+        serve((struct solver){COUNT(cholmod_orderings), analyze_cholmod, factorize_cholmod, solve_cholmod, bytes_cholmod});
     else
-        serve((struct solver){COUNT(mumps_orderings), analyze_mumps, factorize_mumps, solve_mumps});
+        serve((struct solver){COUNT(mumps_orderings), analyze_mumps, factorize_mumps, solve_mumps, bytes_mumps});
 }
