@@ -2,21 +2,30 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 )
 
-// ballast raises the heap size at which the collector first runs. It is never touched, so it takes no memory.
-var ballast []byte
-
-// tuneCollector suits the garbage collector to a process that solves and exits, unless GOGC is set.
-// The heap is a few large arrays without pointers, so a collection costs little, and
-// frequent ones keep the peak near what is live. A small model needs none at all.
+// tuneCollector suits the garbage collector to a process that solves and exits, unless GOGC or
+// GOMEMLIMIT is set. A large heap here is a few arrays without pointers, so a collection costs
+// little, and frequent ones keep the peak near what is live. A small heap needs few.
 func tuneCollector() {
-	const percent, garbageAllowed = 20, 16 << 20
-	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
-		return
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		afterNextCollection(paceCollector)
 	}
-	debug.SetGCPercent(-1)
-	ballast = make([]byte, garbageAllowed*100/percent)
-	debug.SetGCPercent(percent)
+}
+
+// paceCollector lets garbage grow to a fifth of the live heap, or to 16 MiB if that is more.
+func paceCollector() {
+	const leastPercent, mostPercent, garbageAllowed = 20, 400, 16 << 20
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	percent := 100 * garbageAllowed / max(live[0].Value.Uint64(), 1)
+	debug.SetGCPercent(int(min(max(percent, leastPercent), mostPercent)))
+	afterNextCollection(paceCollector)
+}
+
+func afterNextCollection(do func()) {
+	runtime.AddCleanup(new(*byte), func(struct{}) { do() }, struct{}{})
 }

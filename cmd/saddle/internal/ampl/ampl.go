@@ -35,8 +35,12 @@ const (
 
 // Asked says whether a command line is in this protocol's form.
 func Asked(args []string) bool {
-	words, _ := splitFlags(args)
-	return slices.ContainsFunc(args, isAMPLFlag) || len(words) > 0 && input.Stub(words[0]) != words[0]
+	words, wantSol := splitFlags(args)
+	if len(words) == 0 {
+		return wantSol
+	}
+	// After the stub, -s may be a slip in another command.
+	return args[0] == "-s" || slices.ContainsFunc(args, isAMPLFlag) || input.Stub(words[0]) != words[0]
 }
 
 func isAMPLFlag(arg string) bool { return strings.HasPrefix(arg, "-AMPL") }

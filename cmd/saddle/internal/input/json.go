@@ -1,7 +1,9 @@
 package input
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -27,22 +29,33 @@ func PlainJSON(data []byte) ([]byte, error) {
 	if !utf8.Valid(data) {
 		data = []byte(text.String(data))
 	}
-	replaceFortranExponents(data)
-	return data, nil
+	return standardNumbers(data), nil
 }
 
-// replaceFortranExponents turns 1D-3 into 1e-3. Outside strings, JSON has no other use for the letter.
-func replaceFortranExponents(data []byte) {
+// standardNumbers turns Fortran's 1D-3 into 1e-3, and quotes the bare Infinity that Python writes.
+func standardNumbers(data []byte) []byte {
+	const infinity = "Infinity"
+	var rewritten []byte
+	copied := 0
 	for at, inString := 1, false; at < len(data); at++ {
 		switch c := data[at]; {
 		case c == '"':
 			inString = !inString
 		case inString && c == '\\':
 			at++
-		case !inString && (c == 'd' || c == 'D') && '0' <= data[at-1] && data[at-1] <= '9':
+		case inString:
+		case (c == 'd' || c == 'D') && '0' <= data[at-1] && data[at-1] <= '9':
 			data[at] = 'e'
+		case c == 'I' && bytes.HasPrefix(data[at:], []byte(infinity)):
+			before := bytes.TrimSuffix(data[copied:at], []byte("-"))
+			rewritten = fmt.Appendf(rewritten, `%s"%s"`, before, data[copied+len(before):at+len(infinity)])
+			copied = at + len(infinity)
 		}
 	}
+	if rewritten == nil {
+		return data
+	}
+	return append(rewritten, data[copied:]...)
 }
 
 func parseRequest(data []byte) (*pb.SolveRequest, error) {

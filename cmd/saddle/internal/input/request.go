@@ -33,6 +33,8 @@ func Request(name string, stdin io.Reader) (*pb.SolveRequest, error) {
 		return nil, err
 	}
 	switch extension := Extension(name); {
+	case len(data) == 0:
+		return nil, fmt.Errorf("%s: the file is empty", name)
 	case extension == ".json", extension != ".nl" && looksLikeJSON(data):
 		request, err := parseRequest(data)
 		if err != nil {

@@ -29,15 +29,16 @@ func Arguments(args []string) []Setting {
 	var settings []Setting
 	for i := 0; i < len(args); i++ {
 		key, value, signed := cutKey(args[i])
+		if key == "" && !signed {
+			continue
+		}
 		if !signed && value == "" && i+1 < len(args) && strings.HasPrefix(args[i+1], "=") {
 			i, value = i+1, strings.TrimSpace(args[i+1][1:])
 		}
 		if value == "" && i+1 < len(args) && !strings.Contains(args[i+1], "=") {
 			i, value = i+1, args[i+1]
 		}
-		if key != "" || value != "" {
-			settings = append(settings, Setting{Key: key, Value: unquoted(value)})
-		}
+		settings = append(settings, Setting{Key: key, Value: unquoted(value)})
 	}
 	return settings
 }

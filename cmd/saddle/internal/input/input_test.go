@@ -1,0 +1,128 @@
+package input
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+)
+
+func listed(settings []Setting) (all string) {
+	for _, s := range settings {
+		all += fmt.Sprintf("[%s|%s]", s.Key, s.Value)
+	}
+	return all
+}
+
+const wantSettings = `[tol|1e-6][output_file|it's a.txt]`
+
+func TestArgumentsComeInEveryCallersForm(t *testing.T) {
+	for _, args := range [][]string{
+		{"tol=1e-6", "output_file=it's a.txt"},
+		{"TOL", "1e-6", `output_file="it's a.txt"`},
+		{"tol", "=", "1e-6", `output_file='it''s a.txt'`},
+		{"tol=", "1e-6", "", "output_file it's a.txt"},
+	} {
+		if got := listed(Arguments(args)); got != wantSettings {
+			t.Errorf("%q gives %s", args, got)
+		}
+	}
+	if got := listed(Arguments([]string{"flag", "a=", "b=1"})); got != "[flag|][a|][b|1]" {
+		t.Errorf("keys without values give %s", got)
+	}
+}
+
+func TestTheEnvironmentProtectsSpacesWithQuotes(t *testing.T) {
+	for _, value := range []string{`tol=1e-6 output_file="it's a.txt"`, " tol 1e-6\n\toutput_file = 'it''s a.txt' "} {
+		t.Setenv("saddle_options", value)
+		if got := listed(Environment("saddle_options")); got != wantSettings {
+			t.Errorf("%q gives %s", value, got)
+		}
+	}
+}
+
+func inUTF16(ascii string) string {
+	return "\xff\xfe" + strings.Join(strings.Split(ascii, ""), "\x00") + "\x00"
+}
+
+func TestAnOptionFileReadsTheSameHoweverItIsSaved(t *testing.T) {
+	const plain = "tol 1e-6\noutput_file it's a.txt\n"
+	for _, file := range []string{
+		plain, inUTF16(plain), "\ufeff" + plain, strings.ReplaceAll(plain, "\n", "\r"),
+		"# mine\r\n\r\n  tol\t1e-6  # loose\r\noutput_file = \"it's a.txt\" # log",
+	} {
+		if settings, err := parseOptionFile("f", []byte(file)); err != nil || listed(settings) != wantSettings {
+			t.Errorf("%q gives %s, %v", file, listed(settings), err)
+		}
+	}
+}
+
+func TestRunsCoverEveryCombination(t *testing.T) {
+	runs, err := Runs(Arguments([]string{"mode=auto,paper", "memory=0,4", "tol=1D-3", "inner=direct,pcg", "mode=paper"}))
+	if err != nil || len(runs) != 4 {
+		t.Fatalf("got %d runs, %v", len(runs), err)
+	}
+	want := &pb.Options{Mode: pb.Mode_MODE_PAPER, Memory: new(int32(4)), Tol: new(1e-3), InnerSolver: pb.InnerSolver_INNER_SOLVER_DIRECT}
+	if runs[2].Label != "memory=4 inner=direct" || !proto.Equal(runs[2].Options, want) {
+		t.Errorf("the third is %q: %v", runs[2].Label, runs[2].Options)
+	}
+	if _, err := Runs(Arguments([]string{"max_iter=1,000"})); err == nil {
+		t.Error("a thousands separator was taken for a list")
+	}
+}
+
+func TestAJSONRequestReadsTheSameHoweverItIsSaved(t *testing.T) {
+	const plain = `{"file": {"name": "\"1d3"},` + "\n" + `"options": {"tol": 1e-3}}`
+	want := &pb.SolveRequest{Problem: &pb.SolveRequest_File{File: &pb.File{Name: `"1d3`}}, Options: &pb.Options{Tol: new(1e-3)}}
+	for _, file := range []string{plain, inUTF16(plain), "\ufeff\r\n" + plain, strings.Replace(plain, "1e", "1D", 1)} {
+		if got, err := Request("-", strings.NewReader(file)); err != nil || !proto.Equal(got, want) {
+			t.Errorf("%q gives %v, %v", file, got, err)
+		}
+	}
+}
+
+func TestPythonsInfinitiesAreRead(t *testing.T) {
+	got, err := PlainJSON([]byte(`{"-Infinity": [-Infinity,Infinity, "Infinity"]}`))
+	if want := `{"-Infinity": ["-Infinity","Infinity", "Infinity"]}`; err != nil || string(got) != want {
+		t.Errorf("got %s, %v; want %s", got, err, want)
+	}
+}
+
+func TestAJSONErrorNamesItsPlace(t *testing.T) {
+	for file, want := range map[string]string{
+		"{\n \"formulas\": {\"minimise\": \"x\"}}": `line 2, column 15: unknown field "minimise"; did you mean minimize?`,
+		`{"options": {"tol": 1,}}`:                 "line 1, column 23: unexpected token }",
+		`{"options": {`:                            "may be truncated",
+	} {
+		if _, err := parseRequest([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v; want %s", file, err, want)
+		}
+	}
+}
+
+func FuzzSettings(f *testing.F) {
+	f.Add("tol = 1e-6 # x\nmemory 0,4\nkey 'a''b' = ==\n")
+	f.Fuzz(func(t *testing.T, source string) {
+		if !strings.Contains(source, "\x00") {
+			t.Setenv("saddle_options", source)
+		}
+		fromFile, _ := parseOptionFile("f", []byte(source))
+		for _, settings := range [][]Setting{fromFile, Environment("saddle_options"), Arguments(strings.Split(source, "\n"))} {
+			if runs, err := Runs(settings); err == nil && len(runs) == 0 {
+				t.Errorf("%q gives neither a run nor an error", source)
+			}
+		}
+	})
+}
+
+func FuzzJSONRequest(f *testing.F) {
+	f.Add([]byte(`{"formulas": {"variables": [{"name": "x\"", "start": 1D2}], "minimise": "x"}}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if request, err := parseRequest(data); (request == nil) == (err == nil) {
+			t.Errorf("got %v and %v", request, err)
+		}
+	})
+}
