@@ -1,0 +1,127 @@
+import { invalid, UndefinedError } from "./errors.js";
+import type * as pb from "./gen/saddle/v1/problem.js";
+import { checkField, checkKeys, checkMessage, type Input, mismatch, type Numbers } from "./input.js";
+
+/** A value, or the promise of one. */
+export type Awaitable<T> = T | PromiseLike<T>;
+
+/** The point at which the server wants the model. The functions share it, so none may change it. */
+export type Point = readonly number[];
+
+/** Where a matrix may be non-zero, as triplets or as compressed columns. No indices at all: everywhere. */
+export type Pattern = Input<Omit<pb.SparseMatrix, "values">>;
+
+/**
+ * A model that lives in your code. It is laid out like blocks, with a function of x for all
+ * that depends on x. Derivatives may be left out from the top down: limited-memory BFGS stands
+ * in for the Hessian, and finite differences for the gradient and the Jacobian.
+ */
+export interface Callbacks {
+  variables: Input<pb.Variables>;
+  /** f(x). Left out: any feasible point will do. */
+  objective?: ((x: Point) => Awaitable<number>) | undefined;
+  /** ∇f(x). */
+  gradient?: ((x: Point) => Awaitable<Numbers>) | undefined;
+  /** The rows lower ≤ c(x) ≤ upper, or F(x) for equations. */
+  rows?: (Input<pb.Rows> & { values: (x: Point) => Awaitable<Numbers> }) | undefined;
+  /** c′(x): a value per entry of the pattern, or row by row. A pattern alone speeds up finite differences. */
+  jacobian?: (Pattern & { values?: ((x: Point) => Awaitable<Numbers>) | undefined }) | undefined;
+  /** objectiveWeight·∇²f + Σ rowWeights[i]·∇²c_i: a value per entry of the pattern, or the lower triangle row by row. */
+  hessian?:
+    | (Pattern & { values: (x: Point, objectiveWeight: number, rowWeights: readonly number[]) => Awaitable<Numbers> })
+    | undefined;
+  /** Whether to maximise the objective. */
+  maximize?: boolean | undefined;
+  /** A promise that every row is linear and the objective at most quadratic. */
+  linear?: boolean | undefined;
+  /** Whether to solve F(x) = 0 by Algorithm 2.1: one row per variable, no objective and no bounds. */
+  equations?: boolean | undefined;
+}
+
+const keys = ["variables", "objective", "gradient", "rows", "jacobian", "hessian", "maximize", "linear", "equations"];
+
+/** Returns what the server must know of a model before it asks for any value. */
+export function describe(model: Callbacks): Input<pb.Callbacks> {
+  checkKeys(model, keys, "callbacks");
+  checkFunctions(model);
+  const { variables, maximize, linear, equations } = model;
+  const [rows, jacobian, hessian] = [model.rows, model.jacobian, model.hessian].map(withoutValues);
+  return { variables, rows, jacobian, hessian, maximize, linear, equations, supplies: supplies(model) };
+}
+
+function withoutValues(block: object | undefined): object | undefined {
+  const rest = Object.entries(block ?? {}).filter(([key, value]) => key !== "values" && value !== undefined);
+  return rest.length > 0 ? Object.fromEntries(rest) : undefined;
+}
+
+function checkFunctions(model: Callbacks): void {
+  const check = (field: string, value: unknown, required = false): void => {
+    if (typeof value === "function" || (value === undefined && !required)) return;
+    throw mismatch(`callbacks.${field}`, value, "a function of x");
+  };
+  for (const name of ["rows", "jacobian", "hessian"] as const) {
+    const block: unknown = model[name];
+    if (block === undefined) continue;
+    if (typeof block !== "object" || !block) throw mismatch(`callbacks.${name}`, block, "{ values: (x) => [...] }");
+    check(`${name}.values`, model[name]?.values, name !== "jacobian");
+  }
+  check("objective", model.objective, model.gradient !== undefined);
+  check("gradient", model.gradient);
+  if (model.equations && (model.objective ?? model.hessian)) {
+    throw invalid("callbacks.equations", "equations have no objective and no Hessian; leave those out");
+  }
+  if (!model.rows && (model.equations || model.jacobian)) {
+    throw invalid("callbacks.rows", "it is missing; give { values: (x) => [...] }");
+  }
+  if (model.rows && !model.equations && !model.rows.lower && !model.rows.upper) {
+    throw invalid("callbacks.rows", "it has no bounds; give lower or upper, or set equations to solve F(x) = 0");
+  }
+}
+
+/** Returns the highest order that the model has, and refuses derivatives that would go unused. */
+function supplies({ objective, gradient, rows, jacobian, hessian }: Callbacks): pb.Order {
+  if (!gradient && !jacobian?.values && !hessian) return "ORDER_VALUES";
+  const missing = (objective && !gradient && "gradient") || (rows && !jacobian?.values && "jacobian.values");
+  if (missing) {
+    throw invalid(
+      `callbacks.${missing}`,
+      "it is missing, but other derivatives are given; give it too, or none of them",
+    );
+  }
+  return hessian ? "ORDER_HESSIANS" : "ORDER_GRADIENTS";
+}
+
+/** Answers one of the server's questions. Any exception but an UndefinedError passes through. */
+export async function evaluate(model: Callbacks, request: pb.EvaluationRequest): Promise<Input<pb.EvaluationReply>> {
+  try {
+    return await values(model, request);
+  } catch (error) {
+    if (!(error instanceof UndefinedError)) throw error;
+    const where = { operation: error.operation, row: error.row };
+    checkMessage("Undefined", where, "UndefinedError");
+    return { undefined: where };
+  }
+}
+
+async function values(model: Callbacks, request: pb.EvaluationRequest): Promise<Input<pb.EvaluationReply>> {
+  const { order, x, objectiveWeight, rowWeights } = request;
+  const objective = model.objective ? await model.objective(x) : 0;
+  checkField({ type: "double" }, objective, "callbacks.objective(x)");
+  const reply: Partial<Record<"rows" | "gradient" | "jacobian" | "hessian", Numbers>> = {};
+  if (model.rows) reply.rows = checked("rows.values", await model.rows.values(x));
+  if (order !== "ORDER_VALUES") {
+    if (model.gradient) reply.gradient = checked("gradient", await model.gradient(x));
+    else if (!model.equations) reply.gradient = new Float64Array(x.length);
+    if (model.jacobian?.values) reply.jacobian = checked("jacobian.values", await model.jacobian.values(x));
+  }
+  if (order === "ORDER_HESSIANS" && model.hessian) {
+    reply.hessian = checked("hessian.values", await model.hessian.values(x, objectiveWeight, rowWeights));
+  }
+  return { objective, ...reply };
+}
+
+/** Returns a copy, since the next function may reuse the array. */
+function checked(name: string, numbers: Numbers): Numbers {
+  checkField({ type: "double", repeated: true }, numbers, `callbacks.${name}(x)`);
+  return numbers.slice();
+}

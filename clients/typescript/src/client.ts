@@ -1,0 +1,80 @@
+import { type CallSettings, type ClientSettings, Connection } from "./connection.js";
+import type { Result } from "./gen/saddle/v1/events.js";
+import type { Job } from "./gen/saddle/v1/jobs.js";
+import { type GetCapabilitiesResponse, SolverServiceDefinition } from "./gen/saddle/v1/solver.js";
+import * as jobs from "./jobs.js";
+import { type KktRequest, type KktResult, type KktSettings, solveKkt } from "./kkt.js";
+import { type DataRequest, events, type SolveEvent, type SolveRequest, type SolveSettings } from "./solve.js";
+
+/** Calls one server, any number of times at once. It connects at the first call, and again whenever it must. */
+export class Client {
+  readonly #connection: Connection;
+
+  /** Takes an address, such as "127.0.0.1:50051", or settings that hold one. */
+  constructor(settings: string | ClientSettings = {}) {
+    this.#connection = new Connection(typeof settings === "string" ? { address: settings } : settings);
+  }
+
+  /**
+   * Solves a problem, and yields its events: started, the iterations, then the result.
+   * Leaving the loop cancels the solve. An exception in a callback comes back as itself.
+   */
+  events(request: SolveRequest, settings: SolveSettings = {}): AsyncGenerator<SolveEvent, Result, undefined> {
+    return events(this.#connection, request, settings);
+  }
+
+  /** Solves a problem and returns its result. It is events without the progress. */
+  async solve(request: SolveRequest, settings: SolveSettings = {}): Promise<Result> {
+    const stream = this.events(request, settings);
+    for (;;) {
+      const next = await stream.next();
+      if (next.done) return next.value;
+    }
+  }
+
+  /** Solves one saddle-point system for each of its right-hand sides. */
+  solveKkt(request: KktRequest, settings: KktSettings = {}): Promise<KktResult> {
+    return solveKkt(this.#connection, request, settings);
+  }
+
+  /** Lists the solvers, examples, options and limits that the server has. */
+  capabilities(settings: CallSettings = {}): Promise<GetCapabilitiesResponse> {
+    const { fullName, methods } = SolverServiceDefinition;
+    return this.#connection.ask(fullName, methods.getCapabilities, {}, settings);
+  }
+
+  /** Queues a problem. Once this returns, the job is on disk and will finish. */
+  submitJob(request: DataRequest, settings: jobs.SubmitSettings = {}): Promise<Job> {
+    return jobs.submit(this.#connection, request, settings);
+  }
+
+  /** Replays a job's events, then follows them live until `finished`. Leaving the loop leaves the job running. */
+  watchJob(id: string, settings: jobs.WatchSettings = {}): AsyncGenerator<jobs.JobEvent, void, undefined> {
+    return jobs.watch(this.#connection, id, settings);
+  }
+
+  /** Says how a job stands. */
+  getJob(id: string, settings: CallSettings = {}): Promise<Job> {
+    return jobs.get(this.#connection, id, settings);
+  }
+
+  /** Yields your jobs, newest first, fetching pages as it needs them. */
+  listJobs(settings: jobs.ListSettings = {}): AsyncGenerator<Job, void, undefined> {
+    return jobs.list(this.#connection, settings);
+  }
+
+  /** Ends a queued job, or asks a running one to stop with its best point so far. */
+  cancelJob(id: string, settings: CallSettings = {}): Promise<Job> {
+    return jobs.cancel(this.#connection, id, settings);
+  }
+
+  /** Removes a job with its events and its result. If it is running, it stops. */
+  deleteJob(id: string, settings: CallSettings = {}): Promise<void> {
+    return jobs.remove(this.#connection, id, settings);
+  }
+
+  /** Ends the connection, and any call still on it. An idle client does not keep the process alive. */
+  close(): void {
+    this.#connection.close();
+  }
+}

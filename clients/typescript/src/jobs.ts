@@ -1,0 +1,111 @@
+import type { CallSettings, Connection } from "./connection.js";
+import { invalid, SaddleError } from "./errors.js";
+import * as pb from "./gen/saddle/v1/jobs.js";
+import { checkKeys, checkMessage } from "./input.js";
+import { type DataRequest, knownEvent, type SolveEvent, type SolveRequest } from "./solve.js";
+
+/** What submitJob takes besides its request. */
+export interface SubmitSettings extends CallSettings {
+  /** While you have a job with this key, the same request returns that job, and a different one is refused. */
+  idempotencyKey?: string | undefined;
+  /** A label for people. */
+  name?: string | undefined;
+}
+
+/** Which events watchJob yields. */
+export interface WatchSettings extends CallSettings {
+  /** The position of the first event wanted. To resume, give one more than the last that you had. */
+  fromPosition?: number | undefined;
+  /** Whether to yield only the result, if there is one, and `finished`. */
+  skipProgress?: boolean | undefined;
+}
+
+/** Which jobs listJobs yields. */
+export interface ListSettings extends CallSettings {
+  /** Only jobs in one of these states. Left out: all. */
+  states?: readonly pb.JobState[] | undefined;
+  /** How many jobs to fetch at a time. */
+  pageSize?: number | undefined;
+}
+
+/** One event of a job. Besides position, exactly one field is set. */
+export interface JobEvent extends SolveEvent {
+  /** Its place among the job's events, from 0. */
+  position: number;
+  /** The attempt so far has been given up. The solve begins again, from `started`. */
+  restarted?: pb.Restarted;
+  /** The job in its final state, and the last event. */
+  finished?: pb.Job;
+}
+
+const { fullName: service, methods } = pb.JobServiceDefinition;
+
+export async function submit(connection: Connection, solve: DataRequest, settings: SubmitSettings): Promise<pb.Job> {
+  checkKeys(settings, ["signal", "idempotencyKey", "name"], "settings");
+  if ((solve as SolveRequest | undefined)?.callbacks) {
+    throw invalid("callbacks", "a job outlives the program that would answer them; give formulas, blocks or a file");
+  }
+  const { signal, ...labels } = settings;
+  checkMessage("SolveRequest", solve);
+  checkMessage("SubmitJobRequest", labels);
+  return jobOf(await connection.ask(service, methods.submitJob, { solve, ...labels }, { signal }));
+}
+
+export async function* watch(
+  connection: Connection,
+  id: string,
+  settings: WatchSettings,
+): AsyncGenerator<JobEvent, void, undefined> {
+  checkKeys(settings, ["signal", "fromPosition", "skipProgress"], "settings");
+  const { signal, ...which } = settings;
+  checkMessage("WatchJobRequest", { id, ...which });
+  const call = connection.open(service, methods.watchJob, signal);
+  try {
+    call.sendLast({ id, ...which });
+    for (;;) {
+      const { position, event, restarted, finished } = await call.receive();
+      if (finished) {
+        await call.finish();
+        call.close();
+        yield { position, finished };
+        return;
+      }
+      const known = restarted ? { restarted } : knownEvent(event);
+      if (known) yield { position, ...known };
+    }
+  } finally {
+    call.close();
+  }
+}
+
+export async function* list(connection: Connection, settings: ListSettings): AsyncGenerator<pb.Job, void, undefined> {
+  checkKeys(settings, ["signal", "states", "pageSize"], "settings");
+  const { signal, ...which } = settings;
+  checkMessage("ListJobsRequest", which);
+  let pageToken = "";
+  do {
+    const page = await connection.ask(service, methods.listJobs, { ...which, pageToken }, { signal });
+    yield* page.jobs;
+    pageToken = page.nextPageToken;
+  } while (pageToken);
+}
+
+export async function get(connection: Connection, id: string, settings: CallSettings): Promise<pb.Job> {
+  checkMessage("GetJobRequest", { id });
+  return jobOf(await connection.ask(service, methods.getJob, { id }, settings));
+}
+
+export async function cancel(connection: Connection, id: string, settings: CallSettings): Promise<pb.Job> {
+  checkMessage("CancelJobRequest", { id });
+  return jobOf(await connection.ask(service, methods.cancelJob, { id }, settings));
+}
+
+export async function remove(connection: Connection, id: string, settings: CallSettings): Promise<void> {
+  checkMessage("DeleteJobRequest", { id });
+  await connection.ask(service, methods.deleteJob, { id }, settings);
+}
+
+function jobOf({ job }: { job: pb.Job | undefined }): pb.Job {
+  if (!job) throw new SaddleError("INTERNAL", "the server's response holds no job");
+  return job;
+}
