@@ -55,9 +55,10 @@ func (a *auto) stop(ctx context.Context) error {
 		return a.nearlyOptimal()
 	case a.judge.unbounded(a.cur, a.opts.Tol):
 		return conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
-	default:
-		return nil
+	case a.best.age >= 200 && a.restarts < 3 && a.proximity == nil:
+		a.detour = func(ctx context.Context, st *step) error { return a.restart(ctx, st, a.stuck()) }
 	}
+	return nil
 }
 
 func (a *auto) isVerdict(err error, status newton.Status) bool {
@@ -84,7 +85,7 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 	if err == nil && !found {
 		a.detour = a.restoreOrRestart
 	}
-	st.skipTest = !found || a.barrier.held || st.Regularization > 0 && float64(0) == 0
+	st.skipTest = !found || a.barrier.held
 	return err
 }
 
@@ -92,6 +93,7 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 func (a *auto) limit(_ context.Context, st *step) error {
 	if a.detour == nil {
 		st.Alpha, st.DualAlpha = a.stepLengths(a.delta)
+		a.progress.jammed = (a.progress.jammed + 1) * btoi(st.Alpha < 1e-2)
 	}
 	return nil
 }
@@ -133,13 +135,7 @@ func (a *auto) misleads() bool {
 	if a.trial.violation > a.filter.ceiling {
 		return true
 	}
-	switch float64(1) {
-	case 1:
-		return a.trial.violation >= worstViolation && a.trial.objective > worstObjective && a.merit(a.trial) > a.merit(a.cur)
-	case 2:
-		return a.trial.violation >= a.cur.violation && a.merit(a.trial) > a.merit(a.cur)
-	}
-	return false
+	return a.trial.violation >= worstViolation && a.trial.objective > worstObjective && a.merit(a.trial) > a.merit(a.cur)
 }
 
 // place puts the trial point along d and evaluates it up to the given order.
@@ -168,12 +164,37 @@ func (a *auto) place(ctx context.Context, d unknowns, alpha, dualAlpha float64, 
 func (a *auto) rescue(ctx context.Context, st *step) error {
 	if a.detour == nil {
 		accepted, err := a.searchFilter(ctx, st)
-		if accepted || err != nil {
+		if err != nil {
 			return err
+		}
+		if accepted {
+			return a.tameMultipliers(ctx, st)
 		}
 		a.detour = a.restoreOrRestart
 	}
 	return a.detour(ctx, st)
+}
+
+// tameMultipliers fits λ afresh once it has run away: a shifted matrix inflates λ, which calls for a larger shift.
+func (a *auto) tameMultipliers(ctx context.Context, st *step) error {
+	t := a.trial
+	if st.Regularization == 0 || len(a.form.equalities) == 0 ||
+		maxAbs(t.dual) < float64(1e3)*max(1, maxAbs(t.gradient), maxAbs(t.w)) {
+		return nil
+	}
+	if err := a.fitEqualityMultipliers(ctx, t); err != nil {
+		return err
+	}
+	a.shifts.last = min(a.shifts.last, 1)
+	return a.mustEvaluate(ctx, t)
+}
+
+// mustEvaluate evaluates a point whose x the model has accepted before.
+func (a *auto) mustEvaluate(ctx context.Context, p *point) (err error) {
+	if a.defined, err = a.evaluate(ctx, p); !a.defined && err == nil {
+		err = a.stuck()
+	}
+	return err
 }
 
 // stayInside undoes the rounding that can put x on or past a bound while its slack is positive.

@@ -12,6 +12,7 @@ type barrier struct {
 	// bar is what ‖H‖ must fall below to run freely again. It shrinks each time, which rules out cycles.
 	bar     float64
 	ceiling float64
+	reliefs int // how often a held ρ has been raised
 }
 
 // damping is the cost, as a share of ρ, that stops the barrier from pushing a one-sided variable off to infinity.
@@ -40,6 +41,10 @@ func (a *auto) steerBarrier() {
 	if !b.held {
 		a.filter.clear()
 		return
+	}
+	if relief := min(0.1, float64(0.01)*a.residualSize()); a.progress.jammed >= 5 && b.mu < 0.01*relief && b.reliefs < 20 {
+		b.mu, b.reliefs, a.progress.jammed = relief, b.reliefs+1, 0 // ρ fell too early, and the bounds block every step
+		a.filter.clear()
 	}
 	for floor := a.floor(); b.mu > floor && (a.barrierError() <= 10*b.mu || a.progress.tinySteps > 0); {
 		b.mu = max(floor, min(0.2*b.mu, math.Pow(b.mu, 1.5)))
@@ -90,7 +95,7 @@ func (a *auto) findStep(ctx context.Context, st *step) (curvature Curvature, err
 
 // innerTolerance is the right-hand side of (44).
 func (a *auto) innerTolerance() float64 {
-	return min(float64(1e-6), a.opts.DeltaMax) * a.cur.norm
+	return min(float64(1e-6), a.opts.DeltaMax) * min(a.cur.norm, float64(1e30)*max(a.cur.violation, a.cur.mu(), 1e-6*a.cur.norm))
 }
 
 // aimAt solves (35) for the given ρ.
@@ -105,7 +110,7 @@ func (a *auto) predictAndCorrect(ctx context.Context) (Curvature, error) {
 	v, affine := a.cur, a.spare
 	clear(a.products)
 	rough := goal{products: a.products, primal: v.primal, tol: max(a.goal.tol, min(float64(1e-3), a.opts.DeltaMax)*v.norm)}
-	if curvature, err := a.system.solve(ctx, affine, rough); err != nil || curvature >= NegativeCurvature {
+	if curvature, err := a.system.solve(ctx, affine, rough); err != nil || a.refuses(curvature) {
 		return curvature, err
 	}
 	primal, dual := stepToBoundary(v.s, affine.s, 1), stepToBoundary(v.w, affine.w, 1)

@@ -9,6 +9,7 @@ type best struct {
 	quality quality
 	class   class
 	score   float64
+	age     int // iterates since it was found
 }
 
 // class ranks iterates before their scores do.
@@ -29,8 +30,8 @@ func (b *best) consider(p *point, q quality, acceptable float64) {
 	case q.infeasibility <= acceptable:
 		class, score = feasible, p.objective/math.Abs(p.form.objectiveScale)
 	}
-	if class > b.class || class == b.class && score <= b.score {
-		b.class, b.score = class, score
+	if b.age++; class > b.class || class == b.class && score <= b.score {
+		b.class, b.score, b.age = class, score, 0
 		b.keep(p, q)
 	}
 }

@@ -93,14 +93,21 @@ func (a *auto) restart(ctx context.Context, st *step, end error) error {
 	if err := a.findDomain(ctx, t, push); err != nil {
 		return end
 	}
-	if err := a.startMultipliers(ctx, t); err != nil {
+	start := a.startMultipliers
+	if a.convex && len(t.s) > 0 {
+		start = a.startCentred
+	}
+	if err := start(ctx, t); err != nil {
 		return err
 	}
 	if defined, err := a.evaluate(ctx, t); err != nil || !defined {
 		return end
 	}
 	a.resetSafeguards(t)
-	a.barrier.held, a.barrier.bar, a.barrier.mu = true, 0, 0.1
+	a.best.age = 0
+	if !a.convex {
+		a.barrier.held, a.barrier.bar, a.barrier.mu = true, 0, 0.1
+	}
 	a.detour, st.Rule, st.Alpha = nil, newton.RuleRestart, 1
 	return nil
 }

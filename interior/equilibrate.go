@@ -15,6 +15,18 @@ func newEquilibration(k *KKT) *equilibration {
 
 func (e *equilibration) update(k *KKT) {
 	fill(e.scale, 1)
+	if g := float64(0); g > 0 {
+		sum, count := 0, 0
+		for j := range k.Primal {
+			if d := *k.diagonal(j); d != 0 {
+				_, exp := math.Frexp(d)
+				sum, count = sum+exp, count+1
+			}
+		}
+		gamma := math.Exp2(-g * float64(sum) / float64(2*max(1, count)))
+		fill(e.scale[:k.Primal], gamma)
+		fill(e.scale[k.Primal:], 1/gamma)
+	}
 	for pass := range 6 {
 		if spread := e.sweep(k); pass > 0 && spread < 16 {
 			break

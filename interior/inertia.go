@@ -9,6 +9,7 @@ import (
 
 // shifter remembers what the last matrices needed to get the inertia of a minimum.
 type shifter struct {
+	first     float64 // the shift to try when none has been needed yet
 	last      float64 // the latest primal shift that was not zero
 	streak    int     // iterations in a row that needed one
 	certain   bool    // the last matrix's inertia was known
@@ -21,7 +22,7 @@ func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err er
 	const largest = 1e40
 	h := &a.shifts
 	dual := float64(1e-8) * math.Pow(min(1, a.barrier.mu), 0.25)
-	var by shift
+	by := shift{dual: min(dual/2, float64(1e-8)*a.barrier.mu)}
 	if h.dependent >= 3 {
 		by.dual = dual
 	}
@@ -34,10 +35,10 @@ func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err er
 		case err != nil:
 			return false, err
 		case curvature == PositiveCurvature:
-			h.note(by)
+			h.note(by, by.dual == dual)
 			st.Regularization = by.primal
 			return true, nil
-		case curvature == Singular && by.dual == 0 && a.form.m > 0:
+		case curvature == Singular && by.dual < dual && a.form.m > 0:
 			by.dual = dual
 		default:
 			by.primal = h.next(by.primal)
@@ -48,7 +49,7 @@ func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err er
 
 func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, error) {
 	known, err := a.system.factorize(ctx, by)
-	if err != nil || known >= NegativeCurvature {
+	if err != nil || a.refuses(known) {
 		return known, err
 	}
 	curvature, err := a.findStep(ctx, st)
@@ -58,6 +59,8 @@ func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, err
 		return curvature, err
 	case vector.FirstNonFinite(a.delta.x) >= 0 || vector.FirstNonFinite(a.delta.w) >= 0 || vector.FirstNonFinite(a.delta.y) >= 0:
 		return Singular, nil
+	case curvature == Singular && !a.refuses(curvature) && a.system.residual <= 100*a.goal.tol:
+		return PositiveCurvature, nil
 	case curvature != UnknownCurvature:
 		return curvature, nil
 	case a.system.kkt.curvatureAlong(a.system.sol) < 0: // with no inertia to go by, test the step itself
@@ -67,11 +70,15 @@ func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, err
 	}
 }
 
+// refuses reports whether a matrix of this curvature is not worth solving with.
+// In a convex program, a singular one is: any solution is a good step.
+func (a *auto) refuses(c Curvature) bool { return c == NegativeCurvature || c == Singular && !a.convex }
+
 // next returns the primal shift to try after one that failed.
 func (h *shifter) next(failed float64) float64 {
 	switch {
 	case failed == 0 && h.last == 0:
-		return 1e-4
+		return h.first
 	case failed == 0:
 		return max(1e-30, h.last/3)
 	case h.last == 0 || failed > 1e5*h.last:
@@ -81,8 +88,8 @@ func (h *shifter) next(failed float64) float64 {
 	}
 }
 
-func (h *shifter) note(by shift) {
-	h.streak, h.dependent = (h.streak+1)*btoi(by.primal > 0), (h.dependent+1)*btoi(by.dual > 0)
+func (h *shifter) note(by shift, dependent bool) {
+	h.streak, h.dependent = (h.streak+1)*btoi(by.primal > 0), (h.dependent+1)*btoi(dependent)
 	if by.primal > 0 {
 		h.last = by.primal
 	}

@@ -6,6 +6,7 @@ import "math"
 // in the user's units, so no scaling can make a point look better than it is.
 type judge struct {
 	form           *form
+	tol            float64
 	startSlope     []float64 // the largest entry of each row's gradient at the start
 	startObjective float64
 }
@@ -45,7 +46,9 @@ func (j *judge) assess(p *point) quality {
 	for i, y := range p.y {
 		multipliers += math.Abs(y) * f.rowScale[i]
 	}
-	q.dualScale = max(1, unscale*maxAbs(p.gradient), unscale*multipliers/float64(100*max(1, len(p.raw.Rows))))
+	// Large multipliers excuse a larger residual, up to a point: they also grow where no solution is.
+	steepest := max(1, unscale*maxAbs(p.gradient))
+	q.dualScale = min(max(steepest, unscale*multipliers/float64(100*max(1, len(p.raw.Rows)))), 1e6*steepest)
 
 	// To first order, the objective can improve by at most the duality gap.
 	gap, worst := 0.0, 0.0
@@ -58,8 +61,12 @@ func (j *judge) assess(p *point) quality {
 	if f.user.Linear {
 		gap += math.Abs(dot(p.x, p.dual))
 	}
+	looseness := j.looseness(p) * unscale / q.dualScale
+	if looseness > j.tol {
+		looseness *= 100 // a slack and its multiplier may each be off by the root of this, so it gets no leniency
+	}
 	q.Complementarity = unscale * worst
-	q.error = max(q.infeasibility, q.Dual/q.dualScale, j.looseness(p)*unscale/q.dualScale,
+	q.error = max(q.infeasibility, q.Dual/q.dualScale, looseness,
 		unscale*gap/(gapAllowance*max(1, math.Abs(q.Objective))))
 	return q
 }

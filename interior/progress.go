@@ -11,6 +11,8 @@ type progress struct {
 	memory    int
 	tinySteps int // steps in a row too small to change the iterate
 
+	jammed int // steps in a row that the bounds cut very short
+
 	leastError float64 // of the optimality test, once acceptable
 	idle       int     // iterations since that last halved
 

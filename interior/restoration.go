@@ -28,7 +28,7 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 		return a.nearlyOptimal()
 	case a.proximity != nil:
 		return conclude(newton.Stalled, "no step reduces the violation")
-	case a.quality.infeasibility <= a.opts.Tol && a.cur.violation <= 1e-2*a.filter.small:
+	case a.convex && a.best.class >= feasible, a.quality.infeasibility <= a.opts.Tol && a.cur.violation <= 1e-2*a.filter.small:
 		return a.restart(ctx, st, a.stuck())
 	}
 	if a.restoration == nil {
@@ -44,7 +44,9 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 	a.filter.add(filterEntry{a.cur.violation, a.merit(a.cur)})
 	r.entries++
 	r.target = float64(0.9) * a.cur.violation
-	if a.convex || a.progress.blocked >= 25 {
+	if a.convex {
+		r.target = 0 // settle once and for all whether it is feasible
+	} else if a.isBlocked() {
 		r.target = float64(1e-3) * a.cur.violation
 	}
 	if err := r.start(ctx); err != nil {
@@ -107,11 +109,16 @@ func (r *restoration) start(ctx context.Context) error {
 		}
 	}
 	clear(v.y)
+	if a.convex = f.user.Linear; a.convex {
+		if err := r.startAfresh(ctx); err != nil {
+			return err
+		}
+	}
 	if defined, err := a.evaluate(ctx, v); err != nil || !defined {
 		return errors.Join(err, r.outer.undefinedAt("near the last iterate", "bound the variables so that they stay inside its domain"))
 	}
 	a.resetSafeguards(v)
-	a.barrier.mu, a.detour, a.convex, a.escapes = mu, nil, f.user.Linear, 0
+	a.barrier.mu, a.detour, a.escapes = mu, nil, 0
 	if float64(1) == 1 && !a.convex {
 		a.barrier.held, a.barrier.bar = true, float64(0)*v.norm
 	}
@@ -123,10 +130,27 @@ func (r *restoration) start(ctx context.Context) error {
 	return nil
 }
 
+// startAfresh starts a linear restoration as any linear program, since the outer iterate has usually run far off.
+func (r *restoration) startAfresh(ctx context.Context) error {
+	a, v := r.inner, r.inner.cur
+	if !r.outer.convex {
+		return nil
+	}
+	clear(v.x)
+	clear(a.proximity)
+	if err := a.findDomain(ctx, v, coldPush); err != nil {
+		return err
+	}
+	return a.startCentred(ctx, v)
+}
+
 // step is the detour of a solve that is restoring.
 func (r *restoration) step(ctx context.Context, st *step) error {
 	outer, inner := r.outer, r.inner
 	err := inner.stop(ctx)
+	if outer.convex && outer.best.class >= feasible {
+		err = optimal()
+	}
 	if err == nil {
 		backtracks := outer.work.backtracks
 		err = inner.iterate(ctx)
@@ -190,11 +214,7 @@ func (r *restoration) resume(ctx context.Context) error {
 			return err
 		}
 	}
-	if defined, err := a.evaluate(ctx, t); !defined {
-		a.defined = false
-		return errors.Join(err, a.stuck())
-	}
-	return nil
+	return a.mustEvaluate(ctx, t)
 }
 
 // finish decides what the end of the inner solve means for the outer one.
@@ -202,6 +222,8 @@ func (r *restoration) finish(ctx context.Context, st *step, end *verdict) error 
 	a := r.outer
 	a.detour = nil
 	switch {
+	case a.convex && a.best.class >= feasible:
+		return a.restart(ctx, st, a.stuck())
 	case a.quality.infeasibility <= a.opts.AcceptableTol && a.k > r.origin:
 		a.filter.clear() // feasible, so only the filter's memory stood in the way
 		a.trial.copyFrom(a.cur.unknowns)

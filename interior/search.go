@@ -42,8 +42,12 @@ func (a *auto) meritSlope(d unknowns) float64 {
 // searchFilter looks for a step that reduces the barrier objective or the violation.
 func (a *auto) searchFilter(ctx context.Context, st *step) (accepted bool, err error) {
 	st.Rule = newton.RuleFilter
-	if a.progress.blocked >= 25 && st.Alpha < 0.1 && a.proximity == nil {
+	if a.isBlocked() && (a.convex || st.Alpha < 0.1) && a.proximity == nil {
 		return false, nil // the linearised rows and the bounds leave no room
+	}
+	if a.convex && float64(1) == 1 && (st.Alpha > 1e-8 || st.DualAlpha > 1e-4) && !a.barrier.held {
+		err := a.place(ctx, a.delta, st.Alpha, st.DualAlpha, Hessians)
+		return a.defined, err
 	}
 	s := search{a, filterEntry{a.cur.violation, a.merit(a.cur)}, a.meritSlope(a.delta)}
 	if s.isTiny() {
@@ -69,6 +73,14 @@ func (a *auto) searchFilter(ctx context.Context, st *step) (accepted bool, err e
 		}
 	}
 	return s.trustNewton(ctx, st)
+}
+
+// isBlocked reports whether the violation has stopped falling, or the multipliers of a convex program diverge.
+func (a *auto) isBlocked() bool {
+	if a.convex {
+		return a.progress.blocked >= 15 || a.progress.blocked > 0 && a.cur.mu() > a.barrier.ceiling
+	}
+	return a.progress.blocked >= 25
 }
 
 // isTiny reports whether Δv is lost in the rounding of the iterate.

@@ -63,7 +63,7 @@ func newSolver(problem Problem, opts Options, w *work) (*solver, error) {
 	s := &solver{
 		opts: opts, form: f, work: w, model: evaluator{problem: problem, highest: Hessians, work: w},
 		cur: f.newPoint(), trial: f.newPoint(), delta: f.newUnknowns(), products: make([]float64, len(f.sides)),
-		window: newton.NewWindow(opts.Memory), judge: &judge{form: f},
+		window: newton.NewWindow(opts.Memory), judge: &judge{form: f, tol: opts.Tol},
 		rule: newton.Backtracking{Beta: opts.Beta, ThetaMin: opts.Theta, ThetaMax: opts.Theta, MaxBacktracks: opts.MaxBacktracks},
 	}
 	var secant *lbfgs

@@ -28,7 +28,7 @@ func (a *auto) start(ctx context.Context) error {
 	case a.opts.WarmStart:
 		err = a.startWarm(ctx, push)
 	case a.convex && len(v.s) > 0 && float64(1) == 1:
-		err = a.startCentred(ctx)
+		err = a.startCentred(ctx, v)
 	default:
 		err = a.startMultipliers(ctx, v)
 	}
@@ -48,7 +48,10 @@ func (a *auto) start(ctx context.Context) error {
 func (a *auto) resetSafeguards(v *point) {
 	a.barrier = barrier{mu: max(v.mu(), 1e-12), bar: math.Inf(1), ceiling: max(1e3*v.mu(), 1e3)}
 	a.progress = progress{memory: a.opts.Memory}
-	a.shifts = shifter{}
+	a.shifts = shifter{first: 1e-4}
+	if a.convex {
+		a.shifts.first = 1e-10 // only rounding can be at fault
+	}
 	a.filter.start(v.violation)
 }
 
@@ -176,8 +179,8 @@ func (a *auto) fitEqualityMultipliers(ctx context.Context, v *point) error {
 
 // startCentred is Mehrotra's start for a linear or convex quadratic program: the nearest
 // point that satisfies the rows and the nearest multipliers, each moved well inside.
-func (a *auto) startCentred(ctx context.Context) error {
-	f, v := a.form, a.cur
+func (a *auto) startCentred(ctx context.Context, v *point) error {
+	f := a.form
 	if err := a.system.factorizeProjection(ctx, v); err != nil {
 		return err
 	}
@@ -207,12 +210,12 @@ func (a *auto) startCentred(ctx context.Context) error {
 			v.w[k] = max(0, v.w[k])
 		}
 	}
-	v.centre()
+	v.centre(math.Pow(1e3, float64(a.restarts))) // a start that jams is one that was too near the bounds
 	return nil
 }
 
 // centre moves s and w, of any sign, to positive values of comparable products, and x with them.
-func (p *point) centre() {
+func (p *point) centre(least float64) {
 	f := p.form
 	var primal, dual, sumS, sumW, gap float64
 	for k, s := range p.s {
@@ -224,7 +227,7 @@ func (p *point) centre() {
 	if gap > 0 {
 		primal, dual = primal+0.5*gap/sumW, dual+0.5*gap/sumS
 	}
-	primal, dual = max(primal, float64(1)), max(dual, float64(1))
+	primal, dual = max(primal, least*float64(1)), max(dual, least*float64(1))
 	for k, at := range f.sides {
 		p.w[k] += dual
 		value := at.bound + at.sign*(p.s[k]+primal)
