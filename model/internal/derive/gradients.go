@@ -224,7 +224,7 @@ func (p *Problem) findGradients() {
 func (p *Problem) partialsIn(s span) []float64 { return p.partials[s.from:s.to] }
 
 func (p *Problem) addPartials(s span, scale float64) {
-	addScaled(p.work, p.nodesIn(s), p.partialsIn(s), scale)
+	addScaled(p.work, 0, p.nodesIn(s), p.partialsIn(s), scale)
 }
 
 func (p *Problem) writeGradients(e *interior.Evaluation) {

@@ -14,30 +14,36 @@ const rowsPerCheck = 64
 // findHessian fills e.Hessian, at the point of the last findGradients. Throughout,
 // a factor of zero gives zero even if the other factor is undefined.
 func (p *Problem) findHessian(ctx context.Context, e *interior.Evaluation) error {
-	entries := p.entries
-	if entries == nil {
-		entries = e.Hessian
-	}
-	clear(entries)
+	clear(p.entries)
+	clear(e.Hessian)
 	p.findAdjoints(e)
 	for _, b := range p.batches {
 		if len(b.hessianSlots) > 0 {
-			p.addTermHessians(entries, b)
+			p.addTermHessians(e.Hessian, b)
 		}
 	}
 	for k, row := range p.updatedRows {
 		if k%rowsPerCheck == rowsPerCheck-1 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		for _, u := range p.updates[row.updates.from:row.updates.to] {
-			p.apply(u)
+		if row.entries.from < p.firstEntry {
+			p.updateRow(p.entries[row.entries.from:], row)
+		} else {
+			p.updateRow(e.Hessian[row.entries.from-p.firstEntry:], row)
 		}
-		collect(entries[row.entries.from:], p.work, p.hessianColumns[row.entries.from:row.entries.to])
-	}
-	if p.entries != nil {
-		copy(e.Hessian, entries[p.firstEntry:])
 	}
 	return nil
+}
+
+// updateRow works in place if the row has no gaps, and otherwise in the work vector.
+func (p *Problem) updateRow(entries []float64, row updatedRow) {
+	columns, updates := p.hessianColumns[row.entries.from:row.entries.to], p.updates[row.updates.from:row.updates.to]
+	if first := columns[0]; int(columns[len(columns)-1]-first) == len(columns)-1 {
+		p.apply(entries, first, updates)
+		return
+	}
+	p.apply(p.work, 0, updates)
+	collect(entries, p.work, columns)
 }
 
 // findAdjoints finds the derivative of the Lagrangian by each function.
@@ -60,12 +66,16 @@ func (p *Problem) addTermHessians(entries []float64, b *batch) {
 		b.Run(kernel.Hessians, from, to, p.values)
 		for k := range outputs {
 			slots, results := b.hessianSlots[k*count:][from:to], b.Result(&outputs[k], from, to)
-			if !anyZero {
+			if !anyZero && !b.mixed {
 				addWeighted(entries, slots, weights, results)
 				continue
 			}
 			for t, slot := range slots {
-				entries[slot] += product(weights[t], results[t])
+				if v := product(weights[t], results[t]); slot >= 0 {
+					entries[slot] += v
+				} else {
+					p.entries[p.firstEntry+slot] += v
+				}
 			}
 		}
 	}
@@ -82,33 +92,36 @@ func weigh(dst, weights []float64, owners []int32, adjoints []float64) (anyZero 
 	return anyZero
 }
 
-// apply adds g[p]·r + (r[p] + d·g[p])·g to the work row.
-func (p *Problem) apply(u update) {
-	row, scale := p.hessianRows[u.intermediate], 0.0
-	if u.rowAt >= 0 {
-		scale = p.entries[u.rowAt]
-	}
-	if u.gradientAt >= 0 {
-		g := p.partials[u.gradientAt]
-		if p.hessianColumns[row.to-1] == p.variables+u.intermediate {
-			scale += product(p.entries[row.to-1], g)
+// apply adds each update's g[p]·r + (r[p] + d·g[p])·g to a row that starts at column first.
+func (p *Problem) apply(dst []float64, first int32, updates []update) {
+	for k := range updates {
+		u, scale := &updates[k], 0.0
+		if u.rowAt >= 0 {
+			scale = p.entries[u.rowAt]
 		}
-		if u.rowSize > 0 {
-			p.addToWork(p.hessianColumns[row.from:][:u.rowSize], p.entries[row.from:], g)
+		if u.gradientAt >= 0 {
+			row, g := p.hessianRows[u.intermediate], p.partials[u.gradientAt]
+			if p.hessianColumns[row.to-1] == p.variables+u.intermediate {
+				scale += product(p.entries[row.to-1], g)
+			}
+			if u.rowSize > 0 {
+				addProducts(dst, first, p.hessianColumns[row.from:][:u.rowSize], p.entries[row.from:], g)
+			}
 		}
+		from := p.gradients[u.intermediate].from
+		addProducts(dst, first, p.columns[from:][:u.gradientSize], p.partials[from:], scale)
 	}
-	from := p.gradients[u.intermediate].from
-	p.addToWork(p.columns[from:][:u.gradientSize], p.partials[from:], scale)
 }
 
-func (p *Problem) addToWork(at []int32, values []float64, scale float64) {
+// addProducts is addScaled, with the rule for zeros.
+func addProducts(dst []float64, first int32, at []int32, values []float64, scale float64) {
 	switch {
 	case scale == 0:
 	case expr.Finite(scale):
-		addScaled(p.work, at, values, scale)
+		addScaled(dst, first, at, values, scale)
 	default:
 		for k, node := range at {
-			p.work[node] += product(scale, values[k])
+			dst[node-first] += product(scale, values[k])
 		}
 	}
 }

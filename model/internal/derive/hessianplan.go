@@ -24,7 +24,7 @@ type hessian struct {
 	updates        []update
 	links          []link
 
-	entries      []float64 // as hessianColumns; nil if the variables' rows are all there is
+	entries      []float64 // the intermediates' rows; the others are in the Evaluation
 	adjoints     []float64 // by node: the weight of its local Hessian
 	blockWeights [kernel.Block]float64
 }
@@ -198,8 +198,12 @@ func (p *Problem) describeHessian(sizes []int32) {
 		}
 	}
 	p.description.Hessian.Row, p.description.Hessian.Col = rows, columns
-	if p.firstEntry > 0 {
-		p.entries = make([]float64, len(p.hessianColumns))
+	p.entries = make([]float64, p.firstEntry)
+	for _, b := range p.batches {
+		for k := range b.hessianSlots {
+			b.hessianSlots[k] -= p.firstEntry
+			b.mixed = b.mixed || b.hessianSlots[k] < 0
+		}
 	}
 }
 

@@ -18,6 +18,7 @@ type plan struct {
 	// standIn holds, for an intermediate, the variable that stands for it, and otherwise 0.
 	standIn       []expr.Node
 	intermediates []expr.Node
+	mentions      int          // of variables
 	terms         [2]expr.Term // room for operands
 }
 
@@ -57,7 +58,9 @@ func newPlan(g *expr.Graph, variables int, outputs []expr.Node) *plan {
 }
 
 func (p *plan) use(n expr.Node) {
-	if !n.IsVar() {
+	if n.IsVar() {
+		p.mentions++
+	} else {
 		p.nodes[n].uses = min(p.nodes[n].uses+1, 2)
 	}
 }

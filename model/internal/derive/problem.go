@@ -56,7 +56,8 @@ type batch struct {
 	owners        []int32 // the node to which each term adds
 	weights       []float64
 	gradientSlots []int32 // by output, then by term
-	hessianSlots  []int32
+	hessianSlots  []int32 // likewise; those below 0 count back from the end of the intermediates' rows
+	mixed         bool    // some are below 0
 }
 
 // block is a range of the terms of a batch.

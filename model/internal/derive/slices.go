@@ -1,6 +1,10 @@
 package derive
 
-import "slices"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // span is the range from ≤ k < to of a pool of entries.
 type span struct{ from, to int32 }
@@ -13,6 +17,14 @@ func room[T any](s []T, more int) []T {
 		return s
 	}
 	return append(make([]T, 0, 2*len(s)+more), s...)
+}
+
+// trim gives back the spare room of s, if there is much.
+func trim[T any](s []T) []T {
+	if cap(s)-len(s) > len(s)/3 {
+		return slices.Clone(s)
+	}
+	return s
 }
 
 // transpose turns a table of so many rows into one stored by columns.
@@ -55,34 +67,55 @@ func (s *nodeSet) add(nodes ...int32) {
 	}
 }
 
-// sorted orders the nodes, none of which is above last. It scans the marks when they are dense.
-func (s *nodeSet) sorted(last int32) []int32 {
-	if len(s.nodes) < 16 || len(s.nodes) < int(last)/16 {
-		slices.Sort(s.nodes)
-		return s.nodes
+// sorted orders the nodes, none of which is above last.
+func (s *nodeSet) sorted(last int32) []int32 { return sortNodes(s.nodes, s.mark[:last+1], s.round) }
+
+// sortNodes orders the nodes, which are those that have this mark. It scans the marks when they are dense.
+func sortNodes(nodes, marks []int32, mark int32) []int32 {
+	if len(nodes) < 16 || len(nodes) < len(marks)/16 {
+		slices.Sort(nodes)
+		return nodes
 	}
-	s.nodes = s.nodes[:0]
-	for node, round := range s.mark[:last+1] {
-		if round == s.round {
-			s.nodes = append(s.nodes, int32(node))
+	nodes = nodes[:0]
+	for node, m := range marks {
+		if m == mark {
+			nodes = append(nodes, int32(node))
 		}
 	}
-	return s.nodes
+	return nodes
 }
 
-// addScaled adds scale·values at the increasing positions at of work.
-func addScaled(work []float64, at []int32, values []float64, scale float64) {
+// longRun reports whether the increasing nodes are consecutive, and enough for a vector loop to pay.
+func longRun(nodes []int32) bool {
+	return len(nodes) >= 8 && int(nodes[len(nodes)-1]-nodes[0]) == len(nodes)-1
+}
+
+// addScaled adds scale·values[k] to dst[at[k]−first], for increasing at.
+func addScaled(dst []float64, first int32, at []int32, values []float64, scale float64) {
 	values = values[:len(at)]
-	if len(at) > 4 && int(at[len(at)-1]-at[0]) == len(at)-1 {
-		work = work[at[0]:][:len(values)]
-		for k, v := range values {
-			work[k] += scale * v
-		}
+	if longRun(at) {
+		floats.AddScaled(dst[at[0]-first:][:len(at)], scale, values)
 		return
 	}
 	for k, node := range at {
-		work[node] += scale * values[k]
+		dst[node-first] += scale * values[k]
 	}
+}
+
+// dot returns the sum of values[k]·x[at[k]], for increasing at.
+func dot(values []float64, at []int32, x []float64) float64 {
+	if longRun(at) {
+		return floats.Dot(values[:len(at)], x[at[0]:][:len(at)])
+	}
+	var even, odd float64
+	for ; len(at) >= 2 && len(values) >= 2; at, values = at[2:], values[2:] {
+		even += values[0] * x[at[0]]
+		odd += values[1] * x[at[1]]
+	}
+	if len(at) > 0 {
+		even += values[0] * x[at[0]]
+	}
+	return even + odd
 }
 
 // drain moves the entries at of work into dst, leaving zeros.

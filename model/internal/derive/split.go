@@ -47,6 +47,8 @@ func (p *Problem) split(plan *plan, outputs []expr.Node) {
 		coefficient: make([]float64, p.firstOutput), reader: make([]int32, p.firstOutput),
 	}
 	p.constants, p.localStart = make([]float64, functions), make([]int32, 1, functions+1)
+	entries := min(plan.mentions, functions*int(p.variables)) + 2*len(plan.intermediates) // an estimate
+	p.columns, p.linear = make([]int32, 0, entries), make([]float64, 0, entries)
 	for f, root := range plan.intermediates {
 		s.splitFunction(int32(f), root, true)
 	}
@@ -55,6 +57,7 @@ func (p *Problem) split(plan *plan, outputs []expr.Node) {
 		s.splitFunction(int32(f), root, false)
 		s.levels[f] = outputLevel
 	}
+	p.columns, p.linear = trim(p.columns), trim(p.linear)
 	s.compile()
 }
 
@@ -77,7 +80,7 @@ func (s *splitter) splitFunction(f int32, root expr.Node, intermediate bool) {
 			s.open(f, t)
 		}
 	}
-	slices.Sort(s.reads)
+	s.reads = sortNodes(s.reads, s.reader, f+1)
 	s.columns, s.linear = append(room(s.columns, len(s.reads)), s.reads...), room(s.linear, len(s.reads))
 	for _, node := range s.reads {
 		s.linear = append(s.linear, s.coefficient[node])
@@ -99,13 +102,16 @@ func (s *splitter) open(f int32, t expr.Term) {
 		s.addTerm(f, t)
 		return
 	}
-	for _, operand := range slices.Backward(operands) {
+	s.stack = room(s.stack, len(operands))
+	first := len(s.stack)
+	for _, operand := range operands {
 		if operand.Node.IsVar() {
 			s.read(f, operand.Node.Index(), t.Weight*operand.Weight)
 		} else {
 			s.stack = append(s.stack, expr.Term{Weight: t.Weight * operand.Weight, Node: operand.Node})
 		}
 	}
+	slices.Reverse(s.stack[first:])
 }
 
 // read records that function f depends on a node, with this much more in its linear part.
@@ -149,9 +155,9 @@ func (s *splitter) compile() {
 	for _, shape := range s.ordered {
 		shape.sortBy(level)
 		count := len(shape.owners)
-		b := &batch{owners: shape.owners, weights: shape.weights}
+		b := &batch{owners: trim(shape.owners), weights: trim(shape.weights)}
 		b.Batch = compiler.Compile(shape.code, count, transpose(shape.sources, count), shape.params)
-		shape.sources, shape.params = nil, nil
+		shape.owners, shape.weights, shape.sources, shape.params = nil, nil, nil, nil
 		s.batches = append(s.batches, b)
 		for from, to := 0, 0; from < count; from = to {
 			at := level(b.owners[from])

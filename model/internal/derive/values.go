@@ -2,7 +2,11 @@ package derive
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/model/internal/expr"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
 
@@ -25,10 +29,13 @@ func (p *Problem) findValues(x []float64) {
 	}
 }
 
-// linearPart skips inputs that only terms read, since those may be undefined and not be used.
 func (p *Problem) linearPart(f int32) float64 {
 	sum, local := p.constants[f], p.local(f)
 	linear, values := p.linear[local.from:local.to], p.values
+	if product := dot(linear, p.nodesIn(local), values); !math.IsNaN(product) {
+		return sum + product
+	}
+	// An input that only terms read may be undefined, and yet not be used.
 	for k, node := range p.columns[local.from:local.to] {
 		if linear[k] != 0 {
 			sum += linear[k] * values[node]
@@ -57,6 +64,10 @@ func multiplyRows(dst, offsets []float64, starts, columns []int32, entries, x []
 	k := int(starts[0])
 	for i, end := range starts[1:][:len(dst)] {
 		sum := offsets[i]
+		if int(end)-k >= 16 {
+			sum += dot(entries[k:end], columns[k:end], x)
+			k = int(end)
+		}
 		for ; k < int(end); k++ {
 			sum += entries[k] * x[columns[k]]
 		}
@@ -70,11 +81,7 @@ func addToOwners(dst []float64, owners []int32, weights, results []float64) {
 		addWeighted(dst, owners, weights, results)
 		return
 	}
-	sum := 0.0
-	for t, v := range results[:len(weights)] {
-		sum += weights[t] * v
-	}
-	dst[owners[0]] += sum
+	dst[owners[0]] += floats.Dot(weights, results)
 }
 
 //go:noinline
@@ -94,15 +101,7 @@ func sameBits(a, b []float64) bool {
 	return true
 }
 
-// allFinite uses that 0·v is 0 for a finite v and NaN for any other.
+// allFinite tries the sum first, which is quicker than a test of each.
 func allFinite(values []float64) bool {
-	var a, b float64
-	for ; len(values) >= 4; values = values[4:] {
-		a += 0*values[0] + 0*values[1]
-		b += 0*values[2] + 0*values[3]
-	}
-	for _, v := range values {
-		a += 0 * v
-	}
-	return a+b == 0
+	return expr.Finite(floats.Sum(values)) || !slices.ContainsFunc(values, notFinite)
 }

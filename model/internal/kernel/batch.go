@@ -55,6 +55,10 @@ func (b *Batch) block(p place, from, size int) []float64 {
 // Run does one stage for the terms from ≤ t < to. Earlier stages must have run at the same values.
 func (b *Batch) Run(stage Stage, from, to int, values []float64) {
 	size, code := to-from, b.code[stage]
+	if size == 1 {
+		b.runOne(code, from, values)
+		return
+	}
 	for k := range code {
 		in := &code[k]
 		dst := b.block(in.dst, from, size)
@@ -69,6 +73,39 @@ func (b *Batch) Run(stage Stage, from, to int, values []float64) {
 			multiplyBy(dst, b.block(in.a, from, size), in.k)
 		default:
 			in.apply(dst, b.block(in.a, from, size), b.block(in.b, from, size), b.block(in.c, from, size))
+		}
+	}
+}
+
+// runOne spares a lone term the cost of setting up loops, for the commonest operations.
+func (b *Batch) runOne(code []instruction, term int, values []float64) {
+	registers, columns, count := b.scratch.values, b.columns, b.count
+	at := func(p place) *float64 {
+		if p < 0 {
+			return &columns[int(^p)*count+term]
+		}
+		return &registers[int(p)*Block]
+	}
+	for k := range code {
+		switch in := &code[k]; {
+		case in.op == expr.Variable:
+			*at(in.dst) = values[b.sources[int(in.k)*count+term]]
+		case in.op == expr.Mul:
+			*at(in.dst) = *at(in.a) * *at(in.b)
+		case in.op == plus:
+			*at(in.dst) = *at(in.a) + *at(in.b)
+		case in.op == minus:
+			*at(in.dst) = *at(in.a) - *at(in.b)
+		case in.op == scale:
+			*at(in.dst) = in.k * *at(in.a)
+		case in.op == shift:
+			*at(in.dst) = in.k + *at(in.a)
+		case in.op == literal:
+			*at(in.dst) = in.k
+		case in.op == wholePower && in.k == 2:
+			*at(in.dst) = *at(in.a) * *at(in.a)
+		default:
+			in.apply(b.block(in.dst, term, 1), b.block(in.a, term, 1), b.block(in.b, term, 1), b.block(in.c, term, 1))
 		}
 	}
 }
@@ -101,6 +138,10 @@ func (in *instruction) apply(dst, a, b, c []float64) {
 		}
 	case wholePower:
 		raise(dst, a, int(k))
+	case expr.Pow:
+		for t := range dst {
+			dst[t] = pow(a[t], b[t])
+		}
 	case lowerPower:
 		for t := range dst {
 			dst[t] = powerBelow(a[t], b[t], c[t])
@@ -129,12 +170,4 @@ func call(op expr.Op, dst, a, b []float64) {
 	for t := range dst {
 		dst[t] = f(a[t], b[t])
 	}
-}
-
-// powerBelow returns aᵇ⁻¹ from power = aᵇ. It divides unless power has under- or overflowed.
-func powerBelow(a, b, power float64) float64 {
-	if size := math.Abs(power); size > 1e-300 && size < 1e300 && b != 0 {
-		return power / a
-	}
-	return math.Pow(a, b-1)
 }

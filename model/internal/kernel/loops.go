@@ -46,36 +46,3 @@ func multiplyBy(dst, a []float64, k float64) {
 		dst[t] = k * v
 	}
 }
-
-// raise sets dst = aᵏ by repeated squaring.
-func raise(dst, a []float64, k int) {
-	a = a[:len(dst)]
-	switch {
-	case k < 0:
-		for t, v := range a {
-			dst[t] = 1 / v
-		}
-		raise(dst, dst, -k)
-	case k == 1:
-		copy(dst, a)
-	case k == 3:
-		for t, v := range a {
-			dst[t] = v * v * v
-		}
-	case k == 2:
-		multiply(dst, a, a)
-	case k%2 == 0:
-		multiply(dst, a, a)
-		raise(dst, dst, k/2)
-	default:
-		for t, v := range a {
-			product := v
-			for rest := k / 2; rest > 0; rest /= 2 {
-				if v *= v; rest%2 == 1 {
-					product *= v
-				}
-			}
-			dst[t] = product
-		}
-	}
-}

@@ -1,6 +1,8 @@
 package nl
 
 import (
+	"slices"
+
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -83,6 +85,9 @@ func (r *reader) beginOperation() {
 	first := len(r.operands)
 	if operands == 0 {
 		r.fail("operator o%d has no operands; give it one at least", code)
+	}
+	if operands > cap(r.operands)-first && r.reserved+operands <= len(r.data) {
+		r.operands, r.reserved = slices.Grow(r.operands, operands), r.reserved+operands
 	}
 	r.pending = append(r.pending, operation{code, first, first + operands})
 	if r.maxDepth > 0 && len(r.pending) > r.maxDepth {

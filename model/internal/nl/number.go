@@ -2,6 +2,7 @@ package nl
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math"
 	"strconv"
@@ -65,6 +66,26 @@ func (s *scanner) shortDecimal() (value float64, ok bool) {
 
 func (s *scanner) anyDecimal(what string) float64 {
 	word := s.data[s.at:s.wordEnd()]
+	if len(word) < 8 {
+		return s.parse(word, what)
+	}
+	// A model tends to repeat its long numbers, and comparing is far quicker than parsing.
+	const spread = 0x9e3779b97f4a7c15
+	known := &s.recent[binary.LittleEndian.Uint64(word[len(word)-8:])*spread>>58]
+	if bytes.Equal(known.word, word) {
+		s.at += len(word)
+	} else {
+		*known = longNumber{word, s.parse(word, what)}
+	}
+	return known.value
+}
+
+type longNumber struct {
+	word  []byte
+	value float64
+}
+
+func (s *scanner) parse(word []byte, what string) float64 {
 	value, err := strconv.ParseFloat(string(word), 64)
 	if err != nil {
 		if d := bytes.IndexAny(word, "dD"); d > 0 { // Fortran's exponent

@@ -36,6 +36,7 @@ type reader struct {
 	defined  []expr.Node
 	one      expr.Node // the constant; a number c is held as the term c·one
 	operands []expr.Term
+	reserved int // room made for operands on the word of a count, which a false file could inflate
 	pending  []operation
 
 	// What has been read, to notice what is repeated or missing.

@@ -12,6 +12,7 @@ type scanner struct {
 	at           int
 	order        binary.ByteOrder // nil in text
 	shortOpcodes bool
+	recent       [64]longNumber
 }
 
 func isBlank(c byte) bool   { return c == ' ' || c == '\t' }

@@ -3,6 +3,7 @@ package nl
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/model/internal/expr"
 )
@@ -61,7 +62,7 @@ func (r *reader) claim(key byte, what string, read []part, p part) int {
 // addLinear adds a J or G segment to a function, and returns its length.
 func (r *reader) addLinear(function *expr.Node) int {
 	count := r.count("the number of entries")
-	r.operands = r.operands[:0]
+	r.operands = slices.Grow(r.operands[:0], min(count, r.Header.Variables)+1)
 	for range count {
 		r.nextLine()
 		variable := expr.Var(r.index("a variable", r.Header.Variables))
