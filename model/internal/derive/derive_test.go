@@ -233,6 +233,18 @@ func TestWhatIsNotUsedMayBeUndefined(t *testing.T) {
 	}
 }
 
+func TestAFixedVariableNeedsNoCurvature(t *testing.T) {
+	var g expr.Graph
+	d := interior.Description{Start: []float64{0, 0}, Lower: []float64{0, 0}, Upper: []float64{0, 5}}
+	p, err := NewProblem(d, &g, g.Add(power(&g, x, 1.5), power(&g, y, 2)), nil, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if e := mustEvaluate(t, p, 0, 1); !slices.Equal(e.Hessian, []float64{2, 0}) {
+		t.Errorf("the Hessian is %v at %v; want 2 for y alone", e.Hessian, p.Describe().Hessian)
+	}
+}
+
 func TestWrongLengthsAreAnError(t *testing.T) {
 	p := mustCompile(t, new(expr.Graph), 2, x, y)
 	if err := p.Evaluate(t.Context(), &interior.Evaluation{Order: interior.Values, X: []float64{1}}); err == nil {

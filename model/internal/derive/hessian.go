@@ -99,17 +99,20 @@ func (p *Problem) apply(dst []float64, first int32, updates []update) {
 		if u.rowAt >= 0 {
 			scale = p.entries[u.rowAt]
 		}
-		if u.gradientAt >= 0 {
-			row, g := p.hessianRows[u.intermediate], p.partials[u.gradientAt]
-			if p.hessianColumns[row.to-1] == p.variables+u.intermediate {
-				scale += product(p.entries[row.to-1], g)
-			}
-			if u.rowSize > 0 {
-				addProducts(dst, first, p.hessianColumns[row.from:][:u.rowSize], p.entries[row.from:], g)
-			}
+		if u.diagonalAt >= 0 {
+			scale += product(p.entries[u.diagonalAt], p.partials[u.gradientAt])
 		}
-		from := p.gradients[u.intermediate].from
-		addProducts(dst, first, p.columns[from:][:u.gradientSize], p.partials[from:], scale)
+		if u.row.len() > 0 {
+			addProducts(dst, first, p.hessianColumns[u.row.from:u.row.to], p.entries[u.row.from:], p.partials[u.gradientAt])
+		}
+		at, g := p.nodesIn(u.gradient), p.partialsIn(u.gradient)
+		if len(at) >= minRun || scale == 0 || !expr.Finite(scale) {
+			addProducts(dst, first, at, g, scale)
+			continue
+		}
+		for k, v := range g[:len(at)] { // too short to be worth a call
+			dst[at[k]-first] += scale * v
+		}
 	}
 }
 
@@ -140,4 +143,18 @@ func product(a, b float64) float64 {
 		return 0
 	}
 	return a * b
+}
+
+// dropFixedEntries zeroes what is not finite in the rows and columns of fixed
+// variables, such as the curvature of x^1.5 with x held at 0. No step uses it.
+func (p *Problem) dropFixedEntries(entries []float64) {
+	d := &p.description
+	if d.Lower == nil || d.Upper == nil {
+		return
+	}
+	for k, v := range entries {
+		if i, j := d.Hessian.Row[k], d.Hessian.Col[k]; notFinite(v) && (d.Lower[i] == d.Upper[i] || d.Lower[j] == d.Upper[j]) {
+			entries[k] = 0
+		}
+	}
 }

@@ -18,8 +18,7 @@ import (
 type hessian struct {
 	// The rows lie from the last node to the first, so the variables' rows end the pool.
 	hessianColumns []int32
-	hessianRows    []span // of the intermediates
-	firstEntry     int32  // of the variables' rows
+	firstEntry     int32 // of the variables' rows
 	updatedRows    []updatedRow
 	updates        []update
 	links          []link
@@ -34,11 +33,11 @@ type updatedRow struct{ entries, updates span }
 
 // update adds to row p of W what one intermediate gives it, in columns up to p.
 type update struct {
-	intermediate int32
-	gradientAt   int32 // the place of g[p] in partials, or −1
-	rowAt        int32 // the place of r[p] in entries, or −1
-	gradientSize int32 // the entries of g up to p
-	rowSize      int32 // the entries of r up to p, or 0 without g[p]
+	gradient   span  // the entries of g up to p, in partials
+	row        span  // those of r, in entries; empty without g[p]
+	gradientAt int32 // the place of g[p], or −1
+	rowAt      int32 // that of r[p], or −1
+	diagonalAt int32 // that of d, or −1, as it is without g[p]
 }
 
 // link says that a function reads an intermediate, with the local derivative at slot.
@@ -60,18 +59,16 @@ type hessianPlanner struct {
 func (p *Problem) planHessian() error {
 	h := hessianPlanner{Problem: p, set: newNodeSet(p.firstOutput), position: make([]int32, p.firstOutput)}
 	h.sortTermEntries()
-	p.hessianRows = make([]span, p.firstOutput-p.variables)
-	if len(p.hessianRows) > 0 {
+	if p.firstOutput > p.variables {
 		h.pending = make([][]update, p.firstOutput)
 	}
 	for node := p.firstOutput - 1; node >= p.variables; node-- {
-		row := h.planRow(node)
-		p.hessianRows[node-p.variables] = row
-		if err := h.queueUpdates(node, row); err != nil {
+		if err := h.queueUpdates(node, h.planRow(node)); err != nil {
 			return err
 		}
 	}
 	p.firstEntry = int32(len(p.hessianColumns))
+	p.updates = slices.Grow(p.updates, h.waiting-len(p.updates))
 	sizes := make([]int32, p.variables)
 	for node := p.variables - 1; node >= 0; node-- {
 		sizes[node] = int32(h.planRow(node).len())
@@ -79,6 +76,7 @@ func (p *Problem) planHessian() error {
 			return err
 		}
 	}
+	p.hessianColumns, p.updates = trim(p.hessianColumns), trim(p.updates)
 	p.describeHessian(sizes)
 	p.planAdjoints()
 	return nil
@@ -127,8 +125,8 @@ func (h *hessianPlanner) planRow(node int32) span {
 		if len(h.set.nodes) > int(node) {
 			break // the row is full
 		}
-		h.set.add(h.hessianColumns[h.hessianRows[u.intermediate].from:][:u.rowSize]...)
-		h.set.add(h.columns[h.gradients[u.intermediate].from:][:u.gradientSize]...)
+		h.set.add(h.hessianColumns[u.row.from:u.row.to]...)
+		h.set.add(h.nodesIn(u.gradient)...)
 	}
 	columns := h.set.sorted(node)
 	row := span{int32(len(h.hessianColumns)), int32(len(h.hessianColumns) + len(columns))}
@@ -149,8 +147,7 @@ func (h *hessianPlanner) planRow(node int32) span {
 
 // queueUpdates walks g and r together, and leaves an update for each node in either.
 func (h *hessianPlanner) queueUpdates(node int32, row span) error {
-	z := node - h.variables
-	gradient := h.gradients[z]
+	gradient := h.gradients[node-h.variables]
 	g, r := h.nodesIn(gradient), h.hessianColumns[row.from:row.to]
 	diagonal := len(r) > 0 && r[len(r)-1] == node
 	if len(r) == 0 {
@@ -168,7 +165,7 @@ func (h *hessianPlanner) queueUpdates(node int32, row span) error {
 		return err
 	}
 	for i, k := 0, 0; i < len(g) || k < len(r); {
-		u := update{intermediate: z, gradientAt: -1, rowAt: -1}
+		u := update{gradientAt: -1, rowAt: -1, diagonalAt: -1}
 		inGradient, inRow := i < len(g) && (k == len(r) || g[i] <= r[k]), k < len(r) && (i == len(g) || r[k] <= g[i])
 		var target int32
 		if inRow {
@@ -176,13 +173,16 @@ func (h *hessianPlanner) queueUpdates(node int32, row span) error {
 			k++
 		}
 		if inGradient {
-			target, u.gradientAt, u.rowSize = g[i], gradient.from+int32(i), int32(k)
+			target, u.gradientAt, u.row = g[i], gradient.from+int32(i), span{row.from, row.from + int32(k)}
+			if diagonal {
+				u.diagonalAt = row.to - 1
+			}
 			i++
 		}
 		if inRow || diagonal {
-			u.gradientSize = int32(i)
+			u.gradient = span{gradient.from, gradient.from + int32(i)}
 		}
-		if u.gradientSize+u.rowSize > 0 {
+		if u.gradient.len()+u.row.len() > 0 {
 			h.pending[target] = append(h.pending[target], u)
 		}
 	}

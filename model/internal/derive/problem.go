@@ -157,7 +157,10 @@ func (p *Problem) Evaluate(ctx context.Context, e *interior.Evaluation) error {
 	if err := p.findHessian(ctx, e); err != nil {
 		return err
 	}
-	if !allFinite(e.Hessian) {
+	if allFinite(e.Hessian) {
+		return nil
+	}
+	if p.dropFixedEntries(e.Hessian); !allFinite(e.Hessian) {
 		return p.explainHessian(e)
 	}
 	return nil

@@ -87,7 +87,7 @@ func (p *Problem) operations() int {
 		count += p.gradients[node-p.variables].len()
 	}
 	for _, u := range p.updates {
-		count += int(u.gradientSize + u.rowSize)
+		count += u.gradient.len() + u.row.len()
 	}
 	return count
 }

@@ -85,9 +85,12 @@ func sortNodes(nodes, marks []int32, mark int32) []int32 {
 	return nodes
 }
 
-// longRun reports whether the increasing nodes are consecutive, and enough for a vector loop to pay.
+// minRun is the length from which a vector loop pays for its call.
+const minRun = 14
+
+// longRun reports whether the increasing nodes are many and consecutive.
 func longRun(nodes []int32) bool {
-	return len(nodes) >= 8 && int(nodes[len(nodes)-1]-nodes[0]) == len(nodes)-1
+	return len(nodes) >= minRun && int(nodes[len(nodes)-1]-nodes[0]) == len(nodes)-1
 }
 
 // addScaled adds scale·values[k] to dst[at[k]−first], for increasing at.

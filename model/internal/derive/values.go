@@ -64,7 +64,7 @@ func multiplyRows(dst, offsets []float64, starts, columns []int32, entries, x []
 	k := int(starts[0])
 	for i, end := range starts[1:][:len(dst)] {
 		sum := offsets[i]
-		if int(end)-k >= 16 {
+		if int(end)-k >= minRun {
 			sum += dot(entries[k:end], columns[k:end], x)
 			k = int(end)
 		}
