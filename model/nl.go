@@ -13,7 +13,7 @@ import (
 	"github.com/saddle/saddle/model/internal/nl"
 )
 
-// NoObjective, as NLOptions.Objective, asks for any feasible point.
+// NoObjective is the NLOptions.Objective that asks for any feasible point.
 const NoObjective = -1
 
 // NLOptions says how to read an .nl file. The zero value takes the first objective and sets no limits.

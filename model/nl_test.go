@@ -119,7 +119,7 @@ func binaryNL(file, format string, order binary.AppendByteOrder) []byte {
 		layout := "if"
 		switch key := line[0]; {
 		case key > '9':
-			if layout = layouts[key] + "iii"; !strings.Contains("novsl", line[:1]) {
+			if layout = layouts[key] + "iii"; strings.IndexByte("novsl", key) < 0 {
 				segment = line
 			}
 			out, line = append(out, key), line[1:]

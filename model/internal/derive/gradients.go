@@ -134,9 +134,9 @@ func (p *Problem) nodesIn(s span) []int32 { return p.columns[s.from:s.to] }
 // reach collects the nodes on which function f depends.
 func (p *Problem) reach(set *nodeSet, f int32) {
 	set.reset()
-	set.add(p.nodesIn(p.local(f))...)
-	for k := 0; k < len(set.nodes); k++ {
-		if node := set.nodes[k]; node >= p.variables {
+	next := 0
+	for set.add(p.nodesIn(p.local(f))...); next < len(set.nodes); next++ {
+		if node := set.nodes[next]; node >= p.variables {
 			set.add(p.nodesIn(p.gradients[node-p.variables])...)
 		}
 	}
