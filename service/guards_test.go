@@ -94,6 +94,8 @@ func TestAStalledClientFreesItsSolve(t *testing.T) {
 	wantStatus(t, err, codes.Aborted, "did not answer an evaluation within 200ms (--client-timeout)")
 	_, err = finish(must(f.SolveKkt(t.Context())))
 	wantStatus(t, err, codes.Aborted, "did not send its request")
+	mute := must(f.conn.NewStream(t.Context(), &pb.SolverService_ServiceDesc.Streams[0], pb.SolverService_Solve_FullMethodName))
+	wantStatus(t, mute.RecvMsg(new(pb.SolveResponse)), codes.Aborted, "did not send its request")
 	f.wantIdle(t)
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddle/saddle/internal/limit"
 	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/service/internal/stream"
 )
 
 // transportCeiling is the size from which gRPC refuses a message unread. It does so in its own
@@ -21,19 +22,31 @@ func transportCeiling(limits Limits) int {
 	return int(min(limits.MessageBytes+margin, math.MaxInt32))
 }
 
-func (s *Server) measureStream(service any, stream grpc.ServerStream, _ *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
-	return handler(service, measuredStream{ServerStream: stream, limits: &s.config.Limits})
+func (s *Server) measureStream(service any, peer grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
+	return handler(service, measuredStream{ServerStream: peer, limits: &s.config.Limits, duplex: info.IsClientStream})
 }
 
 // measuredStream weighs each message before parsing it.
 type measuredStream struct {
 	grpc.ServerStream
 	limits *Limits
+	duplex bool
+}
+
+// receive times the request of a call that has only one, since that is read before the handler can.
+func (s measuredStream) receive(m any) error {
+	if s.duplex {
+		return s.ServerStream.RecvMsg(m)
+	}
+	return stream.Supervise(s.limits.ClientTimeout, func(watchdog *stream.Watchdog) error {
+		defer watchdog.Wait("send its request")()
+		return s.ServerStream.RecvMsg(m)
+	})
 }
 
 func (s measuredStream) RecvMsg(m any) error {
 	var unparsed emptypb.Empty // which keeps every field as the bytes that it came in
-	if err := s.ServerStream.RecvMsg(&unparsed); err != nil {
+	if err := s.receive(&unparsed); err != nil {
 		return err
 	}
 	data := unparsed.ProtoReflect().GetUnknown()
