@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -189,5 +190,5 @@ func (a *attempt) logOutcome(r *record) {
 		outcome = fmt.Sprint(codes.Code(r.Job.ErrorCode))
 	}
 	a.log.Info("job finished", "state", wire.Word(r.Job.State), "status", outcome, "iterations", r.Job.Iterations,
-		"seconds", r.Job.FinishTime.AsTime().Sub(r.Job.StartTime.AsTime()).Seconds())
+		"seconds", r.Job.FinishTime.AsTime().Sub(cmp.Or(r.Job.StartTime, r.Job.FinishTime).AsTime()).Seconds())
 }

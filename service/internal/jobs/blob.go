@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -21,8 +22,9 @@ const (
 	recordInline  = 32 << 10
 	journalInline = 256 << 10
 	// objectBytes bounds an object, which is sent without waiting: JetStream drops what its stream cannot buffer.
-	objectBytes   = 8 << 20
-	objectTimeout = 30 * time.Second
+	objectBytes = 8 << 20
+	// timePerByte lengthens a try at an object, as if the store took only a quarter of a megabyte a second.
+	timePerByte = 4 * time.Microsecond
 )
 
 // blob is bytes of any size: in place, or in objects whose names begin with their job's ref.
@@ -32,7 +34,7 @@ type blob struct {
 }
 
 func (s *Store) putBlob(ctx context.Context, job ref, data []byte, inline int) (b blob, err error) {
-	if err := s.embedded.checkRoom(len(data), roomToWrite); err != nil {
+	if err := s.embedded.checkRoom(len(data), roomToRun); err != nil {
 		return blob{}, err
 	}
 	if len(data) <= inline {
@@ -40,7 +42,7 @@ func (s *Store) putBlob(ctx context.Context, job ref, data []byte, inline int) (
 	}
 	for piece := range slices.Chunk(data, objectBytes) {
 		name := fmt.Sprintf("%s.%s", job, rand.Text())
-		if err := s.retryWithin(ctx, objectTimeout, func(ctx context.Context) error {
+		if err := s.retryWithin(ctx, tryTimeout+time.Duration(len(piece))*timePerByte, func(ctx context.Context) error {
 			_, err := s.objects.PutBytes(ctx, name, piece)
 			return err
 		}); err != nil {
@@ -56,18 +58,50 @@ func (s *Store) getBlob(ctx context.Context, b blob) ([]byte, error) {
 	if len(b.Objects) == 0 {
 		return b.Data, nil
 	}
-	pieces := make([][]byte, len(b.Objects))
-	for i, name := range b.Objects {
-		if err := s.retryWithin(ctx, objectTimeout, func(ctx context.Context) (err error) {
-			if pieces[i], err = s.objects.GetBytes(ctx, name); errors.Is(err, jetstream.ErrObjectNotFound) {
-				return damaged("a part of it is missing")
-			}
-			return err
-		}); err != nil {
+	var data bytes.Buffer
+	for _, name := range b.Objects {
+		if err := s.readObject(ctx, name, &data); err != nil {
 			return nil, err
 		}
 	}
-	return bytes.Join(pieces, nil), nil
+	return data.Bytes(), nil
+}
+
+// readObject asks the stream's leader for each chunk. The object store's own reading
+// makes a consumer, which a cluster may place on a node that has just died.
+func (s *Store) readObject(ctx context.Context, name string, into *bytes.Buffer) error {
+	var info *jetstream.ObjectInfo
+	if err := s.retry(ctx, func(ctx context.Context) (err error) {
+		info, err = s.objects.GetInfo(ctx, name)
+		return damagedIfMissing(err)
+	}); err != nil {
+		return err
+	}
+	digest, next := sha256.New(), uint64(1)
+	for range info.Chunks {
+		if err := s.retry(ctx, func(ctx context.Context) error {
+			chunk, err := s.objectsStream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(objectsPrefix+"C."+info.NUID))
+			if err == nil {
+				into.Write(chunk.Data)
+				digest.Write(chunk.Data)
+				next = chunk.Sequence + 1
+			}
+			return damagedIfMissing(err)
+		}); err != nil {
+			return err
+		}
+	}
+	if jetstream.GetObjectDigestValue(digest) != info.Digest {
+		return damaged("a part of it has changed")
+	}
+	return nil
+}
+
+func damagedIfMissing(err error) error {
+	if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrMsgNotFound) {
+		return damaged("a part of it is missing")
+	}
+	return err
 }
 
 func (s *Store) getMessage(ctx context.Context, b blob, into proto.Message) error {

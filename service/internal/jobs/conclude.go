@@ -39,13 +39,7 @@ func (a *attempt) conclude(claimed *record, result *pb.Result, fault error) (*re
 	if errors.Is(o.fault, errSuperseded) {
 		return nil, errSuperseded
 	}
-	r, err := a.store.update(a.writing, a.job, func(r *record) bool {
-		if r.Holder != a.holder || !r.running() {
-			return false
-		}
-		a.apply(o, r)
-		return true
-	})
+	r, err := a.commit(o)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +54,22 @@ func (a *attempt) conclude(claimed *record, result *pb.Result, fault error) (*re
 	}
 	a.logOutcome(r)
 	return r, nil
+}
+
+// commit waits for room if it must: to give up here would count as the loss of a worker.
+func (a *attempt) commit(o outcome) (*record, error) {
+	for {
+		r, err := a.store.update(a.writing, a.job, func(r *record) bool {
+			if r.Holder != a.holder || !r.running() {
+				return false
+			}
+			a.apply(o, r)
+			return true
+		})
+		if status.Code(err) != codes.ResourceExhausted || !sleep(a.writing, lookEvery) {
+			return r, err
+		}
+	}
 }
 
 func (a *attempt) putResult(result *pb.Result) (blob, error) {

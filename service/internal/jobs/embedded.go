@@ -19,7 +19,8 @@ import (
 // New jobs are refused first, which leaves room for those already promised to finish.
 const (
 	roomToSubmit = 64 << 20
-	roomToWrite  = 16 << 20
+	roomToRun    = 16 << 20
+	roomToRecord = 1 << 20 // that a job has ended
 )
 
 // embedded is a NATS server inside this process, which opens no port.

@@ -156,6 +156,9 @@ func (s *Store) write(ctx context.Context, r *record) error {
 	if err != nil {
 		return status.Error(codes.Internal, err.Error())
 	}
+	if err := s.embedded.checkRoom(len(data), roomToRecord); err != nil {
+		return err
+	}
 	r.revision, err = s.bucket.Update(ctx, recordPrefix+string(r.ref), data, r.revision)
 	return err
 }

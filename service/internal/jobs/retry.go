@@ -32,7 +32,7 @@ func (s *Store) retryWithin(ctx context.Context, timeout time.Duration, try func
 			return err
 		}
 		if s.patience > 0 && time.Since(began) > s.patience {
-			return status.Errorf(codes.Unavailable, "the job store does not answer (%v); try again", err)
+			return status.Errorf(codes.Unavailable, "the job store does not answer (%v); check that JetStream is on and has a quorum, and try again", err)
 		}
 		if !sleep(ctx, pause/2+rand.N(pause)) {
 			return status.FromContextError(ctx.Err()).Err()
@@ -50,12 +50,10 @@ func explain(err error) error {
 	if !ok {
 		return err
 	}
-	switch code := fault.ErrorCode; {
-	case code == accountFull, code == serverFull, code == storageFull,
-		code == storeFailed && (strings.Contains(fault.Description, "maximum") || strings.Contains(fault.Description, "no space")):
+	code := fault.ErrorCode
+	if code == accountFull || code == serverFull || code == storageFull ||
+		code == storeFailed && (strings.Contains(fault.Description, "maximum") || strings.Contains(fault.Description, "no space")) {
 		return status.Errorf(codes.ResourceExhausted, "the job store is full (%s); delete jobs or give NATS more room", fault.Description)
-	case code == jetstream.JSErrCodeJetStreamNotEnabled, code == jetstream.JSErrCodeJetStreamNotEnabledForAccount:
-		return status.Error(codes.FailedPrecondition, "JetStream is not enabled for this account of the NATS server; turn it on")
 	}
 	return err
 }

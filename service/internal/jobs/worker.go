@@ -64,6 +64,10 @@ func (w *worker) draw() jetstream.Msg {
 	const wait, pause = 2 * time.Second, 200 * time.Millisecond
 	ctx, cancel := context.WithTimeout(w.draining, wait)
 	defer cancel()
+	if w.store.embedded.checkRoom(0, roomToRun) != nil {
+		sleep(ctx, pause) // a job would only fail, so it is better left in the queue
+		return nil
+	}
 	ticket, err := w.store.workers.Next(jetstream.FetchContext(ctx))
 	if err != nil && !errors.Is(err, nats.ErrTimeout) {
 		sleep(ctx, pause) // the store is out, which Probe reports
