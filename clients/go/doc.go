@@ -9,7 +9,8 @@
 // A problem that is data (formulas, sparse blocks, a file or a built-in example)
 // goes to the server whole, as a SolveRequest. [Client.Events] ranges over its
 // progress, and [Client.Result] waits for its answer. [FromGonum] and [Matrix]
-// bring in gonum's problems and matrices.
+// bring in gonum's problems and matrices. [Client.SubmitJob] queues a request as
+// a job, which outlives the call, for [Client.WatchJob] or [Client.JobResult] to come back to.
 //
 // Messages of any size are cut and joined out of sight. A limit or an infeasible
 // model is a result; an error from the server answers to status.Code, and names

@@ -88,9 +88,7 @@ func fill(t *testing.T, client *saddle.Client, refusal string) {
 	job, err := client.SubmitJob(ctx, request)
 	for ; err == nil && len(ids) < 100; job, err = client.SubmitJob(ctx, request) {
 		ids = append(ids, job.Id)
-		if result, err := client.JobResult(ctx, job.Id); err != nil {
-			wantStatus(t, err, codes.ResourceExhausted, refusal)
-		} else if err := problem.check(result); err != nil {
+		if err := problem.check(must(client.JobResult(ctx, job.Id))); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -110,7 +108,7 @@ func fill(t *testing.T, client *saddle.Client, refusal string) {
 func TestAFullDiskIsAClearRefusal(t *testing.T) {
 	// The server gets a small file system that it alone can see, and that ends with it.
 	dir := t.TempDir()
-	private := []string{"unshare", "--map-root-user", "--mount", "sh", "-c", `mount -t tmpfs -o size=80m none "$0" && exec "$@"`, dir}
+	private := []string{"unshare", "--map-root-user", "--mount", "sh", "-c", `mount -t tmpfs -o size=70m none "$0" && exec "$@"`, dir}
 	if output, err := exec.Command(private[0], append(private[1:], "true")...).CombinedOutput(); err != nil {
 		t.Skipf("a small file system cannot be made here: %v: %s", err, output)
 	}
@@ -125,7 +123,7 @@ func TestAFullDiskIsAClearRefusal(t *testing.T) {
 	id := must(client.SubmitJob(ctx, lengthy())).Id
 	eventually(t, "the job starts", func() bool { return hasStarted(server, id) })
 	hog := fmt.Sprintf("/proc/%d/root%s/hog", server.ID(), dir)
-	must(0, os.WriteFile(hog, make([]byte, 66<<20), 0o600))
+	must(0, os.WriteFile(hog, make([]byte, 60<<20), 0o600))
 	if err := os.WriteFile(hog+"2", make([]byte, 16<<20), 0o600); !errors.Is(err, syscall.ENOSPC) {
 		t.Fatalf("the disk is not full: %v", err)
 	}
@@ -142,8 +140,24 @@ func TestAFullDiskIsAClearRefusal(t *testing.T) {
 
 func TestAFullClusterIsAClearRefusal(t *testing.T) {
 	cluster := startCluster(t, 1, "max_file_store: 4MB")
-	_, client := startServer(t, "--nats", cluster.URLs)
-	fill(t, client, "the job store is full")
+	_, client := startServer(t, "--nats", cluster.URLs, "--job-slots", "0")
+	ctx, problem := patient(t), split{10_000, 1}
+	request := &pb.SubmitJobRequest{Solve: problem.request()}
+	var ids []string
+	job, err := client.SubmitJob(ctx, request)
+	for ; err == nil && len(ids) < 100; job, err = client.SubmitJob(ctx, request) {
+		ids = append(ids, job.Id)
+	}
+	wantStatus(t, err, codes.ResourceExhausted, "the job store is full")
+	for _, id := range ids[1:] {
+		must(0, client.DeleteJob(ctx, id))
+	}
+	startWorker(t, cluster)
+	for _, id := range []string{ids[0], must(client.SubmitJob(ctx, request)).Id} {
+		if err := problem.check(must(client.JobResult(ctx, id))); err != nil {
+			t.Error(err)
+		}
+	}
 }
 
 func TestMistakenFlagsAreExplained(t *testing.T) {
