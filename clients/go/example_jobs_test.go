@@ -16,22 +16,24 @@ func serveJobs() (address string, stop func()) {
 	config := service.DefaultConfig()
 	var err error
 	if config.Jobs.Data, err = os.MkdirTemp("", "jobs"); err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	server, err := service.New(config)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	listener, err := server.Listen("127.0.0.1:0")
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	stopped := make(chan error)
 	go func() { stopped <- server.Serve(ctx, listener) }()
 	return listener.Addr().String(), func() {
 		cancel()
-		<-stopped
+		if err := <-stopped; err != nil {
+			log.Print(err)
+		}
 		os.RemoveAll(config.Jobs.Data)
 	}
 }
@@ -42,7 +44,7 @@ func ExampleClient_SubmitJob() {
 	defer stop()
 	client, err := saddle.NewClient(address)
 	if err != nil {
-		log.Fatal(err)
+		log.Panic(err)
 	}
 	defer client.Close()
 
@@ -55,16 +57,16 @@ func ExampleClient_SubmitJob() {
 			Constraints: []string{fmt.Sprint("x + y = ", demand)},
 		}}
 		if _, err := client.SubmitJob(ctx, &pb.SubmitJobRequest{Solve: &pb.SolveRequest{Problem: problem}, Name: name, IdempotencyKey: name}); err != nil {
-			log.Fatal(err)
+			log.Panic(err)
 		}
 	}
 	for job, err := range client.ListJobs(ctx) {
 		if err != nil {
-			log.Fatal(err)
+			log.Panic(err)
 		}
 		result, err := client.JobResult(ctx, job.Id)
 		if err != nil {
-			log.Fatal(err)
+			log.Panic(err)
 		}
 		fmt.Printf("%s: %.3f\n", job.Name, result.X)
 	}
