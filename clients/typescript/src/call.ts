@@ -1,4 +1,4 @@
-import type { ClientDuplexStream, ServiceError } from "@grpc/grpc-js";
+import { type ClientDuplexStream, type Metadata, status, type StatusObject } from "@grpc/grpc-js";
 
 import { fromGrpc, SaddleError } from "./errors.js";
 import { type Codec, encode, encodeChunks, joinParts } from "./transfer.js";
@@ -16,32 +16,36 @@ export class Call<Response extends object> {
   readonly #stream: ClientDuplexStream<Buffer, Response>;
   readonly #responses: AsyncIterator<Response, undefined>;
   readonly #method: Method<Response>;
-  readonly #signals: readonly AbortSignal[];
-  /** Fires, with the error as its reason, once the call has failed or been aborted. */
-  readonly #failed = new AbortController();
+  readonly #address: string;
   readonly #cleanups: (() => void)[] = [];
+  #headers: Metadata | undefined;
+  #status: StatusObject | undefined;
+  /** Why this side hung up. It is boxed, as any value can be thrown. */
+  #aborted: { reason: unknown } | undefined;
 
-  constructor(
-    stream: ClientDuplexStream<Buffer, Response>,
-    method: Method<Response>,
-    signals: readonly AbortSignal[],
-    address: string,
-  ) {
+  constructor(stream: ClientDuplexStream<Buffer, Response>, method: Method<Response>, address: string) {
     this.#stream = stream;
     this.#responses = stream[Symbol.asyncIterator]() as AsyncIterator<Response, undefined>;
     this.#method = method;
-    this.#signals = signals;
-    stream.on("error", (error: ServiceError) => this.#failed.abort(fromGrpc(error, address)));
-    for (const signal of signals) {
-      this.whenAborted(signal, () => {
-        this.#failed.abort(signal.reason);
-        stream.cancel();
-      });
-    }
+    this.#address = address;
+    stream.on("metadata", (headers: Metadata) => (this.#headers = headers));
+    stream.on("status", (ending: StatusObject) => (this.#status = ending));
+    stream.on("error", () => undefined); // the status says the same
+  }
+
+  /** Whether neither side has ended the call. */
+  get isOpen(): boolean {
+    return !this.#aborted && !this.#status;
+  }
+
+  /** Says whether the server has sent this response header. */
+  hasHeader(name: string): boolean {
+    return this.#headers?.get(name)[0] !== undefined;
   }
 
   /** Queues a request. A failure to send it comes out of receive. */
   send(request: object): void {
+    if (!this.isOpen) return;
     const { requestType, requestStream } = this.#method;
     // Writing without waiting keeps a request's chunks together, whatever else is sent meanwhile.
     for (const message of requestStream ? encodeChunks(requestType, request) : [encode(requestType, request)]) {
@@ -60,8 +64,8 @@ export class Call<Response extends object> {
     const parts: Response[] = [];
     for (;;) {
       const response = await this.#next();
-      if (!response)
-        throw new SaddleError("INTERNAL", `the server ended ${this.#method.name} before its last response`);
+      if (this.#aborted) throw this.#aborted.reason; // even if responses are waiting
+      if (!response) throw this.#failure();
       if (!("part" in response && response.part)) return joinParts(parts, response);
       parts.push(response.part as Response);
     }
@@ -69,49 +73,31 @@ export class Call<Response extends object> {
 
   /** Waits for the status that follows the last response, so that the server does not see a cancellation. */
   async finish(): Promise<void> {
-    await this.#responses.next().catch(() => undefined); // the answer is in hand, whatever the status
-  }
-
-  /** Waits for the caller's code, but throws if the call fails first, and gives up once stop fires. */
-  async waitFor<T>(work: Promise<T>, stop?: AbortSignal): Promise<T | undefined> {
-    const removals: (() => void)[] = [];
-    const interrupted = new Promise<undefined>((resolve) => {
-      for (const signal of [this.#failed.signal, stop]) removals.push(listen(signal, () => resolve(undefined)));
-    });
-    try {
-      const outcome = await Promise.race([work, interrupted]);
-      this.#failed.signal.throwIfAborted();
-      return outcome;
-    } finally {
-      for (const remove of removals) remove();
-    }
+    await this.#next();
+    this.close();
   }
 
   /** Runs action once signal has fired, unless the call is closed first. */
   whenAborted(signal: AbortSignal | undefined, action: () => void): void {
-    this.#cleanups.push(listen(signal, action));
+    if (signal?.aborted) action();
+    else signal?.addEventListener("abort", action, { once: true });
+    this.#cleanups.push(() => signal?.removeEventListener("abort", action));
   }
 
-  /** Hangs up, which stops any work that is left. */
-  close(): void {
+  /** Hangs up, which stops any work that is left, and makes receive throw reason. */
+  close(reason?: unknown): void {
+    this.#aborted ??= { reason };
     for (const cleanup of this.#cleanups.splice(0)) cleanup();
     this.#stream.cancel();
   }
 
   async #next(): Promise<Response | undefined> {
-    const response = await this.#responses.next().then(
-      ({ value }) => value,
-      () => undefined, // #failed has the error
-    );
-    for (const signal of this.#signals) signal.throwIfAborted(); // even if responses are waiting
-    if (!response) this.#failed.signal.throwIfAborted();
-    return response;
+    const next = await this.#responses.next().catch(() => undefined); // #status has the error
+    return next?.value;
   }
-}
 
-/** Runs action once signal has fired, and returns the way to call that off. */
-function listen(signal: AbortSignal | undefined, action: () => void): () => void {
-  if (signal?.aborted) action();
-  else signal?.addEventListener("abort", action, { once: true });
-  return () => signal?.removeEventListener("abort", action);
+  #failure(): SaddleError {
+    if (this.#status && this.#status.code !== status.OK) return fromGrpc(this.#status, this.#address);
+    return new SaddleError("INTERNAL", `the server ended ${this.#method.name} before its last response`);
+  }
 }

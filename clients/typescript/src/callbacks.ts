@@ -91,10 +91,31 @@ function supplies({ objective, gradient, rows, jacobian, hessian }: Callbacks): 
   return hessian ? "ORDER_HESSIANS" : "ORDER_GRADIENTS";
 }
 
-/** Answers one of the server's questions. Any exception but an UndefinedError passes through. */
-export async function evaluate(model: Callbacks, request: pb.EvaluationRequest): Promise<Input<pb.EvaluationReply>> {
+type Reply = Input<pb.EvaluationReply>;
+
+/**
+ * Answers one of the server's questions, calling the model's functions one at a time for as
+ * long as the answer is wanted. Any exception but an UndefinedError passes through.
+ */
+export async function evaluate(
+  model: Callbacks,
+  question: pb.EvaluationRequest,
+  wanted: () => boolean,
+): Promise<Reply> {
+  const reply: Reply = {};
   try {
-    return await values(model, request);
+    for (const [field, name, call] of steps(model, question)) {
+      if (!wanted()) break;
+      const value = await call();
+      checkField(
+        field === "objective" ? { type: "double" } : { type: "double", repeated: true },
+        value,
+        `callbacks.${name}(x)`,
+      );
+      // An array is copied, since the next function may reuse it.
+      Object.assign(reply, { [field]: typeof value === "number" ? value : value.slice() });
+    }
+    return reply;
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     const where = { operation: error.operation, row: error.row };
@@ -103,25 +124,17 @@ export async function evaluate(model: Callbacks, request: pb.EvaluationRequest):
   }
 }
 
-async function values(model: Callbacks, request: pb.EvaluationRequest): Promise<Input<pb.EvaluationReply>> {
-  const { order, x, objectiveWeight, rowWeights } = request;
-  const objective = model.objective ? await model.objective(x) : 0;
-  checkField({ type: "double" }, objective, "callbacks.objective(x)");
-  const reply: Partial<Record<"rows" | "gradient" | "jacobian" | "hessian", Numbers>> = {};
-  if (model.rows) reply.rows = checked("rows.values", await model.rows.values(x));
-  if (order !== "ORDER_VALUES") {
-    if (model.gradient) reply.gradient = checked("gradient", await model.gradient(x));
-    else if (!model.equations) reply.gradient = new Float64Array(x.length);
-    if (model.jacobian?.values) reply.jacobian = checked("jacobian.values", await model.jacobian.values(x));
-  }
-  if (order === "ORDER_HESSIANS" && model.hessian) {
-    reply.hessian = checked("hessian.values", await model.hessian.values(x, objectiveWeight, rowWeights));
-  }
-  return { objective, ...reply };
-}
+/** A field of the reply, the user's name for its function, and that function at the point. */
+type Step = [field: keyof Reply, name: string, call: () => Awaitable<number | Numbers>];
 
-/** Returns a copy, since the next function may reuse the array. */
-function checked(name: string, numbers: Numbers): Numbers {
-  checkField({ type: "double", repeated: true }, numbers, `callbacks.${name}(x)`);
-  return numbers.slice();
+function* steps(model: Callbacks, { order, x, objectiveWeight, rowWeights }: pb.EvaluationRequest): Generator<Step> {
+  const { objective, gradient, rows, jacobian, hessian } = model;
+  if (objective) yield ["objective", "objective", () => objective.call(model, x)];
+  if (rows) yield ["rows", "rows.values", () => rows.values(x)];
+  if (order === "ORDER_VALUES") return;
+  if (!model.equations)
+    yield ["gradient", "gradient", () => (gradient ? gradient.call(model, x) : new Float64Array(x.length))];
+  if (jacobian?.values) yield ["jacobian", "jacobian.values", jacobian.values.bind(jacobian, x)];
+  if (order === "ORDER_GRADIENTS") return;
+  if (hessian) yield ["hessian", "hessian.values", () => hessian.values(x, objectiveWeight, rowWeights)];
 }

@@ -5,6 +5,7 @@ import { type GetCapabilitiesResponse, SolverServiceDefinition } from "./gen/sad
 import * as jobs from "./jobs.js";
 import { type KktRequest, type KktResult, type KktSettings, solveKkt } from "./kkt.js";
 import { type DataRequest, events, type SolveEvent, type SolveRequest, type SolveSettings } from "./solve.js";
+import { type JobEvent, jobResult, watch, type WatchSettings } from "./watch.js";
 
 /** Calls one server, any number of times at once. It connects at the first call, and again whenever it must. */
 export class Client {
@@ -48,9 +49,17 @@ export class Client {
     return jobs.submit(this.#connection, request, settings);
   }
 
-  /** Replays a job's events, then follows them live until `finished`. Leaving the loop leaves the job running. */
-  watchJob(id: string, settings: jobs.WatchSettings = {}): AsyncGenerator<jobs.JobEvent, void, undefined> {
-    return jobs.watch(this.#connection, id, settings);
+  /**
+   * Replays a job's events, then follows them live until `finished`. Leaving the loop leaves the job running.
+   * If the server goes away once the watch has begun, it waits up to two minutes to go on from where it was.
+   */
+  watchJob(id: string, settings: WatchSettings = {}): AsyncGenerator<JobEvent, void, undefined> {
+    return watch(this.#connection, id, settings);
+  }
+
+  /** Waits for a job to finish, and returns its result. A job that has none throws why. */
+  jobResult(id: string, settings: CallSettings = {}): Promise<Result> {
+    return jobResult(this.#connection, id, settings);
   }
 
   /** Says how a job stands. */

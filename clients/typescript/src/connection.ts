@@ -64,7 +64,9 @@ export class Connection {
       (bytes) => method.responseType.decode(bytes),
       this.#metadata.clone(),
     );
-    return new Call(stream, method, signals, this.#address);
+    const call = new Call(stream, method, this.#address);
+    for (const each of signals) call.whenAborted(each, () => call.close(each.reason));
+    return call;
   }
 
   /** Makes a call that has one request and one response. */

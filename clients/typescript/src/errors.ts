@@ -1,5 +1,5 @@
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
-import { type ServiceError, status } from "@grpc/grpc-js";
+import { status, type StatusObject } from "@grpc/grpc-js";
 
 /** The name of a gRPC status code, such as "INVALID_ARGUMENT". */
 export type Code = keyof typeof status;
@@ -41,9 +41,14 @@ export function invalid(field: string, reason: string): SaddleError {
   return new SaddleError("INVALID_ARGUMENT", `${field}: ${reason}`, field);
 }
 
+/** Returns the name of a gRPC status code. */
+export function codeName(code: number): Code {
+  return (status[code] as Code | undefined) ?? "UNKNOWN";
+}
+
 /** Turns the failure of a call to the server at address into a SaddleError. */
-export function fromGrpc(error: ServiceError, address: string): SaddleError {
-  const code = (status[error.code] as Code | undefined) ?? "UNKNOWN";
+export function fromGrpc(error: StatusObject, address: string): SaddleError {
+  const code = codeName(error.code);
   if (code === "UNAVAILABLE") {
     const advice = "check that `saddle serve` is running there, with the same TLS settings";
     return new SaddleError(code, `the server at ${address} is unavailable (${error.details.trim()}); ${advice}`);

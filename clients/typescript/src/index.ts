@@ -17,9 +17,10 @@ export { loadFile } from "./file.js";
 export type { Awaitable, Callbacks, Pattern, Point } from "./callbacks.js";
 export type { CallSettings, ClientSettings, TlsSettings } from "./connection.js";
 export type { Input, Numbers } from "./input.js";
-export type { JobEvent, ListSettings, SubmitSettings, WatchSettings } from "./jobs.js";
+export type { ListSettings, SubmitSettings } from "./jobs.js";
 export type { KktRequest, KktResult, KktSettings } from "./kkt.js";
 export type { DataRequest, SolveEvent, SolveRequest, SolveSettings } from "./solve.js";
+export type { JobEvent, WatchSettings } from "./watch.js";
 
 export type { ExampleInfo, InnerSolverInfo, LimitInfo, OptionInfo } from "./gen/saddle/v1/capabilities.js";
 export type { Iteration, Result, Rule, Started, Status, Timings, Violation } from "./gen/saddle/v1/events.js";

@@ -2,7 +2,7 @@ import type { CallSettings, Connection } from "./connection.js";
 import { invalid, SaddleError } from "./errors.js";
 import * as pb from "./gen/saddle/v1/jobs.js";
 import { checkKeys, checkMessage } from "./input.js";
-import { type DataRequest, knownEvent, type SolveEvent, type SolveRequest } from "./solve.js";
+import type { DataRequest, SolveRequest } from "./solve.js";
 
 /** What submitJob takes besides its request. */
 export interface SubmitSettings extends CallSettings {
@@ -12,30 +12,12 @@ export interface SubmitSettings extends CallSettings {
   name?: string | undefined;
 }
 
-/** Which events watchJob yields. */
-export interface WatchSettings extends CallSettings {
-  /** The position of the first event wanted. To resume, give one more than the last that you had. */
-  fromPosition?: number | undefined;
-  /** Whether to yield only the result, if there is one, and `finished`. */
-  skipProgress?: boolean | undefined;
-}
-
 /** Which jobs listJobs yields. */
 export interface ListSettings extends CallSettings {
   /** Only jobs in one of these states. Left out: all. */
   states?: readonly pb.JobState[] | undefined;
   /** How many jobs to fetch at a time. */
   pageSize?: number | undefined;
-}
-
-/** One event of a job. Besides position, exactly one field is set. */
-export interface JobEvent extends SolveEvent {
-  /** Its place among the job's events, from 0. */
-  position: number;
-  /** The attempt so far has been given up. The solve begins again, from `started`. */
-  restarted?: pb.Restarted;
-  /** The job in its final state, and the last event. */
-  finished?: pb.Job;
 }
 
 const { fullName: service, methods } = pb.JobServiceDefinition;
@@ -49,33 +31,6 @@ export async function submit(connection: Connection, solve: DataRequest, setting
   checkMessage("SolveRequest", solve);
   checkMessage("SubmitJobRequest", labels);
   return jobOf(await connection.ask(service, methods.submitJob, { solve, ...labels }, { signal }));
-}
-
-export async function* watch(
-  connection: Connection,
-  id: string,
-  settings: WatchSettings,
-): AsyncGenerator<JobEvent, void, undefined> {
-  checkKeys(settings, ["signal", "fromPosition", "skipProgress"], "settings");
-  const { signal, ...which } = settings;
-  checkMessage("WatchJobRequest", { id, ...which });
-  const call = connection.open(service, methods.watchJob, signal);
-  try {
-    call.sendLast({ id, ...which });
-    for (;;) {
-      const { position, event, restarted, finished } = await call.receive();
-      if (finished) {
-        await call.finish();
-        call.close();
-        yield { position, finished };
-        return;
-      }
-      const known = restarted ? { restarted } : knownEvent(event);
-      if (known) yield { position, ...known };
-    }
-  } finally {
-    call.close();
-  }
 }
 
 export async function* list(connection: Connection, settings: ListSettings): AsyncGenerator<pb.Job, void, undefined> {

@@ -1,6 +1,8 @@
+import type { Call } from "./call.js";
 import { type Callbacks, describe, evaluate } from "./callbacks.js";
 import type { CallSettings, Connection } from "./connection.js";
 import type { Iteration, Result, Started } from "./gen/saddle/v1/events.js";
+import type { EvaluationRequest } from "./gen/saddle/v1/problem.js";
 import * as pb from "./gen/saddle/v1/solver.js";
 import { checkKeys, checkMessage, type Input, mismatch } from "./input.js";
 
@@ -44,14 +46,11 @@ export async function* events(
     call.whenAborted(stop, () => call.send({ stop: {} }));
     for (;;) {
       const response = await call.receive();
-      if (response.evaluate && request.callbacks && !stop?.aborted) {
-        const reply = await call.waitFor(evaluate(request.callbacks, response.evaluate), stop);
-        if (reply && !stop?.aborted) call.send({ reply });
-      }
+      // The answer is not awaited: a limit, a signal or a lost server must not wait for a slow callback.
+      if (response.evaluate && request.callbacks) void answer(call, request.callbacks, response.evaluate, stop);
       const event = knownEvent(response.event);
       if (event?.result) {
         await call.finish();
-        call.close(); // a caller need not ask for an event after the result
         yield event;
         return event.result;
       }
@@ -59,6 +58,22 @@ export async function* events(
     }
   } finally {
     call.close();
+  }
+}
+
+/** Sends the model's values, or hangs up with its exception. */
+async function answer(
+  call: Call<object>,
+  model: Callbacks,
+  question: EvaluationRequest,
+  stop?: AbortSignal,
+): Promise<void> {
+  const wanted = (): boolean => call.isOpen && !stop?.aborted;
+  try {
+    const reply = await evaluate(model, question, wanted);
+    if (wanted()) call.send({ reply });
+  } catch (error) {
+    if (wanted()) call.close(error);
   }
 }
 
