@@ -22,15 +22,15 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	ctx, stop := context.WithCancel(context.Background())
-	defer stop()
-	go func() { _ = server.Serve(ctx, listener) }()
-
 	client, err := saddle.NewClient(listener.Addr().String())
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer client.Close()
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+	go func() { _ = server.Serve(ctx, listener) }()
+
 	_, err = client.Result(ctx, &pb.SolveRequest{Problem: &pb.SolveRequest_Blocks{Blocks: &pb.Blocks{Variables: &pb.Variables{Count: 5000}}}})
 	fmt.Println(err)
 	// Output: rpc error: code = ResourceExhausted desc = the problem has 5000 variables, and the limit is 1000 (--max-variables)

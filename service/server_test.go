@@ -75,7 +75,9 @@ func serve(t *testing.T, configure func(*Config)) *fixture {
 	t.Cleanup(func() {
 		f.conn.Close()
 		stop()
-		<-f.stopped
+		if err := <-f.stopped; err != nil {
+			t.Error(err)
+		}
 	})
 	return f
 }

@@ -50,7 +50,8 @@ func ExampleClient_Events() {
 	}}}
 	for event, err := range client.Events(context.Background(), request) {
 		if err != nil {
-			log.Fatal(err)
+			fmt.Println(err)
+			return
 		}
 		if started := event.GetStarted(); started != nil {
 			fmt.Println(started.Variables, "variables")

@@ -29,7 +29,7 @@ func (e *PanicError) GRPCStatus() *status.Status {
 	return status.New(codes.Internal, wire.Brief(firstLine))
 }
 
-// Recover, when deferred, turns a panic into a *PanicError in *err.
+// Recover turns a panic into a *PanicError in *err. Defer it.
 func Recover(err *error) {
 	if value := recover(); value != nil {
 		*err = &PanicError{Value: value, Stack: debug.Stack()}

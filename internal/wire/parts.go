@@ -1,6 +1,8 @@
 package wire
 
 import (
+	"slices"
+
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
@@ -42,7 +44,7 @@ func arrays(m protoreflect.Message, path []protoreflect.FieldDescriptor) []array
 	fields := m.Descriptor().Fields()
 	for i := range fields.Len() {
 		field := fields.Get(i)
-		next := append(path[:len(path):len(path)], field)
+		next := append(slices.Clone(path), field)
 		switch {
 		case !m.Has(field) || field.IsMap():
 		case field.IsList() && field.Message() == nil:
