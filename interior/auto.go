@@ -22,6 +22,7 @@ type auto struct {
 	progress progress
 
 	convex bool     // a linear program, or a quadratic one that looks convex
+	flat   bool     // the objective has been constant, so only feasibility is sought
 	spare  unknowns // a second direction
 	goal   goal     // what delta solves
 
@@ -38,11 +39,17 @@ type auto struct {
 
 func newAuto(s *solver) *auto {
 	s.rule.MaxBacktracks = 0 // the filter shortens a step that (47) rejects
-	return &auto{solver: s, spare: s.form.newUnknowns()}
+	return &auto{solver: s, flat: true, spare: s.form.newUnknowns()}
 }
 
 func (a *auto) stop(ctx context.Context) error {
 	a.progress.note(a.cur, a.quality, a.opts.AcceptableTol)
+	a.flat = a.flat && a.cur.raw.Objective == a.judge.startObjective && maxAbs(a.cur.gradient) == 0
+	if a.flat && a.k > 0 && a.quality.infeasibility <= a.opts.Tol && a.quality.error > a.opts.Tol {
+		if err := a.dropMultipliers(ctx); err != nil {
+			return err
+		}
+	}
 	switch {
 	case a.quality.error <= a.opts.Tol:
 		return a.confirmMinimum(ctx)
@@ -53,12 +60,28 @@ func (a *auto) stop(ctx context.Context) error {
 			}
 		}
 		return a.nearlyOptimal()
-	case a.judge.unbounded(a.cur, a.opts.Tol):
+	case a.k > 0 && a.judge.unbounded(a.trial, a.cur):
 		return conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
-	case a.best.age >= 200 && a.restarts < 3 && a.proximity == nil:
+	case (a.best.age >= 200 || a.convex && a.best.class == feasible && a.progress.jammed >= 8) && a.restarts < 3 && a.proximity == nil:
 		a.detour = func(ctx context.Context, st *step) error { return a.restart(ctx, st, a.stuck()) }
 	}
 	return nil
+}
+
+// dropMultipliers ends a search for a feasible point, at which zero multipliers are exact.
+func (a *auto) dropMultipliers(ctx context.Context) error {
+	t := a.trial
+	copy(t.x, a.cur.x)
+	copy(t.s, a.cur.s)
+	clear(t.y)
+	clear(t.w)
+	defined, err := a.evaluate(ctx, t)
+	if a.flat = defined && maxAbs(t.raw.Hessian) == 0; !a.flat {
+		return err
+	}
+	a.cur, a.trial = t, a.cur
+	a.record()
+	return optimal()
 }
 
 func (a *auto) isVerdict(err error, status newton.Status) bool {
@@ -80,6 +103,7 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 	if a.proximity != nil {
 		diagonal := a.system.diagonal[:len(a.proximity)]
 		addScaled(diagonal, diagonal, math.Sqrt(a.barrier.mu), a.proximity)
+		addScaled(a.proximity, a.proximity, float64(0.6)-1, a.proximity)
 	}
 	found, err := a.correctInertia(ctx, st)
 	if err == nil && !found {
@@ -93,6 +117,9 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 func (a *auto) limit(_ context.Context, st *step) error {
 	if a.detour == nil {
 		st.Alpha, st.DualAlpha = a.stepLengths(a.delta)
+		if a.convex && float64(0) > 0 && len(a.system.hessianSlot) > 0 {
+			st.DualAlpha = min(st.DualAlpha, float64(0)*st.Alpha)
+		}
 		a.progress.jammed = (a.progress.jammed + 1) * btoi(st.Alpha < 1e-2)
 	}
 	return nil
@@ -191,10 +218,10 @@ func (a *auto) tameMultipliers(ctx context.Context, st *step) error {
 
 // mustEvaluate evaluates a point whose x the model has accepted before.
 func (a *auto) mustEvaluate(ctx context.Context, p *point) (err error) {
-	if a.defined, err = a.evaluate(ctx, p); !a.defined && err == nil {
-		err = a.stuck()
+	if a.defined, err = a.evaluate(ctx, p); !a.defined {
+		return a.lostDomain(err)
 	}
-	return err
+	return nil
 }
 
 // stayInside undoes the rounding that can put x on or past a bound while its slack is positive.

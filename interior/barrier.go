@@ -10,9 +10,10 @@ type barrier struct {
 	mu   float64 // ρ of the last step
 	held bool    // ρ is fixed until its barrier problem is solved
 	// bar is what ‖H‖ must fall below to run freely again. It shrinks each time, which rules out cycles.
-	bar     float64
-	ceiling float64
-	reliefs int // how often a held ρ has been raised
+	bar      float64
+	ceiling  float64
+	releases int // how often it has run freely again
+	reliefs  int // how often a held ρ has been raised
 }
 
 // damping is the cost, as a share of ρ, that stops the barrier from pushing a one-sided variable off to infinity.
@@ -32,10 +33,10 @@ func (a *auto) floor() float64 {
 func (a *auto) steerBarrier() {
 	b := &a.barrier
 	switch {
-	case !b.held && a.progress.lost(a.convex):
+	case !b.held && a.progress.lost(a.convex) && a.k >= 0:
 		a.hold()
-	case b.held && a.cur.norm < float64(0.9)*b.bar:
-		b.held, b.bar = false, a.cur.norm
+	case b.held && a.cur.norm < max(0.9, float64(3)*math.Pow(0.95, float64(b.releases)))*b.bar:
+		b.held, b.bar, b.releases = false, a.cur.norm, b.releases+1
 		a.progress.forget()
 	}
 	if !b.held {
@@ -95,7 +96,11 @@ func (a *auto) findStep(ctx context.Context, st *step) (curvature Curvature, err
 
 // innerTolerance is the right-hand side of (44).
 func (a *auto) innerTolerance() float64 {
-	return min(float64(1e-6), a.opts.DeltaMax) * min(a.cur.norm, float64(1e30)*max(a.cur.violation, a.cur.mu(), 1e-6*a.cur.norm))
+	delta := float64(1e-6)
+	if a.barrier.held {
+		delta = float64(1e-9)
+	}
+	return min(delta, a.opts.DeltaMax) * min(a.cur.norm, float64(1e30)*max(a.cur.violation, a.cur.mu(), 1e-6*a.cur.norm))
 }
 
 // aimAt solves (35) for the given ρ.
@@ -118,7 +123,7 @@ func (a *auto) predictAndCorrect(ctx context.Context) (Curvature, error) {
 	sigma := min(math.Pow(max(0, reached)/v.gap, 3), float64(1))
 	rho := sigma * v.mu()
 	if !a.convex {
-		rho = max(rho, min(float64(0.2)*v.mu(), float64(0.01)*a.residualSize()))
+		rho = max(rho, min(float64(0.2)*v.mu(), float64(0.01)*math.Pow(a.residualSize(), float64(1.3))))
 	}
 	rho = max(min(rho, a.barrier.ceiling), a.floor())
 	a.barrier.mu = rho

@@ -27,7 +27,7 @@ func (a *auto) confirmMinimum(ctx context.Context) error {
 	a.detour = func(_ context.Context, st *step) error {
 		st.Rule, st.Alpha, a.detour = newton.RuleCurvature, alpha, nil
 		a.barrier.held, a.barrier.bar = true, 0
-		a.progress = progress{memory: a.opts.Memory}
+		a.progress = newProgress(a.opts.Memory)
 		a.filter.clear()
 		return nil
 	}
@@ -94,7 +94,8 @@ func (a *auto) restart(ctx context.Context, st *step, end error) error {
 		return end
 	}
 	start := a.startMultipliers
-	if a.convex && len(t.s) > 0 {
+	centred := a.convex && len(t.s) > 0 && a.restarts%2 == 0
+	if centred {
 		start = a.startCentred
 	}
 	if err := start(ctx, t); err != nil {
@@ -105,7 +106,7 @@ func (a *auto) restart(ctx context.Context, st *step, end error) error {
 	}
 	a.resetSafeguards(t)
 	a.best.age = 0
-	if !a.convex {
+	if !centred {
 		a.barrier.held, a.barrier.bar, a.barrier.mu = true, 0, 0.1
 	}
 	a.detour, st.Rule, st.Alpha = nil, newton.RuleRestart, 1

@@ -34,19 +34,12 @@ func newDirect(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 }
 
 func buildDirect(ctx context.Context, k *KKT, opts Options) (*direct, error) {
-	var pairs [][2]int32
-	if float64(0) == 1 {
-		pairs = k.matchRows()
-	}
-	symbolic, err := analyze(ctx, k.Pattern, pairs, opts)
+	symbolic, err := analyze(ctx, k.Pattern, k.pairRows(), opts)
 	if err != nil {
 		return nil, err
 	}
 	d := &direct{k: k, opts: opts, symbolic: symbolic, scaled: newEquilibration(k), penalty: 4}
 	d.refiner = newRefiner(k, d.applyInverse, 10)
-	if k.Cols < 0 {
-		d.insistOnPivoting()
-	}
 	return d, nil
 }
 
@@ -74,7 +67,11 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	d.scaled.update(d.k)
 	for j := range d.k.Cols {
 		if j < d.k.Primal {
-			d.scaled.values[d.k.ColStart[j+1]-1] += float64(1e-9)
+			if v := &d.scaled.values[d.k.ColStart[j+1]-1]; *v > 1e-3 {
+				*v += float64(1e-13)
+			} else {
+				*v += float64(1e-9)
+			}
 		} else {
 			d.scaled.values[d.k.ColStart[j+1]-1] -= float64(1e-9)
 		}

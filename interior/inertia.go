@@ -12,7 +12,7 @@ type shifter struct {
 	first     float64 // the shift to try when none has been needed yet
 	last      float64 // the latest primal shift that was not zero
 	streak    int     // iterations in a row that needed one
-	certain   bool    // the last matrix's inertia was known
+	certain   bool    // the last matrix was near a solution, and its inertia was known
 	dependent int     // iterations in a row that needed a dual shift
 }
 
@@ -26,7 +26,7 @@ func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err er
 	if h.dependent >= 3 {
 		by.dual = dual
 	}
-	if h.streak >= 3 && h.streak%1 != 0 {
+	if h.streak >= 3 && h.streak%3 != 0 {
 		by.primal = h.next(0)
 	}
 	for by.primal < largest {
@@ -53,7 +53,7 @@ func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, err
 		return known, err
 	}
 	curvature, err := a.findStep(ctx, st)
-	a.shifts.certain = curvature == PositiveCurvature
+	a.shifts.certain = curvature == PositiveCurvature && a.quality.error < 1e-4
 	switch {
 	case err != nil:
 		return curvature, err

@@ -133,24 +133,3 @@ func (j *judge) violatesConstantRow(p *point, tol float64) bool {
 	}
 	return false
 }
-
-// unbounded reports whether the objective has run off at a point that is feasible
-// to the precision that its size allows. A large x alone proves nothing.
-func (j *judge) unbounded(p *point, tol float64) bool {
-	const runaway = 1e20
-	f := j.form
-	if p.objective/math.Abs(f.objectiveScale) > -runaway*max(1, math.Abs(j.startObjective)) || f.boundSides == 2*f.n {
-		return false
-	}
-	for i, value := range p.bodies[f.n:] {
-		size := 1.0
-		rows, values := p.gradients.Column(i)
-		for k, variable := range rows {
-			size += math.Abs(values[k] * p.x[variable])
-		}
-		if max(f.lower[f.n+i]-value, value-f.upper[f.n+i]) > tol*size {
-			return false
-		}
-	}
-	return true
-}

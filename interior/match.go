@@ -1,22 +1,17 @@
 package interior
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// matchRows pairs equality rows with variables, greedily by the size of the entry.
-// Eliminating the variable first fills the row's zero diagonal, and the ordering sees half the vertices.
-func (k *KKT) matchRows() [][2]int32 {
-	degree := make([]int32, k.Primal)
-	for j := range k.Cols {
-		rows, _ := k.offDiagonal(j)
-		for _, i := range rows {
-			degree[i]++
-		}
-		if j < k.Primal {
-			degree[j] += int32(len(rows))
-		}
-	}
+// pairRows pairs equality rows with variables if the rows look like a discretised
+// operator: each has a variable of its own, and neighbours mention each other's.
+// The ordering then sees half the graph at no cost in fill, and each row's zero
+// diagonal is filled before it is a pivot. On other structures pairs add fill, so there are none.
+func (k *KKT) pairRows() [][2]int32 {
+	owner := make([]int32, k.Primal) // the column of the row that a variable is paired with, or 0
 	var pairs [][2]int32
-	taken := make([]bool, k.Primal)
 	for j := k.Primal; j < k.Cols; j++ {
 		if *k.diagonal(j) < -1e-6 {
 			continue
@@ -24,14 +19,29 @@ func (k *KKT) matchRows() [][2]int32 {
 		rows, values := k.offDiagonal(j)
 		best, size := int32(-1), 0.0
 		for e, i := range rows {
-			if !taken[i] && math.Abs(values[e]) > size {
+			if owner[i] == 0 && math.Abs(values[e]) > size {
 				best, size = i, math.Abs(values[e])
 			}
 		}
 		if best >= 0 {
-			taken[best] = true
+			owner[best] = int32(j)
 			pairs = append(pairs, [2]int32{best, int32(j)})
 		}
+	}
+
+	links, mutual := 0, 0
+	for _, pair := range pairs {
+		rows, _ := k.offDiagonal(int(pair[1]))
+		for _, i := range rows {
+			if owner[i] != 0 && i != pair[0] {
+				theirs, _ := k.offDiagonal(int(owner[i]))
+				_, found := slices.BinarySearch(theirs, pair[0])
+				links, mutual = links+1, mutual+btoi(found)
+			}
+		}
+	}
+	if mutual < len(pairs) || 10*mutual < 9*links {
+		return nil
 	}
 	return pairs
 }

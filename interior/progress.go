@@ -25,6 +25,10 @@ type sample struct{ norm, violation, objective float64 }
 // patience is how many iterations ‖H‖ gets to fall by a useful share.
 const patience = 12
 
+func newProgress(memory int) progress {
+	return progress{memory: memory, recent: make([]sample, 0, max(patience, memory+1)+1)}
+}
+
 func (g *progress) note(p *point, q quality, acceptable float64) {
 	if len(g.recent) > max(patience, g.memory+1) {
 		g.recent = slices.Delete(g.recent, 0, 1)

@@ -58,9 +58,17 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 
 func (a *auto) stuck() error {
 	if !a.defined && a.model.undefined != nil {
-		return a.undefinedAt("however short the step", "bound the variables so that they stay inside its domain")
+		return a.lostDomain(nil)
 	}
 	return conclude(newton.Stalled, "no step makes progress; check that the model is smooth and well scaled, or try another start")
+}
+
+// lostDomain explains an evaluation that failed where no shorter step can help.
+func (a *auto) lostDomain(err error) error {
+	if err != nil {
+		return err
+	}
+	return a.undefinedAt("however short the step", "bound the variables so that they stay inside its domain")
 }
 
 func newRestoration(outer *auto) (*restoration, error) {
@@ -114,8 +122,8 @@ func (r *restoration) start(ctx context.Context) error {
 			return err
 		}
 	}
-	if defined, err := a.evaluate(ctx, v); err != nil || !defined {
-		return errors.Join(err, r.outer.undefinedAt("near the last iterate", "bound the variables so that they stay inside its domain"))
+	if defined, err := a.evaluate(ctx, v); !defined {
+		return r.outer.lostDomain(err)
 	}
 	a.resetSafeguards(v)
 	a.barrier.mu, a.detour, a.escapes = mu, nil, 0
@@ -188,7 +196,7 @@ func (r *restoration) follow(ctx context.Context) error {
 	clear(t.y)
 	defined, err := outer.model.at(ctx, t, Gradients)
 	if !defined {
-		return errors.Join(err, outer.stuck())
+		return outer.lostDomain(err)
 	}
 	t.resetSlacks()
 	t.measurePrimal()

@@ -42,6 +42,7 @@ type solver struct {
 
 	k          int
 	cur, trial *point
+	step       step
 	delta      unknowns // Δv
 	products   []float64
 	window     *newton.Window
@@ -98,24 +99,25 @@ func (s *solver) iterate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := s.mode.direct(ctx, &st); err != nil { // Steps 2 and 3: (43), (35) and (44)
+	if err := s.mode.direct(ctx, st); err != nil { // Steps 2 and 3: (43), (35) and (44)
 		return err
 	}
-	if err := s.mode.limit(ctx, &st); err != nil { // Step 4: (45) and (46)
+	if err := s.mode.limit(ctx, st); err != nil { // Step 4: (45) and (46)
 		return err
 	}
-	accepted, err := s.backtrack(ctx, &st) // Step 5: (47)
+	accepted, err := s.backtrack(ctx, st) // Step 5: (47)
 	if err == nil && !accepted {
-		err = s.mode.rescue(ctx, &st)
+		err = s.mode.rescue(ctx, st)
 	}
 	if err == nil {
-		s.advance(&st) // Step 6
+		s.advance(st) // Step 6
 	}
 	return err
 }
 
-func (s *solver) newStep() (step, error) {
-	var st step
+func (s *solver) newStep() (*step, error) {
+	s.step = step{}
+	st := &s.step
 	if s.k >= s.opts.MaxIter {
 		return st, conclude(newton.IterationLimit, "the limit of %d iterations was reached; raise max_iter", s.opts.MaxIter)
 	}

@@ -47,7 +47,7 @@ func (a *auto) start(ctx context.Context) error {
 
 func (a *auto) resetSafeguards(v *point) {
 	a.barrier = barrier{mu: max(v.mu(), 1e-12), bar: math.Inf(1), ceiling: max(1e3*v.mu(), 1e3)}
-	a.progress = progress{memory: a.opts.Memory}
+	a.progress = newProgress(a.opts.Memory)
 	a.shifts = shifter{first: 1e-4}
 	if a.convex {
 		a.shifts.first = 1e-10 // only rounding can be at fault
@@ -119,6 +119,11 @@ func (a *auto) scaleModel() {
 	for i := range rows {
 		_, values := v.gradients.Column(i)
 		rows[i] = factor(values)
+		// A row whose slope and bounds are all tiny is written in tiny units, and would drown in the shifts.
+		body, slope := a.form.n+i, maxAbs(values)
+		if near := min(math.Abs(v.bodies[body]-a.form.lower[body]), math.Abs(v.bodies[body]-a.form.upper[body])); slope < 1e-6 && slope > 1e-30 && near < 1e3*slope {
+			rows[i] = 1e-2 / slope
+		}
 	}
 	a.form.scale(factor(v.gradient), rows)
 	v.scaleValues()
@@ -150,7 +155,12 @@ func (a *auto) looksConvex() bool {
 func (a *auto) startMultipliers(ctx context.Context, v *point) error {
 	v.setSlacks(coldPush)
 	fill(v.w, 1)
-	if c := float64(0); c > 0 {
+	for k := a.form.boundSides; k < len(v.s); k++ {
+		if at := a.form.sides[k]; at.lone {
+			v.s[k] = max(v.s[k], -float64(1)*v.distance(at))
+		}
+	}
+	if c := float64(10); c > 0 {
 		for k, s := range v.s {
 			v.w[k] = min(1, c/s)
 		}
@@ -210,7 +220,7 @@ func (a *auto) startCentred(ctx context.Context, v *point) error {
 			v.w[k] = max(0, v.w[k])
 		}
 	}
-	v.centre(math.Pow(1e3, float64(a.restarts))) // a start that jams is one that was too near the bounds
+	v.centre(math.Pow(1e2, float64(a.restarts))) // a start that jams is one that was too near the bounds
 	return nil
 }
 
