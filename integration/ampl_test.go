@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -50,6 +51,17 @@ func TestAMPLWritesASolWhateverHappens(t *testing.T) {
 		}
 	}
 	wantOutcome(t, harness.Run(t, "absent", "-AMPL"), 2, "absent.nl: no such file")
+}
+
+func TestAMPLKeepsItsTimeLimitWhenTheServerIsMute(t *testing.T) {
+	mute, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer mute.Close()
+	if _, sol := callAMPL(t, squareNL, "server="+mute.Addr().String(), "max_wall_time=0.2"); !strings.Contains(sol, "objno 0 401") {
+		t.Errorf("the .sol file is\n%s", sol)
+	}
 }
 
 func TestAMPLIsSilentAtPrintLevelZero(t *testing.T) {

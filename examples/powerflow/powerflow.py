@@ -9,7 +9,7 @@ generators' marginal costs. Powers are per unit of 100 MVA.
 
 import math
 
-import pyomo.environ as pyo
+import pyomo.environ as pyo  # type: ignore[import-untyped]
 
 BASE_MVA = 100.0
 DEMAND = {"North": (0.0, 0.0), "South": (0.3, 0.1), "Town": (1.5, 0.5)}  # active, reactive

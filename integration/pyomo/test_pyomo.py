@@ -16,7 +16,9 @@ Condition = pyo.TerminationCondition
 def solver(request, saddle):
     if request.param == "saddle":
         return pyo.SolverFactory("saddle")
-    return pyo.SolverFactory(request.param, executable=str(saddle.with_name("ipopt") if "v2" in request.param else saddle))
+    return pyo.SolverFactory(
+        request.param, executable=str(saddle.with_name("ipopt") if "v2" in request.param else saddle)
+    )
 
 
 @pytest.fixture
@@ -145,7 +147,9 @@ def test_a_value_may_hold_spaces(solver, tmp_path):
 
 def test_a_server_gives_the_same_answer(solver, saddle):
     command = [saddle, "serve", "--listen", "127.0.0.1:0", "--until-stdin-closes"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as server:
         m = hs71()
         solver.solve(m, options={"server": server.stdout.readline().split()[-1]})
         assert pyo.value(m.f) == approx(17.0140173, abs=1e-6)

@@ -82,13 +82,13 @@ func (c Call) Run(ctx context.Context) error {
 	if err == nil {
 		a, err = c.solve(ctx, input.NL(path, data), s, out)
 	}
+	wantSol = wantSol || s.WantSol&wantFile != 0
 	if err != nil {
-		a.message = input.Explain(err, path)
+		if a.message = input.Explain(err, path); !wantSol {
+			return errors.New(a.message)
+		}
 	}
 	a.message = report.Printable("saddle " + c.Version + ": " + a.message)
-	if wantSol = wantSol || s.WantSol&wantFile != 0; !wantSol && err != nil {
-		return errors.New(input.Explain(err, path))
-	}
 	if c.conclude(a, err != nil, s, out); !wantSol {
 		return nil
 	}

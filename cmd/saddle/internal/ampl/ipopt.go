@@ -11,11 +11,7 @@ type translation struct {
 	values map[string]string // nil if they are the same
 }
 
-func translationOf(ipoptKey string) (translation, bool) {
-	t, ok := translations()[ipoptKey]
-	return t, ok
-}
-
+// translations is a function, not a variable, so that it costs nothing at start-up.
 func translations() map[string]translation {
 	return map[string]translation{
 		"maxit":                 {key: "max_iter"},

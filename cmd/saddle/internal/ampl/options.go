@@ -82,7 +82,7 @@ func optionFileOf(given []input.Setting) string {
 }
 
 func (s *settings) apply(key, value string) error {
-	if t, ok := translationOf(key); ok {
+	if t, ok := translations()[key]; ok {
 		return s.translate(key, value, t)
 	}
 	switch flag := s.serverFlags().Lookup(strings.ReplaceAll(key, "_", "-")); {

@@ -18,6 +18,9 @@ func (t *table) summary(r *pb.Result) {
 		style, outcome = red, "Not solved ("+StatusWords(r.Status)+")"
 	}
 	fmt.Fprintf(t.w, "%s: %s\n", t.styled(style, outcome), Printable(r.Message))
+	if len(r.X) == 0 {
+		return
+	}
 	if t.equations {
 		t.line("residual", "%.1e", r.ResidualNorm)
 	} else {
@@ -68,7 +71,7 @@ func seconds(s float64) string {
 // variables prints a short x whole. Of a long one it prints the first few, and only after Ctrl-C.
 func (t *table) variables(r *pb.Result) {
 	const most = 20
-	if len(r.X) == 0 || len(r.X) > most && r.Status != pb.Status_STATUS_CANCELLED {
+	if len(r.X) > most && r.Status != pb.Status_STATUS_CANCELLED {
 		return
 	}
 	fmt.Fprintln(t.w)

@@ -40,6 +40,10 @@ func (s *Server) Solve(ctx context.Context, began time.Time, request *pb.SolveRe
 	} else {
 		err = s.solveLocally(ctx, request, emit)
 	}
+	// A call that is cut off before the server has the request brings no result.
+	if code := status.Code(err); (code == codes.Canceled || code == codes.DeadlineExceeded) && errors.Is(context.Cause(ctx), errTimeIsUp) {
+		err = emit(&pb.SolveResponse{Event: &pb.SolveResponse_Result{Result: &pb.Result{Status: pb.Status_STATUS_CANCELLED}}})
+	}
 	return result, err
 }
 

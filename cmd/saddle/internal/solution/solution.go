@@ -106,7 +106,7 @@ func cell(value *float64) string {
 
 // asText puts an apostrophe before a name that a spreadsheet would run as a formula.
 func asText(name string) string {
-	if bare := strings.TrimSpace(name); bare != "" && strings.Contains("=+-@", bare[:1]) {
+	if bare := strings.TrimSpace(name); bare != "" && strings.ContainsAny(bare[:1], "=+-@") {
 		return "'" + name
 	}
 	return name
