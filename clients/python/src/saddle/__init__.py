@@ -1,0 +1,49 @@
+"""A sparse nonlinear solver, with SciPy's interface.
+
+    >>> import saddle
+    >>> result = saddle.minimize(lambda x: (x[0] - 2) ** 2 + x[1] ** 2, [0, 0], bounds=[(0, 1), (3, None)])
+    >>> result.success, result.x.round(4).tolist()
+    (True, [1.0, 3.0])
+
+minimize and root take SciPy's arguments, and saddle.ipopt takes cyipopt's. solve takes a problem as matrices, as
+text or as a file, and iterate makes a solve something to loop over. The work is done by a private server, which
+starts at the first call and stops with this process, or by the server that a Client names.
+"""
+
+from saddle._client import Client
+from saddle._connection import TLS
+from saddle._errors import Error, InvalidArgumentError, UndefinedError
+from saddle._events import Iteration, Result, Status, Violation
+from saddle._functions import Equations, Minimization
+from saddle._jobs import Job, JobEvent, Jobs
+from saddle._problems import Blocks, Example, File, Formulas, Variable
+from saddle._scipy import minimize, root
+from saddle._solve import Problem, Solve, iterate, solve
+
+__all__ = [
+    "TLS",
+    "Blocks",
+    "Client",
+    "Equations",
+    "Error",
+    "Example",
+    "File",
+    "Formulas",
+    "InvalidArgumentError",
+    "Iteration",
+    "Job",
+    "JobEvent",
+    "Jobs",
+    "Minimization",
+    "Problem",
+    "Result",
+    "Solve",
+    "Status",
+    "UndefinedError",
+    "Variable",
+    "Violation",
+    "iterate",
+    "minimize",
+    "root",
+    "solve",
+]

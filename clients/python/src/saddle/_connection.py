@@ -1,0 +1,138 @@
+"""A channel to one server, with its credentials, and the calls that it carries."""
+
+import dataclasses
+import os
+import threading
+import weakref
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Generic, TypeAlias
+
+import grpc
+from google.protobuf.message import Message
+
+from saddle._errors import Error, translated
+from saddle._server import PrivateServer
+from saddle._wire import M, joined
+
+Pem: TypeAlias = bytes | str | os.PathLike[str]
+
+
+@dataclasses.dataclass(frozen=True)
+class TLS:
+    """How to encrypt a connection. Each of ca, cert and key is the path of a PEM file, or its bytes."""
+
+    ca: Pem | None = None  # the authorities to trust; None: gRPC's own roots
+    cert: Pem | None = None  # with key, this client's identity in mutual TLS
+    key: Pem | None = dataclasses.field(default=None, repr=False)
+    server_name: str | None = None  # the name on the server's certificate, if it is not the address's
+
+    def __post_init__(self) -> None:
+        if (self.cert is None) != (self.key is None):
+            raise ValueError("mutual TLS needs both cert and key")
+
+
+class Stream(Generic[M]):
+    """The responses of one call."""
+
+    def __init__(self, call: Any, kind: type[M], address: str) -> None:
+        self._call, self._responses, self._address = call, joined(call, kind), address
+
+    def receive(self) -> M:
+        """Returns the next response. Every stream has a known last one, so an end before it is a fault."""
+        with translated(self._address):
+            response = next(self._responses, None)
+        if response is None:
+            raise Error(f"the server at {self._address} ended the call without an answer", grpc.StatusCode.INTERNAL)
+        return response
+
+    def finish(self) -> None:
+        """Waits for the end of a call whose last response has come, so that the server counts it as complete."""
+        self._call.code()
+
+    def cancel(self) -> None:
+        self._call.cancel()
+
+
+class Connection:
+    """Opens its channel at the first call. Without an address, that call also starts a private server."""
+
+    def __init__(self, address: str | None, token: str | None, tls: TLS | None) -> None:
+        self._address, self._token, self._private = address or "", token, address is None
+        # A factorisation can be silent for minutes, so only pings tell a busy server from a lost one.
+        self._settings: list[tuple[str, int | str]] = [
+            ("grpc.keepalive_time_ms", 60_000),
+            ("grpc.keepalive_timeout_ms", 30_000),
+            ("grpc.http2.max_pings_without_data", 0),
+            ("grpc.service_config_disable_resolution", 1),
+        ]
+        if self._private:  # its token must not pass through a proxy
+            self._settings.append(("grpc.enable_http_proxy", 0))
+        if tls and tls.server_name:
+            self._settings.append(("grpc.ssl_target_name_override", tls.server_name))
+        self._credentials = tls and grpc.ssl_channel_credentials(_read(tls.ca), _read(tls.key), _read(tls.cert))
+        self._lock = threading.Lock()
+        self._channel: grpc.Channel | None = None
+        self._server: PrivateServer | None = None
+        _connections.add(self)
+
+    def stream(self, method: str, requests: Iterator[bytes], kind: type[M]) -> Stream[M]:
+        """Starts a call. On the wire, a single request or response is a stream of one."""
+        channel, metadata = self._open()
+        call: Any = channel.stream_stream(f"/saddle.v1.{method}")
+        return Stream(call(requests, metadata=metadata), kind, self._address)
+
+    def ask(self, method: str, requests: Iterator[bytes] | Message, kind: type[M]) -> M:
+        """Makes a call that has one response."""
+        channel, metadata = self._open()
+        if isinstance(requests, Message):
+            requests = iter([requests.SerializeToString()])
+        call: Any = channel.stream_unary(f"/saddle.v1.{method}")
+        with translated(self._address):
+            return kind.FromString(call(requests, metadata=metadata))
+
+    def _open(self) -> tuple[grpc.Channel, tuple[tuple[str, str], ...]]:
+        with self._lock:
+            if self._server is not None and not self._server.running():
+                self._close()
+            if self._private and self._server is None:
+                self._server = PrivateServer()
+                self._address, self._token = self._server.address, self._server.token
+            if self._channel is None and self._credentials:
+                self._channel = grpc.secure_channel(self._address, self._credentials, self._settings)
+            elif self._channel is None:
+                self._channel = grpc.insecure_channel(self._address, self._settings)
+            return self._channel, (("authorization", f"Bearer {self._token}"),) if self._token else ()
+
+    def close(self) -> None:
+        with self._lock:
+            self._close()
+
+    def _close(self) -> None:
+        if self._channel is not None:
+            self._channel.close()
+        if self._server is not None:
+            self._server.stop()
+        self._channel = self._server = None
+
+    def disown(self) -> None:
+        """Forgets, in a forked child, the parent's channel and server."""
+        if self._server is not None:
+            self._server.release()
+        self._lock, self._channel, self._server = threading.Lock(), None, None
+
+
+def _read(pem: Pem | None) -> bytes | None:
+    return pem if pem is None or isinstance(pem, bytes) else Path(pem).read_bytes()
+
+
+_connections: weakref.WeakSet[Connection] = weakref.WeakSet()
+
+
+def _disown_all() -> None:
+    for connection in _connections:
+        connection.disown()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_all)

@@ -1,0 +1,49 @@
+"""The package's exceptions and warnings."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import grpc
+from scipy.optimize import OptimizeWarning
+
+
+class Error(Exception):
+    """A call to the server failed. A limit or an infeasible model is a Result, not an Error."""
+
+    def __init__(self, message: str, code: grpc.StatusCode = grpc.StatusCode.UNKNOWN) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+class InvalidArgumentError(Error, ValueError):
+    """The server refused a problem or an option. The message names the field."""
+
+
+class UndefinedError(ArithmeticError):
+    """Raise this in a model's function where it has no value, and the solver takes a shorter step."""
+
+
+def error_for(code: grpc.StatusCode, message: str) -> Error:
+    return (InvalidArgumentError if code == grpc.StatusCode.INVALID_ARGUMENT else Error)(message, code)
+
+
+@contextmanager
+def translated(address: str) -> Iterator[None]:
+    """Turns gRPC's errors into ours."""
+    try:
+        yield
+    except grpc.RpcError as failure:
+        message = failure.details() or failure.code().name
+        if failure.code() == grpc.StatusCode.UNAVAILABLE:
+            message = f"the server at {address} is not available; check that it runs, and its TLS settings: {message}"
+        raise error_for(failure.code(), message) from None
+
+
+def warn(message: str) -> None:
+    """Warns, pointing at the user's line however deep in this package the cause was found."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") in ("saddle", "scipy.optimize"):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, OptimizeWarning, stacklevel=level)

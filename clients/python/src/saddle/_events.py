@@ -1,0 +1,141 @@
+"""What a solve reports: its iterations and its result."""
+
+import dataclasses
+import enum
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from scipy.optimize import OptimizeResult
+
+from saddle._wire import Vector, put, take, vector, word
+from saddle.v1 import events_pb2 as pb
+
+
+class Status(enum.IntEnum):
+    """Why a solve ended. As in SciPy, 0 is success."""
+
+    OPTIMAL = 0
+    INFEASIBLE = 1
+    UNBOUNDED = 2
+    LOCAL_MINIMUM = 3
+    UNDEFINED = 4
+    STALLED = 5
+    ITERATION_LIMIT = 6
+    TIME_LIMIT = 7
+    CANCELLED = 8
+
+
+@dataclasses.dataclass(frozen=True, slots=True, eq=False)
+class Iteration:
+    """The step from v_k to v_{k+1}. The fields are those of saddle.v1.Iteration, which defines them."""
+
+    k: int
+    objective: float
+    primal_norm: float
+    dual_norm: float
+    complementarity_norm: float
+    residual_norm: float
+    next_residual_norm: float
+    reference_index: int
+    reference_norm: float
+    alpha: float
+    dual_alpha: float
+    forcing: float
+    eta: float
+    delta: float
+    sigma: float
+    mu: float
+    inner_residual_norm: float
+    inner_iterations: int
+    backtracks: int
+    step_norm: float
+    regularization: float
+    elapsed_seconds: float
+    rule: str  # the test that accepted the step, such as "nonmonotone"
+    x: Vector  # x_{k+1}; empty without the option report_iterates
+
+
+class Violation(NamedTuple):
+    """A row that lies outside its bounds."""
+
+    row: int
+    name: str
+    amount: float
+
+
+class Result(OptimizeResult):
+    """The outcome of a solve, as SciPy's OptimizeResult. Unless it is a success, it holds the best point found.
+
+    Each dual is the derivative of the optimal objective with respect to that bound, so
+    ∇f(x) = c′(x)ᵀ·row_duals + lower_duals + upper_duals.
+    """
+
+    success: bool
+    status: Status
+    message: str
+    x: Vector
+    fun: Any  # the objective, or the array F(x) for equations
+    nit: int
+    nfev: int
+    row_values: Vector
+    row_duals: Vector
+    lower_duals: Vector
+    upper_duals: Vector
+    variable_names: list[str]
+    row_names: list[str]
+    violations: list[Violation]  # the worst first
+    residual_norm: float
+    primal_norm: float
+    dual_norm: float
+    complementarity_norm: float
+    inner_iterations: int
+    backtracks: int
+    factorizations: int
+    timings: dict[str, float]  # wall time by phase, such as "total_seconds"
+
+    @property
+    def variables(self) -> dict[str, float]:
+        """x by name. Empty if the problem gave no names."""
+        return dict(zip(self.variable_names, self.x.tolist(), strict=False))
+
+
+_POINT = ("x", "row_duals", "lower_duals", "upper_duals")
+_NAMES = ("variable_names", "row_names")
+_NORMS = ("residual_norm", "primal_norm", "dual_norm", "complementarity_norm")
+_COUNTS = ("inner_iterations", "backtracks", "factorizations")
+
+
+def iteration_of(message: pb.Iteration) -> Iteration:
+    values = {field.name: getattr(message, field.name) for field in dataclasses.fields(Iteration)}
+    values.update(rule=word(message, "rule"), x=take(message.x))
+    return Iteration(**values)
+
+
+def result_of(message: pb.Result) -> Result:
+    # A status from a newer server is at least not a success.
+    status = Status.__members__.get(word(message, "status").upper(), Status.STALLED)
+    result = Result()
+    result.update(
+        message=message.message,
+        success=status == Status.OPTIMAL,
+        status=status,
+        fun=message.objective,
+        nit=message.iterations,
+        nfev=message.evaluations,
+        violations=[Violation(v.row, v.name, v.amount) for v in message.violations],
+        timings={field.name: getattr(message.timings, field.name) for field in pb.Timings.DESCRIPTOR.fields},
+    )
+    result.update({key: take(getattr(message, key)) for key in (*_POINT, "row_values")})
+    result.update({key: list(getattr(message, key)) for key in _NAMES})
+    result.update({key: getattr(message, key) for key in (*_NORMS, *_COUNTS)})
+    if result.x.size and not result.lower_duals.size:  # only equations have no duals
+        result.fun = result.row_values
+    return result
+
+
+def warm_start_of(earlier: Mapping[str, Any]) -> pb.Result:
+    """Returns the parts of a Result, or of a mapping with the same keys, that a solve can start from."""
+    if not isinstance(earlier, Mapping) or "x" not in earlier:
+        raise TypeError("warm_start must be an earlier Result, or a mapping with its x and any of its duals")
+    message = pb.Result(variable_names=earlier.get("variable_names"), row_names=earlier.get("row_names"))
+    return put(message, **{key: vector(earlier[key], f"warm_start[{key!r}]") for key in _POINT if key in earlier})

@@ -1,0 +1,88 @@
+"""Problems whose functions run here, and how they answer the server."""
+
+import abc
+from typing import Any
+
+import numpy as np
+
+from saddle._errors import UndefinedError
+from saddle._events import Result
+from saddle._wire import Vector, put, take
+from saddle.v1 import problem_pb2 as pb
+
+
+class PatternGrewError(Exception):
+    """A derivative had an entry outside the pattern that the server was told. The model now knows a wider one."""
+
+
+class Model(abc.ABC):
+    """The functions of one solve. It remembers the latest point, as the server asks there again for more."""
+
+    defaults: dict[str, Any]  # options that suit this model better than the server's
+
+    def __init__(self) -> None:
+        self.defaults = {}
+        self._point = b""
+        self._values: tuple[float, Vector] | None = None
+        self._gradients: tuple[Vector, Vector] | None = None
+
+    @abc.abstractmethod
+    def describe(self) -> pb.Callbacks: ...
+
+    @abc.abstractmethod
+    def values(self, x: Vector) -> tuple[float, Vector]:
+        """Returns the objective and the rows."""
+
+    @abc.abstractmethod
+    def gradients(self, x: Vector) -> tuple[Vector, Vector]:
+        """Returns the gradient and the Jacobian's entries. The latest call of values was at x."""
+
+    def hessian(self, x: Vector, objective_weight: float, row_weights: Vector) -> Vector:
+        """Returns the entries of the Lagrangian's Hessian, for a model that says it supplies them."""
+        raise NotImplementedError
+
+    def annotate(self, result: Result) -> None:  # noqa: B027 - optional
+        """Adds to a result what only the model knows."""
+
+    def latest_point(self) -> Vector:
+        return np.frombuffer(self._point).copy()
+
+    def values_at(self, x: Vector) -> tuple[float, Vector]:
+        if self._values is None or x.tobytes() != self._point:
+            self._point, self._values, self._gradients = x.tobytes(), None, None
+            self._values = self.values(x)
+        return self._values
+
+    def gradients_at(self, x: Vector) -> tuple[Vector, Vector]:
+        self.values_at(x)
+        self._gradients = self._gradients or self.gradients(x)
+        return self._gradients
+
+    def answer(self, request: pb.EvaluationRequest) -> pb.EvaluationReply:
+        x = take(request.x)
+        try:
+            objective, rows = self.values_at(x)
+            reply = put(pb.EvaluationReply(objective=objective), rows=rows)
+            if request.order >= pb.ORDER_GRADIENTS:
+                gradient, jacobian = self.gradients_at(x)
+                put(reply, gradient=gradient, jacobian=jacobian)
+            if request.order == pb.ORDER_HESSIANS:
+                put(reply, hessian=self.hessian(x, request.objective_weight, take(request.row_weights)))
+            return reply
+        except ArithmeticError as fault:
+            if not means_undefined(fault):
+                raise
+            return pb.EvaluationReply(undefined=pb.Undefined(operation=str(fault)))
+
+
+def means_undefined(fault: BaseException) -> bool:
+    """cyipopt's exception is known by its name, so that cyipopt need not be installed."""
+    return any(kind is UndefinedError or kind.__name__ == "CyIpoptEvaluationError" for kind in type(fault).__mro__)
+
+
+class Callbacks(abc.ABC):
+    """A problem whose functions run in this process."""
+
+    @abc.abstractmethod
+    def _model(self) -> Model:
+        """Returns the state of a new solve."""

@@ -1,0 +1,168 @@
+"""Problems that travel to the server as data."""
+
+import abc
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from saddle import _options
+from saddle._events import warm_start_of
+from saddle._wire import Matrix, filled, put, sparse_matrix
+from saddle.v1 import problem_pb2 as pb
+from saddle.v1.solver_pb2 import SolveRequest
+
+
+class Data(abc.ABC):
+    """A problem that needs no callbacks."""
+
+    @abc.abstractmethod
+    def _request(self) -> SolveRequest: ...
+
+
+def configure(request: SolveRequest, warm_start: Mapping[str, Any] | None, options: Mapping[str, Any]) -> SolveRequest:
+    request.options.MergeFrom(_options.encode(options))
+    if warm_start is not None:
+        request.warm_start.CopyFrom(warm_start_of(warm_start))
+    return request
+
+
+@dataclasses.dataclass(frozen=True)
+class Example(Data):
+    """A problem that is built into the server, such as Example("P1", grid=100)."""
+
+    name: str
+    grid: int = 50
+
+    def _request(self) -> SolveRequest:
+        return SolveRequest(example=pb.Example(name=self.name, grid=self.grid))
+
+
+@dataclasses.dataclass(frozen=True)
+class File(Data):
+    """An .nl, MPS or QPS file, plain or gzipped. Names come from the .col and .row files beside an .nl file."""
+
+    path: str | os.PathLike[str]
+    objective: int | None = None  # which of an .nl file's objectives, from 1; 0 is none
+
+    def _request(self) -> SolveRequest:
+        path = Path(self.path)
+        file = pb.File(content=path.read_bytes(), name=path.name, objective=self.objective)
+        plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+        if plain.suffix.lower() == ".nl":
+            file.col_file, file.row_file = _companion(plain, ".col"), _companion(plain, ".row")
+        return SolveRequest(file=file)
+
+
+def _companion(path: Path, suffix: str) -> bytes:
+    spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
+    return next((spelling.read_bytes() for spelling in spellings if spelling.is_file()), b"")
+
+
+class Variable(NamedTuple):
+    """A variable of Formulas. A bound of None is no bound."""
+
+    start: float = 0.0
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Formulas(Data):
+    """A problem as text, which the server differentiates: an objective and constraints, or equations.
+
+    variables maps each name to a Variable, or just to its start. constraints
+    and equations are lists of text, or mappings from each row's name to its text.
+    """
+
+    variables: Mapping[str, float | Variable]
+    _: dataclasses.KW_ONLY
+    minimize: str | None = None
+    maximize: str | None = None
+    constraints: Sequence[str] | Mapping[str, str] = ()
+    equations: Sequence[str] | Mapping[str, str] = ()
+
+    def _request(self) -> SolveRequest:
+        if self.minimize is not None and self.maximize is not None:
+            raise ValueError("give minimize or maximize, not both")
+        formulas = pb.Formulas(minimize=self.minimize, maximize=self.maximize)
+        for name, given in self.variables.items():
+            start, lower, upper = Variable(*given) if isinstance(given, Sequence) else Variable(given)
+            formulas.variables.add(name=name, start=start, lower=lower, upper=upper)
+        for field, rows in ((formulas.constraints, self.constraints), (formulas.equations, self.equations)):
+            if isinstance(rows, Mapping):
+                formulas.row_names.extend(rows)
+                field.extend(rows.values())
+            else:
+                field.extend([rows] if isinstance(rows, str) else rows)
+        return SolveRequest(formulas=formulas)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+class Blocks(Data):
+    """A linear, quadratic or quadratically constrained program:
+
+        minimise    ½ xᵀ·hessian·x + gradientᵀ·x + constant
+        subject to  row_lower ≤ jacobian·x + ½ xᵀ·quadratic_rows[i]·x ≤ row_upper,  lower ≤ x ≤ upper.
+
+    Matrices are scipy.sparse or dense; a symmetric one comes whole or as one triangle.
+    What is left out is zero, or no bound. One number stands for a whole vector.
+    """
+
+    hessian: Matrix = None
+    gradient: ArrayLike | None = None
+    constant: float = 0.0
+    jacobian: Matrix = None
+    quadratic_rows: Mapping[int, Matrix] = dataclasses.field(default_factory=dict)
+    row_lower: ArrayLike | None = None
+    row_upper: ArrayLike | None = None
+    lower: ArrayLike | None = None
+    upper: ArrayLike | None = None
+    start: ArrayLike | None = None
+    maximize: bool = False
+    variable_names: Sequence[str] = ()
+    row_names: Sequence[str] = ()
+
+    def _request(self) -> SolveRequest:
+        m, n = self._shape()
+        variables = put(
+            pb.Variables(count=n, names=self.variable_names),
+            start=filled(self.start, "start", n, 0.0),
+            lower=filled(self.lower, "lower", n, -np.inf),
+            upper=filled(self.upper, "upper", n, np.inf),
+        )
+        rows = put(
+            pb.Rows(names=self.row_names),
+            lower=filled(self.row_lower, "row_lower", m, -np.inf),
+            upper=filled(self.row_upper, "row_upper", m, np.inf),
+        )
+        blocks = pb.Blocks(
+            variables=variables,
+            rows=rows,
+            maximize=self.maximize,
+            constant=self.constant,
+            hessian=sparse_matrix(self.hessian, "hessian", (n, n)),
+            jacobian=sparse_matrix(self.jacobian, "jacobian", (m, n)),
+        )
+        for row, matrix in self.quadratic_rows.items():
+            blocks.quadratic_rows.add(row=row, hessian=sparse_matrix(matrix, f"quadratic_rows[{row}]", (n, n)))
+        return SolveRequest(blocks=put(blocks, gradient=filled(self.gradient, "gradient", n, 0.0)))
+
+    def _shape(self) -> tuple[int, int]:
+        """Returns the numbers of rows and of variables, from the matrices if there are any."""
+        matrices = (self.hessian, self.jacobian, *self.quadratic_rows.values())
+        widths = [np.shape(matrix)[-1] for matrix in matrices if np.shape(matrix)]
+        n = widths[0] if widths else _longest(self.gradient, self.start, self.lower, self.upper)
+        if self.jacobian is not None:
+            return (1, 1, *np.shape(self.jacobian))[-2], n
+        if not self.quadratic_rows and _longest(self.row_lower, self.row_upper):
+            raise ValueError("row_lower and row_upper bound jacobian·x; give jacobian, or bound x by lower and upper")
+        return max(max(self.quadratic_rows, default=-1) + 1, _longest(self.row_lower, self.row_upper)), n
+
+
+def _longest(*arrays: ArrayLike | None) -> int:
+    return max((np.size(array) for array in arrays if array is not None), default=0)

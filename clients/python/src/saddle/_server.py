@@ -1,0 +1,104 @@
+"""Runs a private server: on loopback, open to its parent alone, and gone when its parent is."""
+
+import importlib.metadata
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from saddle._errors import Error
+
+BINARY_VARIABLE = "SADDLE_BINARY"
+_READY = "listening on "
+_START_SECONDS = 60
+_STOP_SECONDS = 5
+
+# The limits on time and rate protect a server's other users, and this one has none.
+_FLAGS = (
+    "--listen=127.0.0.1:0",
+    "--until-stdin-closes",
+    "--grace=0s",
+    "--log-level=error",
+    "--client-timeout=0",
+    "--max-solve-time=0",
+    "--max-rate=0",
+)
+
+
+def find_binary() -> str:
+    """Returns the path in $SADDLE_BINARY, or else the wheel's binary, or else the one on the PATH."""
+    if named := os.environ.get(BINARY_VARIABLE):
+        return named
+    name = "saddle.exe" if sys.platform == "win32" else "saddle"
+    candidates = [Path(__file__).parent.parent / "bin" / name]  # where pip install --target puts it
+    with suppress(importlib.metadata.PackageNotFoundError):
+        installed = importlib.metadata.files("saddle-nlp") or []
+        candidates[:0] = [Path(str(file.locate())) for file in installed if file.name == name]
+    found = next((str(path) for path in candidates if path.is_file()), None) or shutil.which(name)
+    if found is None:
+        raise Error(f"the saddle binary is missing: install the wheel, set ${BINARY_VARIABLE}, or give an address")
+    return found
+
+
+class PrivateServer:
+    """A `saddle serve` that runs until its standard input closes, as it does however this process ends."""
+
+    def __init__(self) -> None:
+        binary = find_binary()
+        self.token = secrets.token_urlsafe(32)
+        with tempfile.TemporaryFile() as log:
+            try:
+                self._process = subprocess.Popen(
+                    [binary, "serve", *_FLAGS],
+                    bufsize=0,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=log,
+                    env=os.environ | {"SADDLE_SERVER_TOKENS": self.token},
+                    # Ctrl-C is for the solve, so the terminal must not send it to the server.
+                    start_new_session=True,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
+            except OSError as fault:
+                raise Error(f"cannot run {binary}: {fault.strerror}") from None
+            line = self._first_line()
+            if not line.startswith(_READY):
+                self.stop()
+                log.seek(0)
+                said = (line + log.read().decode(errors="replace")).strip() or "it gave no reason"
+                raise Error(f"{binary} did not start a server: {said}")
+        self.address = line.removeprefix(_READY).strip()
+
+    def _first_line(self) -> str:
+        assert self._process.stdout is not None
+        watchdog = threading.Timer(_START_SECONDS, self._process.kill)
+        watchdog.start()
+        try:
+            return self._process.stdout.readline().decode(errors="replace")
+        except BaseException:
+            self.stop()
+            raise
+        finally:
+            watchdog.cancel()
+
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    def stop(self) -> None:
+        self.release()
+        try:
+            self._process.wait(_STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def release(self) -> None:
+        """Closes this process's ends of the pipes. In a forked child that leaves the server to the parent."""
+        for pipe in (self._process.stdin, self._process.stdout):
+            if pipe is not None:
+                pipe.close()

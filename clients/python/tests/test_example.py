@@ -1,0 +1,13 @@
+import re
+import runpy
+
+from support import CHECKOUT
+
+
+def test_mpc_rights_the_pendulum_and_warm_starts_pay(capsys):
+    runpy.run_path(str(CHECKOUT / "examples" / "mpc.py"), run_name="__main__")
+    _, *table, summary = capsys.readouterr().out.splitlines()
+    angle, warm, cold = map(float, re.findall(r"-?[\d.]*\d", summary))
+    assert abs(angle) < 0.01
+    assert max(abs(float(line.split()[2])) for line in table) == 6
+    assert warm < cold
