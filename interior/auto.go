@@ -21,10 +21,11 @@ type auto struct {
 	filter   filter
 	progress progress
 
-	convex bool     // a linear program, or a quadratic one that looks convex
-	flat   bool     // the objective has been constant, so only feasibility is sought
-	spare  unknowns // a second direction
-	goal   goal     // what delta solves
+	convex   bool // a linear program, or a quadratic one that looks convex
+	clipping bool
+	flat     bool     // the objective has been constant, so only feasibility is sought
+	spare    unknowns // a second direction
+	goal     goal     // what delta solves
 
 	trialAlpha float64 // where the trial point stands along Δv, or 0
 	defined    bool    // whether the model has a value there
@@ -62,7 +63,7 @@ func (a *auto) stop(ctx context.Context) error {
 		return a.nearlyOptimal()
 	case a.k > 0 && a.judge.unbounded(a.trial, a.cur):
 		return conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
-	case (a.best.age >= 200 || a.convex && a.best.class == feasible && a.progress.jammed >= 8) && a.restarts < 3 && a.proximity == nil:
+	case (a.best.age >= 200 || a.convex && a.best.class == feasible && a.progress.jammed >= 8) && a.restarts < 5 && a.proximity == nil:
 		a.detour = func(ctx context.Context, st *step) error { return a.restart(ctx, st, a.stuck()) }
 	}
 	return nil
@@ -114,11 +115,14 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 }
 
 // limit keeps s and w positive by a share of their values, which stands in for (45) and (46).
-func (a *auto) limit(_ context.Context, st *step) error {
+func (a *auto) limit(ctx context.Context, st *step) error {
 	if a.detour == nil {
 		st.Alpha, st.DualAlpha = a.stepLengths(a.delta)
 		if a.convex && float64(0) > 0 && len(a.system.hessianSlot) > 0 {
 			st.DualAlpha = min(st.DualAlpha, float64(0)*st.Alpha)
+		}
+		if err := a.reach(ctx, st); err != nil {
+			return err
 		}
 		a.progress.jammed = (a.progress.jammed + 1) * btoi(st.Alpha < 1e-2)
 	}
@@ -143,6 +147,9 @@ func stepToBoundary(v, d []float64, tau float64) float64 {
 }
 
 func (a *auto) moveTrial(ctx context.Context, st *step, alpha float64) (float64, error) {
+	if alpha == a.trialAlpha {
+		return a.trial.norm, nil
+	}
 	if err := a.place(ctx, a.delta, alpha, st.DualAlpha, Hessians); err != nil || !a.defined {
 		return math.NaN(), err
 	}
@@ -169,10 +176,16 @@ func (a *auto) misleads() bool {
 func (a *auto) place(ctx context.Context, d unknowns, alpha, dualAlpha float64, order Order) (err error) {
 	t := a.trial
 	alphaLambda := alpha
-	if a.convex && float64(1) == 1 || float64(1) == 2 {
+	if a.convex || float64(3) == 2 {
 		alphaLambda = dualAlpha
 	}
+	if float64(3) == 3 && !a.convex && dualAlpha > 0 {
+		alphaLambda = a.lambdaStep(d, alpha, dualAlpha)
+	}
 	t.move(a.cur, d, alpha, alphaLambda, dualAlpha)
+	if a.clipping {
+		t.clip(a.cur, float64(0.01))
+	}
 	t.stayInside()
 	t.keepNearCentre(a.barrier.mu)
 	if a.defined, err = a.model.at(ctx, t, order); !a.defined {

@@ -72,25 +72,30 @@ func (a *auto) slideDown(ctx context.Context, bend float64) (float64, error) {
 	return 0, nil
 }
 
+// restartPlans says where each restart begins: at share·(the user's start) + offset, with noise.
+var restartPlans = [...]struct{ share, offset, noise, push float64 }{
+	{1, 0, 0, coldPush},
+	{1, 0, 0.1, 0.3},
+	{0, 1, 0.01, coldPush},
+	{0, 0, 0.01, coldPush},
+	{1, 0, 1, 0.1},
+}
+
 // restart begins again from a point near the user's start, with more cautious
 // tactics. When the restarts are spent, it ends the solve with the given verdict.
 func (a *auto) restart(ctx context.Context, st *step, end error) error {
-	if a.restarts++; a.restarts > 3 || a.form.n == 0 {
+	if a.restarts++; a.restarts > 5 || a.form.n == 0 {
 		return end
 	}
 	f, t := a.form, a.trial
 	random := rand.New(rand.NewPCG(3, uint64(a.restarts)))
-	noise := 0.1 * float64((a.restarts-1)*(a.restarts-1))
+	plan := restartPlans[a.restarts-1]
 	for j, variable := range f.variables {
-		x := f.user.Start[variable]
-		t.x[j] = x + noise*min(max(1, math.Abs(x)), f.upper[j]-f.lower[j])*(2*random.Float64()-1)
+		x := plan.share*f.user.Start[variable] + plan.offset
+		t.x[j] = x + plan.noise*min(max(1, math.Abs(x)), f.upper[j]-f.lower[j])*(2*random.Float64()-1)
 	}
 	clear(t.y)
-	push := coldPush
-	if a.restarts%2 == 0 {
-		push = 0.3
-	}
-	if err := a.findDomain(ctx, t, push); err != nil {
+	if err := a.findDomain(ctx, t, plan.push); err != nil {
 		return end
 	}
 	start := a.startMultipliers

@@ -11,7 +11,9 @@ type progress struct {
 	memory    int
 	tinySteps int // steps in a row too small to change the iterate
 
-	jammed int // steps in a row that the bounds cut very short
+	advancing bool
+	frontier  filter
+	jammed    int // steps in a row that the bounds cut very short
 
 	leastError float64 // of the optimality test, once acceptable
 	idle       int     // iterations since that last halved
@@ -35,6 +37,11 @@ func (g *progress) note(p *point, q quality, acceptable float64) {
 	}
 	g.recent = append(g.recent, sample{p.norm, p.violation, p.objective})
 
+	e := filterEntry{p.violation, p.objective}
+	g.frontier.ceiling = math.Inf(1)
+	if g.advancing = g.frontier.admits(e); g.advancing {
+		g.frontier.add(filterEntry{e.violation * float64(0.99), e.merit - float64(0.01)*p.gap})
+	}
 	if q.error <= acceptable && (g.leastError == 0 || q.error < 0.7*g.leastError) {
 		g.leastError, g.idle = q.error, 0
 	} else if g.leastError > 0 {
@@ -89,5 +96,8 @@ func (g *progress) lost(convex bool) bool {
 	}
 	norm := g.recent[last].norm
 	crawling := last >= patience && norm > 0.9*g.recent[last-patience].norm
+	if float64(1) > 0 && g.advancing {
+		return g.tinySteps > 0 || crawling && float64(1) == 1
+	}
 	return crawling || g.tinySteps > 0 || !convex && last >= 1 && !(norm < g.reference())
 }

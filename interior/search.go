@@ -124,6 +124,9 @@ func (s search) try(ctx context.Context, d unknowns, alpha, promised, dualAlpha 
 	} else {
 		soars := to.merit-s.from.merit > 1e5*max(1, math.Abs(s.from.merit))
 		accepted = s.from.margin().admits(to) && !soars
+		if worst, _ := s.progress.recentWorst(); float64(2) > 0 && !s.barrier.held && to.violation < float64(2)*worst && !soars {
+			accepted = true
+		}
 	}
 	if !accepted || !s.filter.admits(to) {
 		return false, nil
@@ -152,6 +155,10 @@ func (s search) correct(ctx context.Context, st *step) (accepted bool, err error
 		addScaled(g.primal.sides, s.trial.primal.sides, alpha, g.primal.sides)
 		if curvature, err := s.system.solve(ctx, s.spare, g); err != nil || curvature >= NegativeCurvature {
 			return false, err
+		}
+		addScaled(s.trial.dual, s.spare.x, -1, s.delta.x)
+		if norm2(s.trial.dual) > float64(1)*norm2(s.delta.x) {
+			break // a correction longer than the step is not of second order
 		}
 		var dualAlpha float64
 		alpha, dualAlpha = s.stepLengths(s.spare)
