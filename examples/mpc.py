@@ -27,6 +27,7 @@ WEIGHTS = np.repeat([10.0, 1.0, 0.05], HORIZON)
 LIMITS = np.repeat([np.inf, np.inf, MAX_TORQUE], HORIZON)
 SAME = sparse.eye_array(HORIZON, format="csr")
 CHANGE = SAME - sparse.eye_array(HORIZON, k=-1, format="csr")
+LINEAR_PART = sparse.block_array([[CHANGE, -STEP * SAME, None], [None, CHANGE, -STEP * SAME]], format="csr")
 
 
 def dynamics(angle: float, speed: float) -> NonlinearConstraint:
@@ -39,8 +40,8 @@ def dynamics(angle: float, speed: float) -> NonlinearConstraint:
         return np.concatenate([turning, speeding])
 
     def jacobian(plan: Vector) -> sparse.csr_array:
-        toppling = sparse.diags_array(-STEP * GRAVITY * np.cos(plan[:HORIZON]))
-        return sparse.block_array([[CHANGE, -STEP * SAME, None], [toppling, CHANGE, -STEP * SAME]], format="csr")
+        toppling = -STEP * GRAVITY * np.cos(plan[:HORIZON])
+        return LINEAR_PART + sparse.diags_array(toppling, offsets=-HORIZON, shape=LINEAR_PART.shape, format="csr")
 
     def hessian(plan: Vector, weights: Vector) -> sparse.dia_array:
         curvature = weights[HORIZON:] * STEP * GRAVITY * np.sin(plan[:HORIZON])
@@ -92,7 +93,7 @@ def control(ticks: int, *, warm: bool) -> Vector:
 
 
 def main() -> None:
-    warm, cold = control(50, warm=True), control(50, warm=False)
+    warm, cold = control(40, warm=True), control(40, warm=False)
     print("time   angle  torque  iterations: warm  cold")
     for tick in range(0, len(warm), 5):
         angle, torque, iterations = warm[tick]

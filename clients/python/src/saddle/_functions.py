@@ -19,8 +19,6 @@ from saddle._terms import Term, as_tuple, bounds_of, constraints_of
 from saddle._wire import Matrix, Vector, filled, is_sparse, pattern, put, triplets, vector
 from saddle.v1 import problem_pb2 as pb
 
-# Differences are good to about ten digits of the function's size, which the usual 1e-8 would often ask too much of.
-_DIFFERENCES_TOL = 1e-6
 # Forming a Hessian takes n products, which beyond this many variables costs more than it saves.
 _MOST_PRODUCTS = 1000
 
@@ -72,8 +70,6 @@ class _MinimizationModel(Model):
         self._objective = Term("", problem.fun, problem.jac, _hess_of(problem, n), as_tuple(problem.args), size=1)
         self._constraints = constraints_of(problem.constraints, n)
         self._exact = self._has_hessians()
-        if any(term.differenced for term in (self._objective, *self._constraints)):
-            self.defaults["tol"] = _DIFFERENCES_TOL
         self._learn_patterns(generic_point(self._start, self._lower, self._upper))
 
     def _has_hessians(self) -> bool:

@@ -1,7 +1,6 @@
 """Problems whose functions run here, and how they answer the server."""
 
 import abc
-from typing import Any
 
 import numpy as np
 
@@ -18,10 +17,7 @@ class PatternGrewError(Exception):
 class Model(abc.ABC):
     """The functions of one solve. It remembers the latest point, as the server asks there again for more."""
 
-    defaults: dict[str, Any]  # options that suit this model better than the server's
-
     def __init__(self) -> None:
-        self.defaults = {}
         self._point = b""
         self._values: tuple[float, Vector] | None = None
         self._gradients: tuple[Vector, Vector] | None = None

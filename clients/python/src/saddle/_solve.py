@@ -57,9 +57,8 @@ class Solve:
         self.started = None
         self._connection = connection_of(client)
         if isinstance(problem, Callbacks):
-            self._model = model = problem._model()
-            request = SolveRequest(callbacks=model.describe())
-            options = model.defaults | {key: value for key, value in options.items() if value is not None}
+            self._model = problem._model()
+            request = SolveRequest(callbacks=self._model.describe())
         elif isinstance(problem, Data):
             request = problem._request()
         else:

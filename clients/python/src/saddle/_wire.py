@@ -54,6 +54,10 @@ def triplets(matrix: Matrix, name: str, shape: tuple[int, int]) -> tuple[Indices
     # As in SciPy, a single row or column may come as a flat array.
     if given != shape and not (len(given) < 2 and 1 in shape and np.prod(given) == np.prod(shape)):
         raise ValueError(f"{name} has shape {given}, but should have shape {shape}")
+    if sparse and given == shape and matrix.format in ("csr", "csc"):  # tocoo would check every index again
+        major = np.repeat(np.arange(matrix.indptr.size - 1), np.diff(matrix.indptr))
+        minor, values = matrix.indices[: major.size].astype(np.int64), vector(matrix.data[: major.size], name)
+        return (major, minor, values) if matrix.format == "csr" else (minor, major, values)
     if sparse:
         entries = matrix.reshape(shape).tocoo()
         return entries.row.astype(np.int64), entries.col.astype(np.int64), vector(entries.data, name)

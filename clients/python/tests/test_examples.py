@@ -11,3 +11,10 @@ def test_mpc_rights_the_pendulum_and_warm_starts_pay(capsys):
     assert abs(angle) < 0.01
     assert max(abs(float(line.split()[2])) for line in table) == 6
     assert warm < cold
+
+
+def test_the_manual_prints_what_it_says(capsys):
+    page = (CHECKOUT / "docs" / "python.md").read_text(encoding="utf-8")
+    program = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    exec(program, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", program)
