@@ -1,0 +1,89 @@
+"""Times whole solver processes, and finds the best peer on a model."""
+
+import json
+import os
+import re
+import subprocess
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from peers import Solver, Toolbox
+
+# What run_corpus.py calls solved.
+FEASIBILITY, OPTIMALITY = 1e-6, 1e-4
+ORDERINGS = (0, 2, 3, 4, 5, 6)  # AMD, AMF, SCOTCH, PORD, METIS and QAMD
+PEER_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS")
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+    finished: bool
+
+    def iterations(self) -> int:
+        found = re.search(r"Number of Iterations\.*:\s+(\d+)|(\d+) iterations", self.output)
+        return int(found[1] or found[2]) if found else 0
+
+
+def clock(command: Sequence[str | Path], limit: float, environment: dict[str, str] | None = None) -> Run:
+    """Runs a command from start to exit, and kills it at the limit."""
+    # A forced core type would keep OpenBLAS off its best kernels.
+    inherited = {k: v for k, v in os.environ.items() if k not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")}
+    began = time.perf_counter()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=inherited | (environment or {})
+    ) as process:
+        watchdog = threading.Timer(limit, process.kill)
+        watchdog.start()
+        output = process.stdout.read() if process.stdout else b""
+        watchdog.cancel()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+    return Run(seconds, usage.ru_maxrss / 1024, output.decode(errors="replace"), status == 0)
+
+
+def with_threads(peer: Solver, threads: int) -> Solver:
+    return replace(peer, environment=dict.fromkeys(PEER_THREADS, str(threads)))
+
+
+def solve(tools: Toolbox, solver: Solver, model: Path, limit: float) -> Run | None:
+    """Times one solve from .nl to .sol. It returns None unless check_sol accepts the answer."""
+    answer = model.with_suffix(".sol")
+    answer.unlink(missing_ok=True)
+    run = clock([solver.executable, model, "-AMPL", "tol=1e-8", *solver.options], limit, solver.environment)
+    if not run.finished:
+        return None
+    checked = subprocess.run([tools.judge, model, answer], capture_output=True, text=True, check=False)
+    if checked.returncode:
+        return None
+    verdict = json.loads(checked.stdout.splitlines()[-1])
+    violation, residual = verdict["rel_violation"], verdict["dual_residual"]
+    claimed = 0 <= verdict["solve_result_num"] < 100 and violation is not None and residual is not None
+    return run if claimed and violation <= FEASIBILITY and residual <= OPTIMALITY else None
+
+
+def tune(tools: Toolbox, name: str, model: Path) -> Solver:
+    """Returns an Ipopt at the mumps_pivot_order that is fastest over the first iterations of a model."""
+    best, limit = tools.ipopt(name, ORDERINGS[0]), 3600.0
+    for ordering in ORDERINGS:
+        ipopt = tools.ipopt(name, ordering)
+        run = clock([ipopt.executable, model, "max_iter=8", *ipopt.options], limit, ipopt.environment)
+        if run.finished and run.iterations() and run.seconds < limit:
+            best, limit = ipopt, run.seconds
+    return best
+
+
+def race(tools: Toolbox, peers: list[Solver], model: Path, limit: float) -> tuple[Solver, Run] | None:
+    """Returns the fastest peer, which it moves to the front. A peer is stopped once it cannot win."""
+    best: tuple[Solver, Run] | None = None
+    for peer in peers:
+        if (run := solve(tools, peer, model, limit)) and run.seconds < limit:
+            best, limit = (peer, run), run.seconds
+    if best:
+        peers.sort(key=lambda peer: peer is not best[0])
+    return best
