@@ -32,7 +32,7 @@ func wantStatus(t *testing.T, err error, code codes.Code, words string) {
 	}
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
+func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(2 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -44,7 +44,7 @@ func eventually(t *testing.T, what string, holds func() bool) {
 // fixture is an embedded store that no worker serves until the test starts one.
 type fixture struct {
 	*Store
-	t     *testing.T
+	t     testing.TB
 	ctx   context.Context
 	close func()
 }

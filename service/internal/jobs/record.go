@@ -28,15 +28,17 @@ type versioned struct {
 	Format int `json:"format"`
 }
 
-func decode(data []byte, into any) error {
+func (v versioned) version() int { return v.Format }
+
+func decode(data []byte, into interface{ version() int }) error {
+	if json.Unmarshal(data, into) == nil && 1 <= into.version() && into.version() <= format {
+		return nil
+	}
 	var header versioned
 	if json.Unmarshal(data, &header) == nil && header.Format > format {
 		return status.Errorf(codes.FailedPrecondition, "the job is stored in format %d, and this saddle reads up to %d; upgrade it", header.Format, format)
 	}
-	if err := json.Unmarshal(data, into); err != nil || header.Format < 1 {
-		return damaged("it is not in any format of saddle's")
-	}
-	return nil
+	return damaged("it is not in any format of saddle's")
 }
 
 func damaged(what string) error {
