@@ -40,11 +40,11 @@ func (a *attempt) conclude(claimed *record, result *pb.Result, fault error) (*re
 		return nil, errSuperseded
 	}
 	r, err := a.commit(o)
+	if isNotFound(err) || err == nil && (r.Holder != a.holder || r.Job.Status == pb.Status_STATUS_UNSPECIFIED) {
+		a.store.dropBlob(a.writing, o.stored) // no record refers to it
+	}
 	if err != nil {
 		return nil, err
-	}
-	if r.Holder != a.holder || r.Job.Status == pb.Status_STATUS_UNSPECIFIED {
-		a.store.dropBlob(a.writing, o.stored)
 	}
 	if r.Holder != a.holder {
 		return nil, errSuperseded
