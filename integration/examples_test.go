@@ -37,11 +37,11 @@ func TestExamplesAreTheReferenceGeneratorsProblems(t *testing.T) {
 			if err := json.Unmarshal([]byte(harness.Finish(t, python).Stdout), &file); err != nil {
 				t.Fatal(err)
 			}
-			reference, err := model.ReadNL([]byte(file.Text), model.NLOptions{})
+			reference, err := model.ReadNL(t.Context(), []byte(file.Text), model.NLOptions{})
 			if err != nil {
 				t.Fatal(err)
 			}
-			example, err := model.Example(name, 7, start)
+			example, err := model.Example(t.Context(), name, 7, start)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"errors"
 
 	"github.com/saddle/saddle/interior"
@@ -9,8 +10,8 @@ import (
 )
 
 // compile gives the expressions of a graph their derivatives, within the limit on entries.
-func compile(d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, limits Limits) (interior.Problem, error) {
-	p, err := derive.NewProblem(d, g, objective, rows, limits.Entries)
+func compile(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, limits Limits) (interior.Problem, error) {
+	p, err := derive.NewProblem(ctx, d, g, objective, rows, limits.Entries)
 	if size, ok := errors.AsType[*derive.SizeError](err); ok {
 		return nil, &LimitError{Limit: "entries", Got: size.Entries, Max: size.Max}
 	}

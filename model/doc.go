@@ -31,4 +31,5 @@
 //
 // [Limits] bounds what a description may ask for. A fault in one is a
 // [SyntaxError], a [FieldError] or a [LimitError], each of which says where it lies.
+// Reading and compiling a large model stop soon after their context ends, with its error.
 package model

@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 
@@ -14,13 +15,13 @@ func ExampleFormulas() {
 		Maximize:    true,
 		Constraints: []model.Constraint{{Name: "fence", Formula: "2*width + 2*heigth <= 40"}},
 	}
-	_, err := formulas.Problem(model.Limits{})
+	_, err := formulas.Problem(context.Background(), model.Limits{})
 	fmt.Println(err)
 	// Output: constraints[0].formula: column 13: "heigth" is not a declared variable; did you mean height?
 }
 
 func ExampleReadMPS() {
-	q, _, err := model.ReadMPS([]byte(`NAME diet
+	q, _, err := model.ReadMPS(context.Background(), []byte(`NAME diet
 ROWS
  N cost
  G protein

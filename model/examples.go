@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"strings"
@@ -51,7 +52,7 @@ func ExampleSize(name string, grid int) (Size, error) {
 // Example builds an elliptic control problem on a grid of so many intervals a
 // side. The variables are the states at the inner nodes, row by row, then those
 // at the boundary, then the controls. Each state has one row, in the same order.
-func Example(name string, grid int, start Start) (interior.Problem, error) {
+func Example(ctx context.Context, name string, grid int, start Start) (interior.Problem, error) {
 	p, _, err := findExample(name, grid)
 	if err != nil {
 		return nil, err
@@ -65,9 +66,12 @@ func Example(name string, grid int, start Start) (interior.Problem, error) {
 	case start != IterativeStart:
 		return nil, fmt.Errorf("unknown start %d; use IterativeStart or DirectStart", start)
 	}
-	m := p.Build(grid, *point)
+	m, err := p.Build(ctx, grid, *point)
+	if err != nil {
+		return nil, err
+	}
 	m.Description.Name = fmt.Sprintf("%s:%d", p.Name, grid)
-	return compile(m.Description, &m.Graph, m.Objective, m.Rows, Limits{})
+	return compile(ctx, m.Description, &m.Graph, m.Objective, m.Rows, Limits{})
 }
 
 func findExample(name string, grid int) (elliptic.Problem, Size, error) {

@@ -10,7 +10,7 @@ import (
 func TestExampleSizesAreKnownBeforeBuilding(t *testing.T) {
 	for _, info := range Examples() {
 		for _, grid := range []int{2, 3, 6} {
-			p, err := Example(info.Name, grid, IterativeStart)
+			p, err := Example(t.Context(), info.Name, grid, IterativeStart)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -30,7 +30,7 @@ func TestExampleSizesAreKnownBeforeBuilding(t *testing.T) {
 // The seven-point stencil is exact for a quadratic, whose Laplacian here is 2 + 4 + 6.
 func TestTheCubeHasASevenPointLaplacian(t *testing.T) {
 	const grid, side, h = 6, 5, 1.0 / 6
-	p, err := Example("P5-3D", grid, IterativeStart)
+	p, err := Example(t.Context(), "P5-3D", grid, IterativeStart)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,7 +61,7 @@ func TestBadExamplesAreExplained(t *testing.T) {
 		{"P5", 10, DirectStart, "P1 to P4 only"},
 		{"P1", 10, 7, "unknown start"},
 	} {
-		if _, err := Example(c.name, c.grid, c.start); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := Example(t.Context(), c.name, c.grid, c.start); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: got %v", c, err)
 		}
 	}
@@ -70,7 +70,7 @@ func TestBadExamplesAreExplained(t *testing.T) {
 func BenchmarkBuildExample(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := Example("P1", 200, IterativeStart); err != nil {
+		if _, err := Example(b.Context(), "P1", 200, IterativeStart); err != nil {
 			b.Fatal(err)
 		}
 	}

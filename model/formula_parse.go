@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -23,6 +24,7 @@ type formulaParser struct {
 	variables map[string]int
 	names     []string
 	limits    Limits
+	meter     halt.Meter
 
 	source string
 	token  token
@@ -214,7 +216,10 @@ func (p *formulaParser) begin(source string) {
 	p.advance()
 }
 
-func (p *formulaParser) advance() { p.token, p.end = scan(p.source, p.end) }
+func (p *formulaParser) advance() {
+	p.meter.Spend(1)
+	p.token, p.end = scan(p.source, p.end)
+}
 
 func (p *formulaParser) at(sign string) bool {
 	return p.token.kind == signToken && p.token.text == sign

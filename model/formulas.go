@@ -1,12 +1,14 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -35,13 +37,14 @@ type Constraint struct {
 
 // Problem checks and compiles f. An error is a *LimitError, or a *FieldError
 // that wraps a *SyntaxError or a *LimitError if a formula is at fault.
-func (f *Formulas) Problem(limits Limits) (interior.Problem, error) {
+func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Problem, err error) {
+	defer halt.Catch(&err)
 	if err := limits.check(len(f.Variables), len(f.Constraints), 0); err != nil {
 		return nil, err
 	}
 	d := interior.Description{Name: f.Name, Maximize: f.Maximize}
-	p := formulaParser{limits: limits, variables: make(map[string]int, len(f.Variables))}
-	if err := f.declareVariables(&d, p.variables); err != nil {
+	p := formulaParser{meter: halt.On(ctx), limits: limits, variables: make(map[string]int, len(f.Variables))}
+	if err := f.declareVariables(&d, p.variables, &p.meter); err != nil {
 		return nil, err
 	}
 	p.names = d.Names
@@ -62,14 +65,15 @@ func (f *Formulas) Problem(limits Limits) (interior.Problem, error) {
 	if !slices.ContainsFunc(d.RowNames, func(name string) bool { return name != "" }) {
 		d.RowNames = nil
 	}
-	return compile(d, &p.graph, objective, rows, limits)
+	return compile(ctx, d, &p.graph, objective, rows, limits)
 }
 
-func (f *Formulas) declareVariables(d *interior.Description, index map[string]int) error {
+func (f *Formulas) declareVariables(d *interior.Description, index map[string]int, meter *halt.Meter) error {
 	if len(f.Variables) == 0 {
 		return fieldErrorf("variables", "there are none; declare each name that the formulas use")
 	}
 	for j, v := range f.Variables {
+		meter.Spend(1)
 		field := func(name string) string { return fmt.Sprintf("variables[%d].%s", j, name) }
 		lower, upper := valueOr(v.Lower, math.Inf(-1)), valueOr(v.Upper, math.Inf(1))
 		switch first, taken := index[v.Name]; {

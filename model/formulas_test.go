@@ -22,7 +22,7 @@ func inXY(objective string, constraints ...string) *Formulas {
 
 func mustCompile(t *testing.T, f *Formulas) interior.Problem {
 	t.Helper()
-	p, err := f.Problem(Limits{})
+	p, err := f.Problem(t.Context(), Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -83,7 +83,7 @@ func TestAFormulaErrorPointsAtItsColumn(t *testing.T) {
 		"0 <= x <= y":   "column 11: the ends of a two-sided constraint",
 		"x = 1e999":     "column 5: 1e999 is too large",
 	} {
-		_, err := inXY("", formula).Problem(Limits{})
+		_, err := inXY("", formula).Problem(t.Context(), Limits{})
 		if want = "constraints[0].formula: " + want; !errors.As(err, new(*SyntaxError)) || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v; want %s", formula, err, want)
 		}
@@ -97,7 +97,7 @@ func TestBadVariablesAreNamed(t *testing.T) {
 		"variables[1].start: it is NaN":                    {Name: "y", Start: math.NaN()},
 		"variables[1].upper: it is -Inf":                   {Name: "y", Upper: new(math.Inf(-1))},
 	} {
-		if _, err := (&Formulas{Variables: []Variable{{Name: "x"}, v}}).Problem(Limits{}); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := (&Formulas{Variables: []Variable{{Name: "x"}, v}}).Problem(t.Context(), Limits{}); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v; want %s", err, want)
 		}
 	}
@@ -105,12 +105,12 @@ func TestBadVariablesAreNamed(t *testing.T) {
 
 func TestNestingIsLimitedButLengthIsNot(t *testing.T) {
 	for _, limits := range []Limits{{Depth: 10}, {}} {
-		_, err := inXY(strings.Repeat("(", 5_000_000)).Problem(limits)
+		_, err := inXY(strings.Repeat("(", 5_000_000)).Problem(t.Context(), limits)
 		if over, ok := errors.AsType[*LimitError](err); !ok || over.Limit != "depth" {
 			t.Errorf("%+v: got %v; want the limit on depth", limits, err)
 		}
 	}
-	if _, err := inXY(strings.Repeat("x*y + ", 10_000) + "1").Problem(Limits{Depth: 10}); err != nil {
+	if _, err := inXY(strings.Repeat("x*y + ", 10_000)+"1").Problem(t.Context(), Limits{Depth: 10}); err != nil {
 		t.Error(err)
 	}
 }
@@ -148,7 +148,7 @@ func TestEquationsRefuseOtherProblemsWithTheReason(t *testing.T) {
 func FuzzFormulas(f *testing.F) {
 	f.Add("-x^2 + max(y, 1e-3)/pi", "1 <= sin(x)*y <= 2")
 	f.Fuzz(func(t *testing.T, objective, constraint string) {
-		p, err := inXY(objective, constraint).Problem(Limits{Depth: 100})
+		p, err := inXY(objective, constraint).Problem(t.Context(), Limits{Depth: 100})
 		if err != nil {
 			return
 		}

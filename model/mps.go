@@ -2,11 +2,13 @@ package model
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/internal/option"
 	"github.com/saddle/saddle/internal/text"
 )
@@ -14,14 +16,15 @@ import (
 // ReadMPS reads an MPS or QPS file, in fixed or free form, once it has been
 // gunzipped. The warnings say what was relaxed or ignored. docs/files.md gives
 // the conventions. A fault in the file is a *SyntaxError or a *LimitError.
-func ReadMPS(data []byte, limits Limits) (q *Quadratic, warnings []string, err error) {
+func ReadMPS(ctx context.Context, data []byte, limits Limits) (q *Quadratic, warnings []string, err error) {
+	defer halt.Catch(&err)
 	if data, err = text.Decode(data); err != nil {
 		return nil, nil, err
 	}
 	// Nothing marks the form. Free form reads every fixed file too, unless a name has a space.
-	r := newMPSReader(limits)
+	r := newMPSReader(ctx, limits)
 	if err = r.read(data); errors.As(err, new(*SyntaxError)) {
-		fixed := newMPSReader(limits)
+		fixed := newMPSReader(ctx, limits)
 		fixed.fixed = true
 		if fixedErr := fixed.read(data); fixedErr == nil || fixed.line > r.line || errors.As(fixedErr, new(*LimitError)) {
 			r, err = fixed, fixedErr
@@ -38,6 +41,7 @@ type mpsReader struct {
 	q        Quadratic
 	warnings []string
 	limits   Limits
+	meter    halt.Meter
 	fixed    bool // fields are found by column, not between blanks
 
 	line      int
@@ -55,9 +59,9 @@ type mpsReader struct {
 	squareEntries int
 }
 
-func newMPSReader(limits Limits) *mpsReader {
+func newMPSReader(ctx context.Context, limits Limits) *mpsReader {
 	return &mpsReader{
-		limits:   limits,
+		limits: limits, meter: halt.On(ctx),
 		rowIndex: map[string]int{}, columnIndex: map[string]int{}, sets: map[string]string{},
 	}
 }
@@ -65,6 +69,7 @@ func newMPSReader(limits Limits) *mpsReader {
 func (r *mpsReader) read(data []byte) error {
 	var fields [][]byte
 	for number, line := range text.Lines(data) {
+		r.meter.Spend(1)
 		if r.line = number; len(line) == 0 || line[0] == '*' {
 			continue
 		}

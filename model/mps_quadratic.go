@@ -93,7 +93,7 @@ func (r *mpsReader) addHessian(row int, b Block) {
 // checkListedOnce refuses an entry that comes with its mirror image, as the pair would count double.
 func (r *mpsReader) checkListedOnce() error {
 	b := r.squares.entries
-	for run := range b.mirrorImages {
+	for run := range b.mirrorImages(&r.meter) {
 		for _, k := range run {
 			if b.Row[k] != b.Row[run[0]] {
 				return r.errorAt(int(r.squares.lines[k]), "%s lists one triangle, but this entry mirrors line %d; drop one, or call the section QMATRIX",

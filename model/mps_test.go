@@ -23,7 +23,7 @@ func everythingMPS(t testing.TB) string {
 
 func mustReadMPS(t *testing.T, file string) (*Quadratic, []string) {
 	t.Helper()
-	q, warnings, err := ReadMPS([]byte(file), Limits{})
+	q, warnings, err := ReadMPS(t.Context(), []byte(file), Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -147,7 +147,7 @@ func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 		twoColumns + "QUADOBJ\n x y 1\n y x 1\nENDATA": "line 10: QUADOBJ lists one triangle, but this entry mirrors line 9",
 		strings.Replace(everythingMPS(t), "X 6       EXACT", "X 6       EXALT", 1): `line 20: row "EXALT"`,
 	} {
-		if _, _, err := ReadMPS([]byte(file), Limits{}); !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), want) {
+		if _, _, err := ReadMPS(t.Context(), []byte(file), Limits{}); !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80q: got %v; want %q", file, err, want)
 		}
 	}
@@ -155,7 +155,7 @@ func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 
 func TestMPSStopsAtEachLimit(t *testing.T) {
 	for name, limits := range map[string]Limits{"variables": {Variables: 5}, "rows": {Rows: 4}, "entries": {Entries: 6}} {
-		_, _, err := ReadMPS([]byte(everythingMPS(t)), limits)
+		_, _, err := ReadMPS(t.Context(), []byte(everythingMPS(t)), limits)
 		if over, ok := errors.AsType[*LimitError](err); !ok || over.Limit != name {
 			t.Errorf("%+v: got %v", limits, err)
 		}
@@ -166,11 +166,11 @@ func FuzzReadMPS(f *testing.F) {
 	f.Add([]byte(everythingMPS(f)))
 	f.Add([]byte(twoColumns + " m 'MARKER' 'INTORG'\nRHS\n r 1e30\nBOUNDS\n SC x 1\nQCMATRIX r\n x y 1\nENDATA"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		q, _, err := ReadMPS(data, Limits{})
+		q, _, err := ReadMPS(t.Context(), data, Limits{})
 		if err != nil {
 			return
 		}
-		if p, err := q.Problem(Limits{}); err == nil {
+		if p, err := q.Problem(t.Context(), Limits{}); err == nil {
 			denseAt(t, p, p.Describe().Start...)
 		}
 	})

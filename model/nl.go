@@ -67,7 +67,7 @@ func ReadNLHeader(data []byte) (NLHeader, error) {
 // A malformed file gives a *SyntaxError, as does one with imported functions,
 // complementarity or logical constraints, or SOS constraints but no integers.
 // A model over the limits gives a *LimitError.
-func ReadNL(data []byte, opts NLOptions) (*NL, error) {
+func ReadNL(ctx context.Context, data []byte, opts NLOptions) (*NL, error) {
 	data, err := text.Decode(data)
 	if err != nil {
 		return nil, err
@@ -75,7 +75,7 @@ func ReadNL(data []byte, opts NLOptions) (*NL, error) {
 	if err := checkNLHeader(data, opts); err != nil {
 		return nil, err
 	}
-	m, err := nl.Read(data, opts.Limits.Depth)
+	m, err := nl.Read(ctx, data, opts.Limits.Depth)
 	if err != nil {
 		return nil, publicNLError(err, opts.Limits)
 	}
@@ -98,7 +98,7 @@ func ReadNL(data []byte, opts NLOptions) (*NL, error) {
 			p.warn("the model has %d objectives; all but number %d, counted from 1, are ignored", len(m.Objectives), opts.Objective+1)
 		}
 	}
-	if p.problem, err = compile(d, &m.Graph, objective, m.Rows, opts.Limits); err != nil {
+	if p.problem, err = compile(ctx, d, &m.Graph, objective, m.Rows, opts.Limits); err != nil {
 		return nil, err
 	}
 	return p, nil

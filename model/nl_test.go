@@ -36,7 +36,7 @@ func objectiveNL(items string) []byte {
 
 func mustReadNL(t *testing.T, data []byte, opts NLOptions) *NL {
 	t.Helper()
-	p, err := ReadNL(data, opts)
+	p, err := ReadNL(t.Context(), data, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -95,7 +95,7 @@ func TestNLOptionsChooseTheObjectiveAndStaleNamesAreIgnored(t *testing.T) {
 			t.Errorf("objective %d is %v; want %v, minimised", number, got, want)
 		}
 	}
-	if _, err := ReadNL(data, NLOptions{Objective: 2}); err == nil {
+	if _, err := ReadNL(t.Context(), data, NLOptions{Objective: 2}); err == nil {
 		t.Error("a third objective was found among two")
 	}
 	p := mustReadNL(t, data, NLOptions{ColFile: []byte("a\nb\n")})
@@ -219,7 +219,7 @@ func TestNLErrorsNameTheLineAndTheCause(t *testing.T) {
 		{"x3\n", "x2\n", `line 62: "2" does not begin a segment`},
 		{"\n1 9\n", "\n19\n", "line 65: expected a kind of bound"},
 	} {
-		_, err := ReadNL([]byte(strings.Replace(file, c.old, c.new, 1)), NLOptions{})
+		_, err := ReadNL(t.Context(), []byte(strings.Replace(file, c.old, c.new, 1)), NLOptions{})
 		if !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q: got %v; want %q", c.new, err, c.want)
 		}
@@ -231,7 +231,7 @@ func TestNLRelaxesSOSOnlyAlongWithIntegers(t *testing.T) {
 	if warnings := mustReadNL(t, []byte(file), NLOptions{}).Warnings; !strings.Contains(strings.Join(warnings, ""), "SOS") {
 		t.Errorf("warnings %q do not mention SOS", warnings)
 	}
-	_, err := ReadNL([]byte(strings.Replace(file, " 0 1 0 0 0", " 0 0 0 0 0", 1)), NLOptions{})
+	_, err := ReadNL(t.Context(), []byte(strings.Replace(file, " 0 1 0 0 0", " 0 0 0 0 0", 1)), NLOptions{})
 	if err == nil || !strings.Contains(err.Error(), "SOS") {
 		t.Errorf("ReadNL = %v; want SOS to be refused", err)
 	}
@@ -241,7 +241,7 @@ func TestEveryTruncationOfAnNLFileIsNoticed(t *testing.T) {
 	file := everythingNL(t)
 	for _, data := range [][]byte{[]byte(strings.TrimSpace(file)), binaryNL(file, "b", binary.LittleEndian)} {
 		for size := range data {
-			if _, err := ReadNL(data[:size], NLOptions{}); !errors.As(err, new(*SyntaxError)) {
+			if _, err := ReadNL(t.Context(), data[:size], NLOptions{}); !errors.As(err, new(*SyntaxError)) {
 				t.Fatalf("the first %d of %d bytes give %v", size, len(data), err)
 			}
 		}
@@ -250,12 +250,12 @@ func TestEveryTruncationOfAnNLFileIsNoticed(t *testing.T) {
 
 func TestNLStopsAtEachLimit(t *testing.T) {
 	for want, limits := range map[string]Limits{"variables": {Variables: 4}, "rows": {Rows: 4}, "entries": {Entries: 9}, "depth": {Depth: 2}} {
-		_, err := ReadNL([]byte(everythingNL(t)), NLOptions{Limits: limits})
+		_, err := ReadNL(t.Context(), []byte(everythingNL(t)), NLOptions{Limits: limits})
 		if over, ok := errors.AsType[*LimitError](err); !ok || over.Limit != want {
 			t.Errorf("with %+v: got %v; want the limit on %s", limits, err, want)
 		}
 	}
-	_, err := ReadNL(objectiveNL("o44 o0 v0 v1"), NLOptions{Limits: Limits{Entries: 2}})
+	_, err := ReadNL(t.Context(), objectiveNL("o44 o0 v0 v1"), NLOptions{Limits: Limits{Entries: 2}})
 	if over, ok := errors.AsType[*LimitError](err); !ok || over.Got != 3 {
 		t.Errorf("got %v; want a Hessian of 3 entries to be refused", err)
 	}
@@ -269,7 +269,7 @@ func TestFalseSizesInAnNLFileCostNothing(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := ReadNL(data, NLOptions{})
+		_, err := ReadNL(t.Context(), data, NLOptions{})
 		runtime.ReadMemStats(&after)
 		if spent := after.TotalAlloc - before.TotalAlloc; err == nil || spent > 1<<20 {
 			t.Errorf("ReadNL = %v after allocating %d bytes", err, spent)
@@ -298,7 +298,7 @@ func FuzzReadNL(f *testing.F) {
 	f.Add(binaryNL(everythingNL(f), "z", binary.BigEndian))
 	f.Add(objectiveNL("o54 3 o64 2 n-1 n1 n2 v0 o35 o22 v0 v1 o39 v0 o5 v0 v1 o3 o58 v0 n1 o60 2 v0 v1"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := ReadNL(data, NLOptions{Limits: Limits{Entries: 1e5}})
+		p, err := ReadNL(t.Context(), data, NLOptions{Limits: Limits{Entries: 1e5}})
 		if err != nil {
 			return
 		}

@@ -2,11 +2,13 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/sparse"
 )
 
@@ -56,7 +58,9 @@ type RowHessian struct {
 
 // Problem checks q and returns it ready to solve. The result shares q's vectors.
 // An error is a *FieldError or a *LimitError.
-func (q *Quadratic) Problem(limits Limits) (interior.Problem, error) {
+func (q *Quadratic) Problem(ctx context.Context, limits Limits) (_ interior.Problem, err error) {
+	defer halt.Catch(&err)
+	meter := halt.On(ctx)
 	n := cmp.Or(q.Variables, len(q.Gradient), len(q.Start), len(q.Lower), len(q.Upper), len(q.Names))
 	m := cmp.Or(q.Rows, len(q.RowLower), len(q.RowUpper), len(q.RowNames))
 	if err := limits.check(n, m, q.entries()); err != nil {
@@ -70,9 +74,10 @@ func (q *Quadratic) Problem(limits Limits) (interior.Problem, error) {
 		Start: orFilled(q.Start, n, 0), Lower: orNil(q.Lower), Upper: orNil(q.Upper),
 		RowLower: orFilled(q.RowLower, m, math.Inf(-1)), RowUpper: orFilled(q.RowUpper, m, math.Inf(1)),
 	}}
-	if err := p.setHessians(q); err != nil {
+	if err := p.setHessians(q, &meter); err != nil {
 		return nil, err
 	}
+	meter.Spend(q.entries())
 	if err := p.setJacobian(q.Jacobian); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/sparse"
 )
 
@@ -26,14 +27,14 @@ type rowTerm struct {
 }
 
 // setHessians lists the objective's entries first, then those of the rows.
-func (p *quadraticProblem) setHessians(q *Quadratic) (err error) {
-	if p.hessian, err = q.Hessian.oneTriangle("hessian"); err != nil {
+func (p *quadraticProblem) setHessians(q *Quadratic, meter *halt.Meter) (err error) {
+	if p.hessian, err = q.Hessian.oneTriangle("hessian", meter); err != nil {
 		return err
 	}
 	d := &p.description
 	d.Hessian = extensible(p.hessian.Coordinates)
 	for k, h := range q.RowHessians {
-		triangle, err := h.Hessian.oneTriangle(rowHessianField(k))
+		triangle, err := h.Hessian.oneTriangle(rowHessianField(k), meter)
 		if err != nil {
 			return err
 		}

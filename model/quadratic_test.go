@@ -46,7 +46,7 @@ func denseAt(t *testing.T, p interior.Problem, x ...float64) denseEvaluation {
 
 func mustQuadratic(t *testing.T, q *Quadratic) interior.Problem {
 	t.Helper()
-	p, err := q.Problem(Limits{})
+	p, err := q.Problem(t.Context(), Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,11 +104,11 @@ func TestQuadraticErrorsNameTheFieldAndThePosition(t *testing.T) {
 		"row_hessians[0].row: it is 0":       {Variables: 1, RowHessians: []RowHessian{{}}},
 		"row_hessians[0].hessian: entry 0 i": {Variables: 1, Rows: 1, RowHessians: []RowHessian{{0, triplets([3]float64{0, 1, 1})}}},
 	} {
-		if _, err := q.Problem(Limits{}); !errors.As(err, new(*FieldError)) || !strings.Contains(err.Error(), want) {
+		if _, err := q.Problem(t.Context(), Limits{}); !errors.As(err, new(*FieldError)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)
 		}
 	}
-	if _, err := (&Quadratic{Variables: 2e9}).Problem(Limits{Variables: 10}); !errors.As(err, new(*LimitError)) {
+	if _, err := (&Quadratic{Variables: 2e9}).Problem(t.Context(), Limits{Variables: 10}); !errors.As(err, new(*LimitError)) {
 		t.Errorf("two billion variables: got %v; want a LimitError", err)
 	}
 }

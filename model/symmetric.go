@@ -2,12 +2,16 @@ package model
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
+
+	"github.com/saddle/saddle/internal/halt"
 )
 
 // oneTriangle returns the entries of a symmetric block, each standing for its mirror image too.
-func (b Block) oneTriangle(field string) (Block, error) {
+func (b Block) oneTriangle(field string, meter *halt.Meter) (Block, error) {
+	meter.Spend(b.Len())
 	if above, below := b.sides(); !above || !below {
 		return b, nil
 	}
@@ -15,7 +19,8 @@ func (b Block) oneTriangle(field string) (Block, error) {
 	const ofEntry, ofLargest = 1e-10, 1e-15
 	largest := max(slices.Max(b.Values), -slices.Min(b.Values))
 	var triangle Block
-	for run := range b.mirrorImages {
+	for run := range b.mirrorImages(meter) {
+		meter.Spend(len(run))
 		var upper, lower, size float64
 		for _, k := range run {
 			if b.Row[k] <= b.Col[k] {
@@ -45,7 +50,7 @@ func (b Block) sides() (above, below bool) {
 }
 
 // mirrorImages yields the entries that share a position or its mirror image, in the order given.
-func (b Block) mirrorImages(yield func(entries []int32) bool) {
+func (b Block) mirrorImages(meter *halt.Meter) iter.Seq[[]int32] {
 	position := func(k int32) int64 {
 		i, j := b.unordered(k)
 		return int64(j)<<32 | int64(i)
@@ -54,13 +59,18 @@ func (b Block) mirrorImages(yield func(entries []int32) bool) {
 	for k := range order {
 		order[k] = int32(k)
 	}
-	slices.SortFunc(order, func(k, l int32) int { return cmp.Or(cmp.Compare(position(k), position(l)), cmp.Compare(k, l)) })
-	for from, to := 0, 1; from < len(order); to++ {
-		if to == len(order) || position(order[to]) != position(order[from]) {
-			if !yield(order[from:to]) {
-				return
+	slices.SortFunc(order, func(k, l int32) int {
+		meter.Spend(1)
+		return cmp.Or(cmp.Compare(position(k), position(l)), cmp.Compare(k, l))
+	})
+	return func(yield func([]int32) bool) {
+		for from, to := 0, 1; from < len(order); to++ {
+			if to == len(order) || position(order[to]) != position(order[from]) {
+				if !yield(order[from:to]) {
+					return
+				}
+				from = to
 			}
-			from = to
 		}
 	}
 }

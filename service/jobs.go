@@ -65,7 +65,7 @@ func (s *jobService) check(ctx context.Context, pass *admission.Pass, request *p
 	case <-ctx.Done():
 		return status.FromContextError(ctx.Err()).Err()
 	}
-	err := engine.Engine{Limits: s.server.config.Limits, Threads: 1, Reserve: pass.Hold}.Check(request.Solve)
+	err := engine.Engine{Limits: s.server.config.Limits, Threads: 1, Reserve: pass.Hold}.Check(ctx, request.Solve)
 	if fault, ok := errors.AsType[*wire.FieldError](err); ok {
 		return &wire.FieldError{Field: "solve." + fault.Field, Err: fault.Err}
 	}

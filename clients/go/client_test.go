@@ -44,7 +44,7 @@ func (h hooked) Evaluate(ctx context.Context, e *interior.Evaluation) error {
 
 func compile(t *testing.T, f model.Formulas) interior.Problem {
 	t.Helper()
-	problem, err := f.Problem(model.Limits{})
+	problem, err := f.Problem(t.Context(), model.Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}

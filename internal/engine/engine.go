@@ -7,6 +7,8 @@ import (
 	"context"
 	"time"
 
+	"google.golang.org/grpc/status"
+
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/limit"
@@ -27,34 +29,44 @@ type Engine struct {
 }
 
 // Solve runs a request and passes each event, whole, to emit, which may keep it. If the
-// error is nil, the last event was the result. When ctx ends, the result holds the best point so far.
+// error is nil, the last event was the result. When ctx ends, the result holds the best point so far;
+// while the problem is loading there is none, and the result is the only event.
 // An error from emit ends the solve with that error. Solve shares the request's arrays, and changes none.
 func (e Engine) Solve(ctx context.Context, request *pb.SolveRequest, emit func(*pb.SolveResponse) error) (err error) {
 	defer Recover(&err)
 	began := time.Now()
-	p, err := e.prepare(request)
-	if err != nil {
-		return err
-	}
-	loading := time.Since(began)
-	ctx, stop := context.WithCancel(ctx)
+	ctx, stop := e.limitTime(ctx, request.GetOptions())
 	defer stop()
-	out := &events{emit: emit, stop: stop}
-	result, err := p.run(ctx, out)
+	p, err := e.prepare(ctx, request)
+	loading := time.Since(began).Seconds()
+	var result *pb.Result
 	switch {
-	case out.err != nil:
-		return out.err
+	case interrupted(ctx, err):
+		result = &pb.Result{Status: pb.Status_STATUS_CANCELLED, Message: "the solve was cancelled", Timings: new(pb.Timings)}
 	case err != nil:
-		return solverFault(err)
+		return err
+	default:
+		out := &events{emit: emit, stop: stop}
+		if result, err = p.run(ctx, out); out.err != nil {
+			return out.err
+		} else if err != nil {
+			return solverFault(err)
+		}
 	}
-	result.Timings.LoadSeconds = loading.Seconds()
+	blameClock(ctx, result)
+	result.Timings.LoadSeconds = loading
 	return emit(&pb.SolveResponse{Event: &pb.SolveResponse_Result{Result: result}})
 }
 
 // Check reads a request as Solve would, and reports its first fault without solving it.
-func (e Engine) Check(request *pb.SolveRequest) (err error) {
+// A request that its time limit cuts short has none: Solve gives it a result.
+func (e Engine) Check(ctx context.Context, request *pb.SolveRequest) (err error) {
 	defer Recover(&err)
-	_, err = e.prepare(request)
+	limited, stop := e.limitTime(ctx, request.GetOptions())
+	defer stop()
+	if _, err = e.prepare(limited, request); interrupted(limited, err) {
+		return status.FromContextError(ctx.Err()).Err()
+	}
 	return err
 }
 

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"path"
 	"strings"
@@ -15,8 +16,8 @@ import (
 
 const contentField = "file.content"
 
-func (e Engine) loadFile(f *pb.File) (source, error) {
-	content, err := e.unpack(contentField, f.GetContent())
+func (e Engine) loadFile(ctx context.Context, f *pb.File) (source, error) {
+	content, err := e.unpack(ctx, contentField, f.GetContent())
 	if err != nil {
 		return source{}, err
 	}
@@ -25,17 +26,17 @@ func (e Engine) loadFile(f *pb.File) (source, error) {
 	}
 	switch format := formatOf(f, content); format {
 	case pb.FileFormat_FILE_FORMAT_NL:
-		return e.loadNL(f, content)
+		return e.loadNL(ctx, f, content)
 	case pb.FileFormat_FILE_FORMAT_MPS:
-		return e.loadMPS(f, content)
+		return e.loadMPS(ctx, f, content)
 	default:
 		return source{}, wire.Invalid("file.format", "%d is not valid; give FILE_FORMAT_NL or FILE_FORMAT_MPS", format)
 	}
 }
 
 // unpack undoes gzip, within the limit on uploads, and UTF-16.
-func (e Engine) unpack(field string, packed []byte) ([]byte, error) {
-	data, err := text.Gunzip(packed, int64(e.Limits.UploadBytes))
+func (e Engine) unpack(ctx context.Context, field string, packed []byte) ([]byte, error) {
+	data, err := text.Gunzip(ctx, packed, int64(e.Limits.UploadBytes))
 	if errors.As(err, new(*text.SizeError)) {
 		return nil, &limit.Error{What: field + " is too large once decompressed", Flag: limit.UploadFlag, Max: e.Limits.UploadBytes}
 	}
@@ -66,12 +67,12 @@ func formatOf(f *pb.File, content []byte) pb.FileFormat {
 	return pb.FileFormat_FILE_FORMAT_MPS
 }
 
-func (e Engine) loadNL(f *pb.File, content []byte) (src source, err error) {
+func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src source, err error) {
 	options := model.NLOptions{Limits: e.modelLimits()}
-	if options.ColFile, err = e.unpack("file.col_file", f.GetColFile()); err != nil {
+	if options.ColFile, err = e.unpack(ctx, "file.col_file", f.GetColFile()); err != nil {
 		return src, err
 	}
-	if options.RowFile, err = e.unpack("file.row_file", f.GetRowFile()); err != nil {
+	if options.RowFile, err = e.unpack(ctx, "file.row_file", f.GetRowFile()); err != nil {
 		return src, err
 	}
 	if f.Objective != nil {
@@ -81,21 +82,21 @@ func (e Engine) loadNL(f *pb.File, content []byte) (src source, err error) {
 		}
 		options.Objective = int(*f.Objective) - 1 // so that 0 becomes model.NoObjective
 	}
-	problem, err := model.ReadNL(content, options)
+	problem, err := model.ReadNL(ctx, content, options)
 	if err != nil {
 		return src, modelFault(err, contentField, nil)
 	}
 	return source{problem: problem, warnings: problem.Warnings, maybeEquations: true}, nil
 }
 
-func (e Engine) loadMPS(f *pb.File, content []byte) (source, error) {
+func (e Engine) loadMPS(ctx context.Context, f *pb.File, content []byte) (source, error) {
 	if len(f.GetColFile())+len(f.GetRowFile()) > 0 || f.Objective != nil {
 		return source{}, wire.Invalid("file", "col_file, row_file and objective apply to .nl files only; leave them out")
 	}
-	q, warnings, err := model.ReadMPS(content, e.modelLimits())
+	q, warnings, err := model.ReadMPS(ctx, content, e.modelLimits())
 	if err != nil {
 		return source{}, modelFault(err, contentField, nil)
 	}
-	problem, err := q.Problem(e.modelLimits())
+	problem, err := q.Problem(ctx, e.modelLimits())
 	return source{problem: problem, warnings: warnings}, modelFault(err, contentField, nil)
 }

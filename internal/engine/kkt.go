@@ -26,7 +26,9 @@ func (e Engine) SolveKKT(ctx context.Context, request *pb.SolveKktRequest, emit 
 	}
 	serverTime := e.confine(&options.Settings)
 	blocks, rhs, err := e.loadKKT(ctx, request)
-	if err != nil {
+	if interrupted(ctx, err) {
+		return status.FromContextError(ctx.Err()).Err()
+	} else if err != nil {
 		return err
 	}
 	solving, stop := context.WithCancel(ctx)
@@ -104,7 +106,7 @@ func checkDiagonal(d []float64, m int) error {
 
 // upperTriangle reads a as the Hessian of ½ xᵀ·a·x, so that one rule says what a symmetric matrix is.
 func upperTriangle(ctx context.Context, a model.Block, n int) (model.Block, error) {
-	quadratic, err := (&model.Quadratic{Variables: n, Hessian: a}).Problem(model.Limits{})
+	quadratic, err := (&model.Quadratic{Variables: n, Hessian: a}).Problem(ctx, model.Limits{})
 	if err != nil {
 		return a, modelFault(err, "a", renamer("", map[string]string{"hessian": "a"}))
 	}

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -11,7 +12,7 @@ import (
 )
 
 // loadCallbacks checks what a client says of its model before the first evaluation.
-func (e Engine) loadCallbacks(c *pb.Callbacks) (source, error) {
+func (e Engine) loadCallbacks(ctx context.Context, c *pb.Callbacks) (source, error) {
 	if e.Evaluate == nil {
 		return source{}, wire.Invalid("callbacks", "this call has no way to answer them; use SolveDuplex")
 	}
@@ -31,7 +32,7 @@ func (e Engine) loadCallbacks(c *pb.Callbacks) (source, error) {
 	if err := e.admit(n, m, jacobian+hessian); err != nil {
 		return source{}, err
 	}
-	framed, err := q.Problem(e.modelLimits())
+	framed, err := q.Problem(ctx, e.modelLimits())
 	if err != nil {
 		return source{}, modelFault(err, "callbacks", renamer("callbacks.", frameFields))
 	}

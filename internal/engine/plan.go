@@ -2,11 +2,9 @@ package engine
 
 import (
 	"context"
-	"fmt"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/limit"
 	"github.com/saddle/saddle/internal/wire"
 	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/newton"
@@ -16,14 +14,13 @@ import (
 // request, so the bytes of a file can be collected while the solve runs.
 type plan struct {
 	source
-	system     newton.System // nil for Algorithm 3.1
-	interior   interior.Options
-	newton     newton.Options
-	serverTime bool // the time limit is the server's, not the caller's
+	system   newton.System // nil for Algorithm 3.1
+	interior interior.Options
+	newton   newton.Options
 }
 
-func (e Engine) prepare(request *pb.SolveRequest) (*plan, error) {
-	src, err := e.load(request)
+func (e Engine) prepare(ctx context.Context, request *pb.SolveRequest) (*plan, error) {
+	src, err := e.load(ctx, request)
 	if err != nil {
 		return nil, err
 	}
@@ -87,11 +84,11 @@ func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {
 	options := request.GetOptions()
 	if p.system != nil {
 		p.newton, err = wire.ToOptions[newton.Options](options, "Algorithm 2.1 (algorithm=newton)")
-		p.serverTime = e.confine(&p.newton.Settings)
+		e.confine(&p.newton.Settings)
 		return err
 	}
 	p.interior, err = wire.ToOptions[interior.Options](options, "Algorithm 3.1 (algorithm=interior)")
-	p.serverTime = e.confine(&p.interior.Settings)
+	e.confine(&p.interior.Settings)
 	if chosen := options != nil && options.WarmStart != nil; !chosen && p.interior.Mode == newton.Auto {
 		p.interior.WarmStart = hasDuals(request.GetWarmStart())
 	}
@@ -106,9 +103,6 @@ func (p *plan) run(ctx context.Context, out *events) (result *pb.Result, err err
 	}
 	d := p.problem.Describe()
 	result.VariableNames, result.RowNames = wire.Texts(d.Names), wire.Texts(d.RowNames)
-	if p.serverTime && result.Status == pb.Status_STATUS_TIME_LIMIT {
-		result.Message += fmt.Sprintf(" (the limit is the server's: --%s)", limit.SolveTimeFlag)
-	}
 	return result, err
 }
 

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"strings"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -20,18 +21,18 @@ type source struct {
 	reserved       bool       // its workspace has been reserved
 }
 
-func (e Engine) load(request *pb.SolveRequest) (source, error) {
+func (e Engine) load(ctx context.Context, request *pb.SolveRequest) (source, error) {
 	switch problem := request.GetProblem().(type) {
 	case *pb.SolveRequest_Example:
-		return e.loadExample(problem.Example)
+		return e.loadExample(ctx, problem.Example)
 	case *pb.SolveRequest_Blocks:
-		return e.loadBlocks(problem.Blocks)
+		return e.loadBlocks(ctx, problem.Blocks)
 	case *pb.SolveRequest_Formulas:
-		return e.loadFormulas(problem.Formulas)
+		return e.loadFormulas(ctx, problem.Formulas)
 	case *pb.SolveRequest_File:
-		return e.loadFile(problem.File)
+		return e.loadFile(ctx, problem.File)
 	case *pb.SolveRequest_Callbacks:
-		return e.loadCallbacks(problem.Callbacks)
+		return e.loadCallbacks(ctx, problem.Callbacks)
 	default:
 		return source{}, wire.Invalid("problem", "none is given; set one of example, blocks, formulas, file, callbacks")
 	}
@@ -42,7 +43,7 @@ func (e Engine) modelLimits() model.Limits {
 	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Nonzeros, Depth: l.Depth}
 }
 
-func (e Engine) loadExample(x *pb.Example) (source, error) {
+func (e Engine) loadExample(ctx context.Context, x *pb.Example) (source, error) {
 	const smallestGrid, usualGrid = 2, 50
 	name, grid, start := x.GetName(), cmp.Or(int(x.GetGrid()), usualGrid), model.IterativeStart
 	if _, err := model.ExampleSize(name, smallestGrid); err != nil {
@@ -58,7 +59,7 @@ func (e Engine) loadExample(x *pb.Example) (source, error) {
 	if x.GetDirectStart() {
 		start = model.DirectStart
 	}
-	problem, err := model.Example(name, grid, start)
+	problem, err := model.Example(ctx, name, grid, start)
 	return source{problem: problem, reserved: true}, modelFault(err, "example.direct_start", nil)
 }
 
@@ -78,7 +79,7 @@ func frame(v *pb.Variables, r *pb.Rows) *model.Quadratic {
 	}
 }
 
-func (e Engine) loadBlocks(b *pb.Blocks) (src source, err error) {
+func (e Engine) loadBlocks(ctx context.Context, b *pb.Blocks) (src source, err error) {
 	q := frame(b.GetVariables(), b.GetRows())
 	q.Variables = cmp.Or(q.Variables, len(b.GetGradient()))
 	q.Maximize, q.Gradient, q.Constant = b.GetMaximize(), b.GetGradient(), b.GetConstant()
@@ -101,11 +102,11 @@ func (e Engine) loadBlocks(b *pb.Blocks) (src source, err error) {
 	if err := e.admit(n, q.Rows, entries); err != nil {
 		return src, err
 	}
-	problem, err := q.Problem(e.modelLimits())
+	problem, err := q.Problem(ctx, e.modelLimits())
 	return source{problem: problem, reserved: true}, modelFault(err, "blocks", renamer("blocks.", frameFields))
 }
 
-func (e Engine) loadFormulas(f *pb.Formulas) (source, error) {
+func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error) {
 	rows, rowsField := f.GetConstraints(), "constraints"
 	equations := len(f.GetEquations()) > 0
 	if equations {
@@ -134,7 +135,7 @@ func (e Engine) loadFormulas(f *pb.Formulas) (source, error) {
 			m.Constraints[i].Name = names[i]
 		}
 	}
-	problem, err := m.Problem(e.modelLimits())
+	problem, err := m.Problem(ctx, e.modelLimits())
 	if err != nil {
 		return source{}, modelFault(err, "formulas", formulasField(objectiveField, rowsField))
 	}

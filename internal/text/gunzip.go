@@ -3,9 +3,12 @@ package text
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"encoding/binary"
 	"fmt"
 	"io"
+
+	"github.com/saddle/saddle/internal/halt"
 )
 
 // SizeError reports gzip data that unpacks to more than the limit.
@@ -19,12 +22,13 @@ func (e *SizeError) Error() string {
 
 // Gunzip unpacks data if it starts with gzip's magic number, and otherwise
 // returns it uncopied. It gives up once it has unpacked maxBytes; 0 is no limit.
-func Gunzip(data []byte, maxBytes int64) ([]byte, error) {
+func Gunzip(ctx context.Context, data []byte, maxBytes int64) (_ []byte, err error) {
+	defer halt.Catch(&err)
 	if !hasPrefix(data, "\x1f\x8b") {
 		return data, nil
 	}
 	source := bytes.NewReader(data)
-	unpacked, err := inflate(source, likelySize(data), maxBytes)
+	unpacked, err := inflate(halt.On(ctx), source, likelySize(data), maxBytes)
 	if err != nil {
 		return nil, fmt.Errorf("byte %d: the gzip data is truncated or damaged: %w", len(data)-source.Len(), err)
 	}
@@ -34,18 +38,30 @@ func Gunzip(data []byte, maxBytes int64) ([]byte, error) {
 	return unpacked, nil
 }
 
-func inflate(source io.Reader, size, maxBytes int64) ([]byte, error) {
+func inflate(meter halt.Meter, source io.Reader, size, maxBytes int64) ([]byte, error) {
 	archive, err := gzip.NewReader(source)
 	if err != nil {
 		return nil, err
 	}
-	var contents io.Reader = archive
+	var contents io.Reader = &meteredReader{archive, meter}
 	if maxBytes > 0 {
-		contents, size = io.LimitReader(archive, maxBytes+1), min(size, maxBytes)
+		contents, size = io.LimitReader(contents, maxBytes+1), min(size, maxBytes)
 	}
 	buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	_, err = buffer.ReadFrom(contents)
 	return buffer.Bytes(), err
+}
+
+type meteredReader struct {
+	io.Reader
+	meter halt.Meter
+}
+
+func (r *meteredReader) Read(p []byte) (int, error) {
+	const bytesPerUnit = 16
+	n, err := r.Reader.Read(p)
+	r.meter.Spend(n / bytesPerUnit)
+	return n, err
 }
 
 // likelySize believes the size in gzip's trailer as far as a model file can shrink.

@@ -60,14 +60,14 @@ func TestGunzipStopsAtItsLimit(t *testing.T) {
 	contents := bytes.Repeat([]byte("x"), 100_000)
 	packed := zipped(contents)
 	for _, limit := range []int64{0, 100_000} {
-		if got, err := Gunzip(packed, limit); err != nil || !bytes.Equal(got, contents) {
+		if got, err := Gunzip(t.Context(), packed, limit); err != nil || !bytes.Equal(got, contents) {
 			t.Errorf("limit %d: got %d bytes, %v", limit, len(got), err)
 		}
 	}
-	if _, err := Gunzip(packed, 99_999); !errors.As(err, new(*SizeError)) {
+	if _, err := Gunzip(t.Context(), packed, 99_999); !errors.As(err, new(*SizeError)) {
 		t.Errorf("over the limit: %v; want a SizeError", err)
 	}
-	if _, err := Gunzip(packed[:len(packed)/2], 0); err == nil || !strings.Contains(err.Error(), "truncated") {
+	if _, err := Gunzip(t.Context(), packed[:len(packed)/2], 0); err == nil || !strings.Contains(err.Error(), "truncated") {
 		t.Errorf("half a file: %v; want it called truncated", err)
 	}
 }
@@ -76,7 +76,7 @@ func FuzzUnpackAndDecode(f *testing.F) {
 	f.Add([]byte("\xff\xfea\x00\x35\xd8"))
 	f.Add(zipped([]byte("NAME")))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		data, _ = Gunzip(data, 1<<16)
+		data, _ = Gunzip(t.Context(), data, 1<<16)
 		data, _ = Decode(data)
 		if !utf8.ValidString(String(data)) {
 			t.Errorf("String(%q) is not UTF-8", data)

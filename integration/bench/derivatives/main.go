@@ -70,14 +70,14 @@ func run(paths []string, seconds float64) error {
 func measure(driver asl.Driver, path string, seconds float64) (ours, theirs [4]float64, err error) {
 	data, err := os.ReadFile(path)
 	if err == nil {
-		data, err = text.Gunzip(data, 0)
+		data, err = text.Gunzip(context.Background(), data, 0)
 	}
 	if err != nil {
 		return ours, theirs, err
 	}
 	runtime.GC()
 	start := cpuSeconds()
-	problem, err := model.ReadNL(data, model.NLOptions{})
+	problem, err := model.ReadNL(context.Background(), data, model.NLOptions{})
 	if err != nil {
 		return ours, theirs, err
 	}

@@ -18,13 +18,13 @@ import (
 func open(input string) (interior.Problem, error) {
 	name, size, _ := strings.Cut(input, ":")
 	if grid, err := strconv.Atoi(size); err == nil {
-		return model.Example(name, grid, model.IterativeStart)
+		return model.Example(context.Background(), name, grid, model.IterativeStart)
 	}
 	data, err := os.ReadFile(input)
 	if err != nil {
 		return nil, err
 	}
-	return model.ReadNL(data, model.NLOptions{})
+	return model.ReadNL(context.Background(), data, model.NLOptions{})
 }
 
 // load takes the sizes of the derivatives at the problem's start.

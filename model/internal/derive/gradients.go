@@ -39,6 +39,7 @@ func (p *Problem) planGradients() error {
 	set, entries := newNodeSet(p.firstOutput), 0
 	for f := range functions {
 		p.gradients[f] = p.local(f)
+		p.meter.Spend(1 + len(set.nodes))
 		switch {
 		case !p.readsIntermediate(p.gradients[f]):
 		case f >= intermediates:
@@ -64,6 +65,7 @@ func (p *Problem) placeTermGradients() {
 		b.gradientSlots = make([]int32, 0, len(b.Outputs[kernel.Gradients])*len(b.owners))
 		for _, out := range b.Outputs[kernel.Gradients] {
 			for t, source := range b.Sources(out.I) {
+				p.meter.Spend(1)
 				local := p.local(b.owners[t] - p.variables)
 				b.gradientSlots = append(b.gradientSlots, local.from+find(p.columns[local.from:local.to], source))
 			}

@@ -92,6 +92,7 @@ func (h *hessianPlanner) sortTermEntries() {
 	for _, b := range h.batches {
 		from := len(h.slots)
 		for _, out := range b.Outputs[kernel.Hessians] {
+			h.meter.Spend(len(b.owners))
 			others := b.Sources(out.J)
 			for t, node := range b.Sources(out.I) {
 				row := max(node, others[t])
@@ -113,6 +114,7 @@ func (h *hessianPlanner) sortTermEntries() {
 // planRow appends the pattern of a node's row to the pool.
 func (h *hessianPlanner) planRow(node int32) span {
 	fromTerms := h.byRow[h.rowStart[node]:h.rowStart[node+1]]
+	h.meter.Spend(1 + len(fromTerms))
 	h.set.reset()
 	for _, k := range fromTerms {
 		h.set.add(h.slots[k])
@@ -125,6 +127,7 @@ func (h *hessianPlanner) planRow(node int32) span {
 		if len(h.set.nodes) > int(node) {
 			break // the row is full
 		}
+		h.meter.Spend(u.row.len() + u.gradient.len())
 		h.set.add(h.hessianColumns[u.row.from:u.row.to]...)
 		h.set.add(h.nodesIn(u.gradient)...)
 	}
@@ -156,6 +159,7 @@ func (h *hessianPlanner) queueUpdates(node int32, row span) error {
 	if diagonal {
 		r = r[:len(r)-1]
 	}
+	h.meter.Spend(len(g) + len(r))
 	h.waiting += len(g) + len(r)
 	dense := 0
 	if variables := int(find(g, h.variables)); diagonal {

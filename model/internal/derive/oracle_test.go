@@ -1,6 +1,7 @@
 package derive
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -81,7 +82,7 @@ type failer interface {
 func mustCompile(t failer, g *expr.Graph, variables int, objective expr.Node, rows ...expr.Node) *Problem {
 	t.Helper()
 	d := interior.Description{Start: make([]float64, variables), RowLower: make([]float64, len(rows))}
-	p, err := NewProblem(d, g, objective, rows, 0)
+	p, err := NewProblem(context.Background(), d, g, objective, rows, 0)
 	if err != nil {
 		t.Fatalf("NewProblem: %v", err)
 	}

@@ -1,6 +1,11 @@
 package derive
 
-import "github.com/saddle/saddle/model/internal/expr"
+import (
+	"context"
+
+	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/model/internal/expr"
+)
 
 // Sizes count the nodes of an expression written out as a tree.
 const (
@@ -30,12 +35,14 @@ type nodeFacts struct {
 	intermediate bool
 }
 
-func newPlan(g *expr.Graph, variables int, outputs []expr.Node) *plan {
+func newPlan(ctx context.Context, g *expr.Graph, variables int, outputs []expr.Node) *plan {
+	meter := halt.On(ctx)
 	p := &plan{graph: g, nodes: make([]nodeFacts, g.Len()), standIn: make([]expr.Node, g.Len())}
 	for _, output := range outputs {
 		p.use(output)
 	}
 	for n := expr.Node(g.Len() - 1); n >= 0; n-- {
+		meter.Spend(1)
 		if p.nodes[n].uses > 0 {
 			operands, _ := p.operands(n)
 			for _, operand := range operands {
@@ -44,6 +51,7 @@ func newPlan(g *expr.Graph, variables int, outputs []expr.Node) *plan {
 		}
 	}
 	for n := range expr.Node(g.Len()) {
+		meter.Spend(1)
 		if p.nodes[n].uses > 0 {
 			p.measure(n)
 		}

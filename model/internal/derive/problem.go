@@ -21,6 +21,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
@@ -30,8 +31,9 @@ import (
 type Problem struct {
 	description interior.Description
 	maxEntries  int
-	variables   int32 // and so the node of function 0
-	firstOutput int32 // the node of row 0
+	meter       halt.Meter // while compiling
+	variables   int32      // and so the node of function 0
+	firstOutput int32      // the node of row 0
 
 	// Function f reads the nodes columns[localStart[f]:localStart[f+1]], in increasing order.
 	constants  []float64
@@ -81,17 +83,18 @@ func (e *SizeError) Error() string {
 
 // NewProblem compiles the objective and the rows, which use only the variables
 // of d.Start, and fills in the Jacobian, Hessian and Linear of d. It does not
-// keep g. The only error is a *SizeError, when the Jacobian or the Hessian has
-// more than maxEntries entries; 0 allows what 32-bit indices do.
-func NewProblem(d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, maxEntries int) (*Problem, error) {
+// keep g. An error is that of ctx, or a *SizeError when the Jacobian or the
+// Hessian has more than maxEntries entries; 0 allows what 32-bit indices do.
+func NewProblem(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, maxEntries int) (_ *Problem, err error) {
+	defer halt.Catch(&err)
 	outputs := append(slices.Clip(rows), objective)
-	plan := newPlan(g, len(d.Start), outputs)
+	plan := newPlan(ctx, g, len(d.Start), outputs)
 	d.Linear = plan.degree(objective) <= 2 && !slices.ContainsFunc(rows, func(row expr.Node) bool { return plan.degree(row) > 1 })
 	if maxEntries <= 0 || maxEntries > math.MaxInt32/2 {
 		maxEntries = math.MaxInt32 / 2
 	}
 	p := &Problem{
-		description: d, maxEntries: maxEntries,
+		description: d, maxEntries: maxEntries, meter: halt.On(ctx),
 		variables: int32(len(d.Start)), firstOutput: int32(len(d.Start) + len(plan.intermediates)),
 	}
 	p.split(plan, outputs)
@@ -101,6 +104,7 @@ func NewProblem(d interior.Description, g *expr.Graph, objective expr.Node, rows
 	if err := p.planHessian(); err != nil {
 		return nil, err
 	}
+	p.meter = halt.Meter{}
 	p.values = make([]float64, len(d.Start)+len(p.constants))
 	p.partials = make([]float64, len(p.columns))
 	if p.firstOutput > p.variables {

@@ -69,6 +69,7 @@ func (s *splitter) splitFunction(f int32, root expr.Node, intermediate bool) {
 		s.stack = append(s.stack, expr.Term{Weight: 1, Node: root})
 	}
 	for len(s.stack) > 0 {
+		s.meter.Spend(1)
 		t := s.stack[len(s.stack)-1]
 		s.stack = s.stack[:len(s.stack)-1]
 		switch {
@@ -80,6 +81,7 @@ func (s *splitter) splitFunction(f int32, root expr.Node, intermediate bool) {
 			s.open(f, t)
 		}
 	}
+	s.meter.Spend(len(s.reads))
 	s.reads = sortNodes(s.reads, s.reader, f+1)
 	s.columns, s.linear = append(room(s.columns, len(s.reads)), s.reads...), room(s.linear, len(s.reads))
 	for _, node := range s.reads {
@@ -153,6 +155,7 @@ func (s *splitter) compile() {
 	}
 	level := func(owner int32) int { return min(int(s.levels[owner-s.variables]), len(s.steps)-1) }
 	for _, shape := range s.ordered {
+		s.meter.Spend(len(shape.code) + len(shape.sources))
 		shape.sortBy(level)
 		count := len(shape.owners)
 		b := &batch{owners: trim(shape.owners), weights: trim(shape.weights)}

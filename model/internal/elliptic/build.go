@@ -1,10 +1,12 @@
 package elliptic
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -67,7 +69,9 @@ type builder struct {
 }
 
 // Build returns the problem on a grid of so many intervals a side, which is 2 at least.
-func (p Problem) Build(grid int, start Start) *Model {
+func (p Problem) Build(ctx context.Context, grid int, start Start) (_ *Model, err error) {
+	defer halt.Catch(&err)
+	meter := halt.On(ctx)
 	variables, rows, entries := p.Size(grid)
 	m := &Model{Rows: make([]expr.Node, int(rows))}
 	m.Graph.Grow(12*len(m.Rows), int(entries)+8*len(m.Rows))
@@ -78,10 +82,11 @@ func (p Problem) Build(grid int, start Start) *Model {
 	b.describe(int(variables), start)
 	at := site{x: make([]float64, p.dimension)}
 	for node := range b.inner {
+		meter.Spend(2*p.dimension + 1)
 		b.innerNode(node, at)
 	}
 	m.Objective = b.cost.finish()
-	return m
+	return m, nil
 }
 
 func (b *builder) describe(variables int, start Start) {

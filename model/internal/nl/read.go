@@ -3,10 +3,12 @@
 package nl
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -54,9 +56,10 @@ const (
 
 // Read reads a whole file. It allocates no more than a multiple of its length.
 // A maxDepth of 0 allows any nesting.
-func Read(data []byte, maxDepth int) (m *Model, err error) {
+func Read(ctx context.Context, data []byte, maxDepth int) (m *Model, err error) {
+	defer halt.Catch(&err)
 	defer catch(&err)
-	r := reader{scanner: scanner{data: data}, Model: new(Model), maxDepth: maxDepth}
+	r := reader{scanner: scanner{data: data, meter: halt.On(ctx)}, Model: new(Model), maxDepth: maxDepth}
 	r.Header = r.header()
 	r.checkHeader()
 	r.allocate()

@@ -3,6 +3,8 @@ package nl
 import (
 	"encoding/binary"
 	"math"
+
+	"github.com/saddle/saddle/internal/halt"
 )
 
 // scanner reads the items of a file. Text has them in lines, which may end in
@@ -13,6 +15,7 @@ type scanner struct {
 	order        binary.ByteOrder // nil in text
 	shortOpcodes bool
 	recent       [64]longNumber
+	meter        halt.Meter
 }
 
 func isBlank(c byte) bool   { return c == ' ' || c == '\t' }
@@ -47,6 +50,7 @@ func (s *scanner) lineHasMore() bool {
 
 // nextLine moves to the first item of the next line that has one, and reports whether there is any.
 func (s *scanner) nextLine() bool {
+	s.meter.Spend(1)
 	if s.order != nil {
 		return s.at < len(s.data)
 	}

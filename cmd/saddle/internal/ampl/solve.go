@@ -32,8 +32,8 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 	return answer{message: verdict(result), code: codeOf(result.Status), result: result}, nil
 }
 
-// await logs the solve until it ends. Reading a model cannot be interrupted, so a solve that has
-// not started by the deadline is soon given up: callers kill a solver that is a second late.
+// await logs the solve until it ends. Setting up a huge model has steps that cannot be interrupted, so
+// a solve that has not started by the deadline is soon given up: callers kill a solver that is a second late.
 func (c Call) await(ctx context.Context, request *pb.SolveRequest, s *settings, out *log) (*pb.Result, error) {
 	const patience = 600 * time.Millisecond
 	var late <-chan time.Time

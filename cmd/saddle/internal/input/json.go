@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -19,7 +20,7 @@ import (
 
 // PlainJSON returns a JSON file, however it was saved, as strict JSON in UTF-8. It may change data.
 func PlainJSON(data []byte) ([]byte, error) {
-	data, err := text.Gunzip(data, int64(limit.Default().MemoryBytes))
+	data, err := text.Gunzip(context.Background(), data, int64(limit.Default().MemoryBytes))
 	if err != nil {
 		return nil, err
 	}
