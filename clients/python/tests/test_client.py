@@ -82,6 +82,14 @@ def test_a_private_server_is_reused_admits_only_its_owner_and_stops():
     assert server._process.returncode == 0
 
 
+def test_a_forgotten_client_stops_its_private_server():
+    client = saddle.Client()
+    client.capabilities()
+    process = client._connection._server._process
+    del client
+    assert process.returncode == 0
+
+
 def test_a_private_server_that_died_is_replaced():
     client = saddle.Client()
     client.capabilities()

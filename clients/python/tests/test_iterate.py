@@ -85,6 +85,7 @@ def test_a_solve_stopped_before_it_began_is_cancelled():
     solve = saddle.iterate(ROSENBROCK)
     solve.stop()
     assert (solve.result().status, solve.result().nit) == (saddle.Status.CANCELLED, 0)
+    assert isinstance(solve.result().fun, float)
 
 
 def test_threads_share_the_private_server():

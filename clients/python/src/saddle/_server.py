@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import weakref
 from contextlib import suppress
 from pathlib import Path
 
@@ -66,6 +67,7 @@ class PrivateServer:
                 )
             except OSError as fault:
                 raise Error(f"cannot run {binary}: {fault.strerror}") from None
+            self.stop = weakref.finalize(self, _stop, self._process)  # also when forgotten, and at exit
             line = self._first_line()
             if not line.startswith(_READY):
                 self.stop()
@@ -89,16 +91,22 @@ class PrivateServer:
     def running(self) -> bool:
         return self._process.poll() is None
 
-    def stop(self) -> None:
-        self.release()
-        try:
-            self._process.wait(_STOP_SECONDS)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
-
     def release(self) -> None:
-        """Closes this process's ends of the pipes. In a forked child that leaves the server to the parent."""
-        for pipe in (self._process.stdin, self._process.stdout):
-            if pipe is not None:
-                pipe.close()
+        """In a forked child, leaves the server to the parent."""
+        self.stop.detach()
+        _close_pipes(self._process)
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    _close_pipes(process)
+    try:
+        process.wait(_STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def _close_pipes(process: "subprocess.Popen[bytes]") -> None:
+    for pipe in (process.stdin, process.stdout):
+        if pipe is not None:
+            pipe.close()
