@@ -26,7 +26,7 @@ def serve(binary):
         def start(*flags):
             command = [binary, "serve", "--listen=127.0.0.1:0", "--until-stdin-closes", "--grace=0s", *flags]
             server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-            servers.enter_context(server)
+            start.latest = servers.enter_context(server)
             return server.stdout.readline().split()[-1]
 
         yield start

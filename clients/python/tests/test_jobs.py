@@ -51,6 +51,20 @@ def test_cancelling_keeps_the_best_point(jobs):
     assert jobs.get(job).state == "cancelled"
 
 
+def test_a_watcher_outlasts_a_restart_of_the_server(serve, tmp_path):
+    address = serve("--data", tmp_path)
+    with saddle.Client(address) as client:
+        events = client.jobs.watch(client.jobs.submit(saddle.Example("P1", 120)))
+        first = next(events)
+        serve.latest.terminate()
+        serve.latest.wait()
+        serve("--data", tmp_path, "--listen", address)
+        events = [first, *events]
+    assert [event.position for event in events] == list(range(len(events)))
+    assert any(event.restarted for event in events)
+    assert events[-2].result.success
+
+
 def test_a_large_job(jobs):
     target = np.linspace(0, 1, 200_000)
     job = jobs.submit(saddle.Blocks(hessian=sparse.eye_array(target.size), gradient=-target))

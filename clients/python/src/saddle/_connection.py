@@ -64,6 +64,7 @@ class Connection:
             ("grpc.keepalive_time_ms", 60_000),
             ("grpc.keepalive_timeout_ms", 30_000),
             ("grpc.http2.max_pings_without_data", 0),
+            ("grpc.max_reconnect_backoff_ms", 5_000),
             ("grpc.service_config_disable_resolution", 1),
         ]
         if self._private:  # its token must not pass through a proxy

@@ -1,6 +1,7 @@
 """Solves that the server keeps, so that they outlive this process."""
 
 import dataclasses
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
@@ -8,12 +9,16 @@ from typing import Any
 import grpc
 
 from saddle._connection import Connection
-from saddle._errors import error_for
+from saddle._errors import Error, error_for
 from saddle._events import Iteration, Result, Status, iteration_of, result_of
 from saddle._problems import Data, configure
 from saddle._wire import chunks, word, words
 from saddle.v1 import jobs_pb2 as pb
 from saddle.v1.events_pb2 import Started
+
+# How long a watcher waits for a server that went away, and how often it tries.
+_PATIENCE_SECONDS = 120
+_RETRY_SECONDS = 0.5
 
 
 @dataclasses.dataclass(frozen=True)
@@ -111,6 +116,25 @@ class Jobs:
         self._connection.ask("JobService/DeleteJob", pb.DeleteJobRequest(id=_id_of(job)), pb.DeleteJobResponse)
 
     def _watch(self, request: pb.WatchJobRequest) -> Iterator[pb.WatchJobResponse]:
+        """Resumes where it was if the server restarts."""
+        self.get(request.id)  # so that a wrong address fails at once
+        lost_at: float | None = None
+        while True:
+            began = time.monotonic()
+            try:
+                for response in self._watch_once(request):
+                    request.from_position, lost_at = response.position + 1, None
+                    yield response
+                return
+            except Error as fault:
+                now = time.monotonic()
+                if lost_at is None or now - began > _PATIENCE_SECONDS:
+                    lost_at = now
+                if fault.code != grpc.StatusCode.UNAVAILABLE or now - lost_at > _PATIENCE_SECONDS:
+                    raise
+            time.sleep(_RETRY_SECONDS)
+
+    def _watch_once(self, request: pb.WatchJobRequest) -> Iterator[pb.WatchJobResponse]:
         stream = self._connection.stream("JobService/WatchJob", chunks(request), pb.WatchJobResponse)
         try:
             while not (response := stream.receive()).HasField("finished"):
