@@ -55,14 +55,9 @@ func (q *quotient) wake(all bool) {
 // refreshSleepers rebuilds the lists and degrees of the dormant variables. Each element that holds
 // one stands for a different eliminated neighbour, so the list still fits where it was.
 func (q *quotient) refreshSleepers() {
-	neighbors := make([][]int32, len(q.sleepers))
-	for i, v := range q.sleepers {
+	neighbors := q.sleepersNeighbors()
+	for _, v := range q.sleepers {
 		x := &q.nodes[v]
-		for _, u := range q.list(x)[x.front:] {
-			if q.nodes[u].weight > 0 && q.stillLists(u, v) {
-				neighbors[i] = append(neighbors[i], u)
-			}
-		}
 		x.length, x.degree = 0, 0
 	}
 	for e := range int32(len(q.twin)) {
@@ -85,10 +80,29 @@ func (q *quotient) refreshSleepers() {
 	q.work += workPerCheck
 }
 
-// stillLists reports whether the edge from u to the dormant v has escaped pruning. A dormant u prunes nothing.
-func (q *quotient) stillLists(u, v int32) bool {
-	x := &q.nodes[u]
-	return x.previous == dormant || slices.Contains(q.list(x)[x.front:], v)
+// sleepersNeighbors lists the variables still joined to each sleeper. Only the other end of an edge
+// knows whether it has been pruned, so one pass over those ends finds them all.
+func (q *quotient) sleepersNeighbors() [][]int32 {
+	n := int32(len(q.twin))
+	neighbors := make([][]int32, len(q.sleepers))
+	for i, v := range q.sleepers {
+		q.nodes[v].next = int32(i) // a sleeper has no use for its link
+	}
+	for u := range n {
+		y := &q.nodes[u]
+		if y.weight <= 0 {
+			continue
+		}
+		for _, v := range q.list(y)[y.front:] {
+			switch x := &q.nodes[v]; {
+			case v >= n && y.previous == dormant: // the halo has no lists
+				neighbors[y.next] = append(neighbors[y.next], v)
+			case v < n && x.previous == dormant:
+				neighbors[x.next] = append(neighbors[x.next], u)
+			}
+		}
+	}
+	return neighbors
 }
 
 // extend appends an entry to a variable's list, and its weight to the variable's degree.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 )
 
@@ -64,4 +65,36 @@ func TestMinimumDegreeStopsWhenCancelled(t *testing.T) {
 	if _, err := MinimumDegree(ctx, grid(9, 9, 1).graph(81)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want context.Canceled", err)
 	}
+}
+
+// Eliminating the border last adds no fill. As one supervariable it may pass the last few others, which adds a little.
+func TestMinimumDegreePutsAWideBorderLast(t *testing.T) {
+	g := bordered(1500, 150)
+	if got, _ := cost(t, g, mustMinimumDegree(t, g)); got > len(g.Adjacent)/2+150*150/2 {
+		t.Errorf("the factor has %d entries, the matrix %d", got, len(g.Adjacent)/2)
+	}
+}
+
+// The time per edge should not grow with the width of the border.
+func BenchmarkMinimumDegreeOnABorder(b *testing.B) {
+	for _, border := range []int{60, 600} {
+		g := bordered(6000, border)
+		b.Run(strconv.Itoa(border), func(b *testing.B) {
+			for b.Loop() {
+				mustMinimumDegree(b, g)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(g.Adjacent)/2), "ns/edge")
+		})
+	}
+}
+
+// bordered joins each of n vertices to the last few.
+func bordered(n, border int) Graph {
+	var e edges
+	for v := n - border; v < n; v++ {
+		for u := range v {
+			e = append(e, [2]int{u, v})
+		}
+	}
+	return e.graph(n)
 }
