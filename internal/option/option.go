@@ -9,7 +9,9 @@ package option
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
+	"sync"
 )
 
 // Option is one declared option, bound to its field.
@@ -17,29 +19,43 @@ type Option struct {
 	Key, Default, Help string
 	Range              string   // for a number
 	Choices            []string // for a word
+	index              []int
 	field              reflect.Value
 }
 
 // List returns the options of the struct that target points to, in declaration order.
+// Callers share each option's Choices, and must not change them.
 func List(target any) []Option {
 	value := reflect.ValueOf(target).Elem()
+	options := slices.Clone(declaredBy(value.Type()))
+	for i := range options {
+		options[i].field = value.FieldByIndex(options[i].index)
+	}
+	return options
+}
+
+// declarations holds the unbound options of each type, as reading tags would be a tenth of a small solve.
+var declarations sync.Map
+
+func declaredBy(t reflect.Type) []Option {
+	if known, ok := declarations.Load(t); ok {
+		return known.([]Option)
+	}
 	var options []Option
-	for _, f := range reflect.VisibleFields(value.Type()) {
+	for _, f := range reflect.VisibleFields(t) {
 		key, ok := f.Tag.Lookup("key")
 		if !ok {
 			continue
 		}
-		o := Option{
-			Key: key, Default: f.Tag.Get("default"), Help: f.Tag.Get("help"), Range: f.Tag.Get("range"),
-			field: value.FieldByIndex(f.Index),
-		}
-		if chooser, ok := o.field.Interface().(interface{ Choices() []string }); ok {
+		o := Option{Key: key, Default: f.Tag.Get("default"), Help: f.Tag.Get("help"), Range: f.Tag.Get("range"), index: f.Index}
+		if chooser, ok := reflect.Zero(f.Type).Interface().(interface{ Choices() []string }); ok {
 			o.Choices = chooser.Choices()
 		} else if choices, ok := f.Tag.Lookup("choices"); ok {
 			o.Choices = strings.Split(choices, "|")
 		}
 		options = append(options, o)
 	}
+	declarations.Store(t, options)
 	return options
 }
 
