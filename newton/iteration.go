@@ -33,9 +33,9 @@ const (
 	RuleRegularized Rule = "regularized"  // a Levenberg–Marquardt step reduced ‖F‖
 	RuleFilter      Rule = "filter"       // the step reduced the barrier objective or the violation
 	RuleSecondOrder Rule = "second_order" // as RuleFilter, after a second-order correction
-	RuleRestoration Rule = "restoration"  // the step reduced the violation, ignoring the objective
+	RuleRestoration Rule = "restoration"  // the step reduced the violation, ignoring the objective; in Algorithm 2.1, it went back to the best iterate
 	RuleRestart     Rule = "restart"      // the solve began again from another point
-	RuleCurvature   Rule = "curvature"    // the step left a stationary point along negative curvature
+	RuleCurvature   Rule = "curvature"    // the step left a stationary point along negative curvature; in Algorithm 2.1, where F′ is weakest
 )
 
 // Timings splits the wall time of a solve by phase.

@@ -42,7 +42,7 @@ func main() {
 // solve runs Algorithm 3.1 under the paper's rules of failure: 500 iterations, or over 10 backtracks in one.
 func solve(p problem, start model.Start, change func(*interior.Options)) interior.Result {
 	ctx := context.Background()
-	example, err := model.Example(context.Background(), p.name, p.grid, start)
+	example, err := model.Example(ctx, p.name, p.grid, start)
 	if err != nil {
 		log.Fatal(err)
 	}
