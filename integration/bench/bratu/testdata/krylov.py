@@ -32,11 +32,11 @@ def main() -> None:
         options={"SymmetricMode": True},
     )
     u = optimize.newton_krylov(
-        residual,
+        residual,  # type: ignore[arg-type,unused-ignore]
         np.zeros(side * side),
         inner_M=sparse.linalg.LinearOperator(jacobian.shape, factor.solve, dtype=float),
         f_tol=tolerance,
-        tol_norm=np.linalg.norm,
+        tol_norm=np.linalg.norm,  # type: ignore[arg-type,unused-ignore]
     )
     times = [time.perf_counter() - wall, time.process_time() - processor]
     sys.stdout.buffer.write(np.concatenate([times, u]).tobytes())
