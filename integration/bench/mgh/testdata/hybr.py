@@ -27,7 +27,7 @@ def main() -> None:
     # The default limits would stop hybr short of a residual of 1e-8 on systems that it can solve.
     options = {"xtol": 1e-15, "maxfev": 100_000}
     while line := sys.stdin.readline():
-        send("done", root(evaluate, parse(line), method="hybr", options=options).x)
+        send("done", root(evaluate, parse(line), method="hybr", options=options).x)  # type: ignore[call-overload,unused-ignore]
 
 
 if __name__ == "__main__":
