@@ -11,7 +11,7 @@ import (
 // auto takes Algorithm 3.1's steps while they work, and adds safeguards when they do not.
 //
 // It runs freely, with σ from a predictor, while ‖H‖ falls against its recent
-// maximum. Otherwise it holds μ and searches by a filter that sees the objective,
+// maximum. Otherwise it holds ρ and searches by a filter that sees the objective,
 // until ‖H‖ falls again (Nocedal, Wächter and Waltz). When no step is acceptable
 // it takes a detour: restoration of feasibility, or a new start.
 type auto struct {
@@ -21,21 +21,20 @@ type auto struct {
 	filter   filter
 	progress progress
 
-	convex   bool // a linear program, or a quadratic one that looks convex
-	clipping bool
-	flat     bool     // the objective has been constant, so only feasibility is sought
-	spare    unknowns // a second direction
-	goal     goal     // what delta solves
+	convex bool // a linear program, or a quadratic one that looks convex
+	flat   bool // the objective has been constant, so only feasibility is sought
 
-	trialAlpha float64 // where the trial point stands along Δv, or 0
-	defined    bool    // whether the model has a value there
+	goal       goal     // what Δv solves
+	spare      unknowns // a second direction
+	trialAlpha float64  // where along Δv the trial point has been fully evaluated, or 0
+	defined    bool     // whether the model has a value at the trial point
 
 	// detour, if set, makes the next trial point in place of a Newton step.
-	detour      func(context.Context, *step) error
-	restoration *restoration
-	proximity   []float64 // set if this solve is itself a restoration: what keeps each step near
-	restarts    int
-	escapes     int
+	detour            func(context.Context, *step) error
+	restoration       *restoration
+	restarts, escapes int
+	// proximity is set if this solve is itself a restoration. It weighs the change in each variable.
+	proximity []float64
 }
 
 func newAuto(s *solver) *auto {
@@ -43,55 +42,39 @@ func newAuto(s *solver) *auto {
 	return &auto{solver: s, flat: true, spare: s.form.newUnknowns()}
 }
 
+func (a *auto) isRestoration() bool { return a.proximity != nil }
+
 func (a *auto) stop(ctx context.Context) error {
 	a.progress.note(a.cur, a.quality, a.opts.AcceptableTol)
-	a.flat = a.flat && a.cur.raw.Objective == a.judge.startObjective && maxAbs(a.cur.gradient) == 0
-	if a.flat && a.k > 0 && a.quality.infeasibility <= a.opts.Tol && a.quality.error > a.opts.Tol {
-		if err := a.dropMultipliers(ctx); err != nil {
-			return err
-		}
+	if err := a.finishIfOnlyFeasibilityMatters(ctx); err != nil {
+		return err
 	}
 	switch {
 	case a.quality.error <= a.opts.Tol:
 		return a.confirmMinimum(ctx)
 	case a.progress.settled():
 		if a.quality.error <= a.opts.AcceptableTol {
-			if err := a.confirmMinimum(ctx); !a.isVerdict(err, newton.Optimal) {
+			if err := a.confirmMinimum(ctx); !hasStatus(err, newton.Optimal) {
 				return err
 			}
 		}
 		return a.nearlyOptimal()
 	case a.k > 0 && a.judge.unbounded(a.trial, a.cur):
 		return conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
-	case (a.best.age >= 200 || a.convex && a.best.class == feasible && a.progress.jammed >= 8) && a.restarts < 5 && a.proximity == nil:
+	case a.isWandering() && a.restarts < len(restartPlans) && !a.isRestoration():
 		a.detour = func(ctx context.Context, st *step) error { return a.restart(ctx, st, a.stuck()) }
 	}
 	return nil
 }
 
-// dropMultipliers ends a search for a feasible point, at which zero multipliers are exact.
-func (a *auto) dropMultipliers(ctx context.Context) error {
-	t := a.trial
-	copy(t.x, a.cur.x)
-	copy(t.s, a.cur.s)
-	clear(t.y)
-	clear(t.w)
-	defined, err := a.evaluate(ctx, t)
-	if a.flat = defined && maxAbs(t.raw.Hessian) == 0; !a.flat {
-		return err
-	}
-	a.cur, a.trial = t, a.cur
-	a.record()
-	return optimal()
-}
-
-func (a *auto) isVerdict(err error, status newton.Status) bool {
+func hasStatus(err error, status newton.Status) bool {
 	end, ok := errors.AsType[*verdict](err)
 	return ok && end.status == status
 }
 
-func (a *auto) nearlyOptimal() error {
-	return conclude(newton.Optimal, "optimal solution found, to a tolerance of %.1e: no step gets nearer to tol", a.best.quality.error)
+// isWandering reports whether steps are still accepted, but lead nowhere.
+func (a *auto) isWandering() bool {
+	return a.best.age >= 200 || a.convex && a.best.class == feasible && a.progress.jammed >= 8
 }
 
 func (a *auto) direct(ctx context.Context, st *step) error {
@@ -101,10 +84,11 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 	}
 	a.steerBarrier()
 	a.system.linearize(a.cur)
-	if a.proximity != nil {
+	if a.isRestoration() {
+		// The first steps stay near where restoration began; later ones may go as far as they must.
 		diagonal := a.system.diagonal[:len(a.proximity)]
 		addScaled(diagonal, diagonal, math.Sqrt(a.barrier.mu), a.proximity)
-		addScaled(a.proximity, a.proximity, float64(0.6)-1, a.proximity)
+		addScaled(a.proximity, a.proximity, -0.4, a.proximity)
 	}
 	found, err := a.correctInertia(ctx, st)
 	if err == nil && !found {
@@ -116,44 +100,25 @@ func (a *auto) direct(ctx context.Context, st *step) error {
 
 // limit keeps s and w positive by a share of their values, which stands in for (45) and (46).
 func (a *auto) limit(ctx context.Context, st *step) error {
-	if a.detour == nil {
-		st.Alpha, st.DualAlpha = a.stepLengths(a.delta)
-		if a.convex && float64(0) > 0 && len(a.system.hessianSlot) > 0 {
-			st.DualAlpha = min(st.DualAlpha, float64(0)*st.Alpha)
-		}
-		if err := a.reach(ctx, st); err != nil {
-			return err
-		}
-		a.progress.jammed = (a.progress.jammed + 1) * btoi(st.Alpha < 1e-2)
+	if a.detour != nil {
+		return nil
 	}
-	return nil
-}
-
-func (a *auto) stepLengths(d unknowns) (primal, dual float64) {
-	tau := a.barrier.tau()
-	return stepToBoundary(a.cur.s, d.s, tau), stepToBoundary(a.cur.w, d.w, tau)
-}
-
-// stepToBoundary is the largest α ≤ 1 with v + αd ≥ (1 − τ)v.
-func stepToBoundary(v, d []float64, tau float64) float64 {
-	alpha := 1 / tau
-	d = d[:len(v)]
-	for k, value := range v {
-		if value+alpha*d[k] < 0 {
-			alpha = -value / d[k]
-		}
+	st.Alpha, st.DualAlpha = a.stepLengths(a.delta)
+	var err error
+	if a.opts.WarmStart && !st.skipTest && st.Regularization == 0 {
+		err = a.reach(ctx, st)
 	}
-	return min(1, tau*alpha)
+	a.progress.jammed = (a.progress.jammed + 1) * btoi(st.Alpha < 1e-2)
+	return err
 }
 
 func (a *auto) moveTrial(ctx context.Context, st *step, alpha float64) (float64, error) {
-	if alpha == a.trialAlpha {
-		return a.trial.norm, nil
+	if alpha != a.trialAlpha {
+		if err := a.place(ctx, a.delta, alpha, st.DualAlpha, Hessians); err != nil || !a.defined {
+			return math.NaN(), err
+		}
+		a.trialAlpha = alpha
 	}
-	if err := a.place(ctx, a.delta, alpha, st.DualAlpha, Hessians); err != nil || !a.defined {
-		return math.NaN(), err
-	}
-	a.trialAlpha = alpha
 	if a.misleads() {
 		return math.NaN(), nil
 	}
@@ -165,40 +130,10 @@ func (a *auto) misleads() bool {
 	if a.convex {
 		return false
 	}
-	worstViolation, worstObjective := a.progress.recentWorst()
-	if a.trial.violation > a.filter.ceiling {
-		return true
-	}
-	return a.trial.violation >= worstViolation && a.trial.objective > worstObjective && a.merit(a.trial) > a.merit(a.cur)
-}
-
-// place puts the trial point along d and evaluates it up to the given order.
-func (a *auto) place(ctx context.Context, d unknowns, alpha, dualAlpha float64, order Order) (err error) {
 	t := a.trial
-	alphaLambda := alpha
-	if a.convex || float64(3) == 2 {
-		alphaLambda = dualAlpha
-	}
-	if float64(3) == 3 && !a.convex && dualAlpha > 0 {
-		alphaLambda = a.lambdaStep(d, alpha, dualAlpha)
-	}
-	t.move(a.cur, d, alpha, alphaLambda, dualAlpha)
-	if a.clipping {
-		t.clip(a.cur, float64(0.01))
-	}
-	t.stayInside()
-	t.keepNearCentre(a.barrier.mu)
-	if a.defined, err = a.model.at(ctx, t, order); !a.defined {
-		return err
-	}
-	if !a.convex {
-		t.resetSlacks()
-	}
-	t.measurePrimal()
-	if order == Hessians {
-		t.measureDual()
-	}
-	return nil
+	violation, objective := a.progress.recentWorst()
+	return t.violation > a.filter.ceiling ||
+		t.violation >= violation && t.objective > objective && a.merit(t) > a.merit(a.cur)
 }
 
 func (a *auto) rescue(ctx context.Context, st *step) error {
@@ -215,61 +150,22 @@ func (a *auto) rescue(ctx context.Context, st *step) error {
 	return a.detour(ctx, st)
 }
 
-// tameMultipliers fits λ afresh once it has run away: a shifted matrix inflates λ, which calls for a larger shift.
-func (a *auto) tameMultipliers(ctx context.Context, st *step) error {
-	t := a.trial
-	if st.Regularization == 0 || len(a.form.equalities) == 0 ||
-		maxAbs(t.dual) < float64(1e3)*max(1, maxAbs(t.gradient), maxAbs(t.w)) {
-		return nil
+func (a *auto) nearlyOptimal() error {
+	return conclude(newton.Optimal, "optimal solution found, to a tolerance of %.1e: no step gets nearer to tol", a.best.quality.error)
+}
+
+// stuck is the verdict when nothing is left to try.
+func (a *auto) stuck() error {
+	if !a.defined && a.model.undefined != nil {
+		return a.lostDomain(nil)
 	}
-	if err := a.fitEqualityMultipliers(ctx, t); err != nil {
+	return conclude(newton.Stalled, "no step makes progress; check that the model is smooth and well scaled, or try another start")
+}
+
+// lostDomain explains an evaluation that failed where no shorter step can help.
+func (a *auto) lostDomain(err error) error {
+	if err != nil {
 		return err
 	}
-	a.shifts.last = min(a.shifts.last, 1)
-	return a.mustEvaluate(ctx, t)
-}
-
-// mustEvaluate evaluates a point whose x the model has accepted before.
-func (a *auto) mustEvaluate(ctx context.Context, p *point) (err error) {
-	if a.defined, err = a.evaluate(ctx, p); !a.defined {
-		return a.lostDomain(err)
-	}
-	return nil
-}
-
-// stayInside undoes the rounding that can put x on or past a bound while its slack is positive.
-func (p *point) stayInside() {
-	for k, at := range p.form.sides[:p.form.boundSides] {
-		if distance := p.distance(at); distance < 0.5*p.s[k] && p.s[k] < 1e-8*(1+math.Abs(at.bound)) || distance <= 0 {
-			p.x[at.body] = at.bound + at.sign*p.s[k]
-			if distance := p.distance(at); distance <= 0 || p.x[at.body] <= p.form.lower[at.body] || p.x[at.body] >= p.form.upper[at.body] {
-				p.x[at.body] = math.Nextafter(at.bound, at.sign*math.Inf(1))
-			}
-		}
-	}
-}
-
-// keepNearCentre holds each product sᵢwᵢ within a wide band around μ.
-func (p *point) keepNearCentre(mu float64) {
-	const band = 1e10
-	for k, s := range p.s {
-		if product := s * p.w[k]; product < mu/band {
-			p.w[k] = mu / band / s
-		} else if product > mu*band && product > band {
-			p.w[k] = mu * band / s
-		}
-	}
-}
-
-// resetSlacks raises a row's slack to the row's true distance from its bound,
-// which lowers both the violation and the barrier.
-func (p *point) resetSlacks() {
-	f := p.form
-	mode := float64(1)
-	for k := f.boundSides; k < len(f.sides); k++ {
-		at := f.sides[k]
-		if distance := p.distance(at); at.lone && (distance > p.s[k] && mode > 0 || mode == 2 && distance > 0.5*p.s[k]) {
-			p.s[k] = distance
-		}
-	}
+	return a.undefinedAt("however short the step", "bound the variables so that they stay inside its domain")
 }

@@ -68,6 +68,9 @@ var troubles = map[string]struct {
 		statement: statement{variables: vars(free("u", 0.8), free("v", 0.6)), objective: "2*(u^2+v^2-1) - u", rows: []string{"u^2 + v^2 = 1"}},
 		x:         []float64{1, 0}, duals: []float64{1.5},
 	},
+	"a correction must not leap past the near root": {
+		statement: statement{variables: vars(free("x", 1)), objective: "0.001*x", rows: []string{"x^2 = 9"}}, x: []float64{3},
+	},
 	"range row": {
 		statement: statement{variables: vars(free("u", 0), free("v", 0)), objective: "(u-3)^2 + (v-3)^2", rows: []string{"1 <= u + v <= 2"}},
 		x:         []float64{1, 1}, duals: []float64{-4},
@@ -113,11 +116,13 @@ func TestAStationaryStartThatIsNoMinimumIsLeft(t *testing.T) {
 		"saddle in a box":    {statement{variables: vars(within("u", 0, -1, 1), within("v", 0, -1, 1)), objective: "u*v"}, -1},
 		"maximum on a curve": {statement{variables: vars(free("u", 0), free("v", 1)), objective: "v", rows: []string{"u^2 + v^2 = 1"}}, -1},
 	} {
-		t.Run(name, func(t *testing.T) {
-			r, _ := run(t, c.problem(t), nil)
-			wantStatus(t, r, newton.Optimal)
-			wantNear(t, "objective", []float64{r.Objective}, []float64{c.minimum}, 1e-6)
-		})
+		for _, inner := range interior.InnerAuto.Choices() {
+			t.Run(name+"/"+inner, func(t *testing.T) {
+				r, _ := run(t, c.problem(t), func(o *interior.Options) { o.Inner = interior.InnerName(inner) })
+				wantStatus(t, r, newton.Optimal)
+				wantNear(t, "objective", []float64{r.Objective}, []float64{c.minimum}, 1e-6)
+			})
+		}
 	}
 }
 

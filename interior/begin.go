@@ -27,6 +27,11 @@ func (s *solver) begin(ctx context.Context) error {
 	if s.judge.violatesConstantRow(s.cur, s.opts.AcceptableTol) {
 		return conclude(newton.Infeasible, "a row that depends on no free variable is outside its bounds")
 	}
+	if s.system.inner == nil { // built now, so that the caller can be told which it is
+		s.system.linearize(s.cur)
+		s.system.setDiagonal(shift{})
+		return s.system.buildInner(ctx)
+	}
 	return nil
 }
 
@@ -45,7 +50,7 @@ func (s *solver) announce() {
 	d := s.form.user
 	started := Started{
 		Variables: len(d.Start), JacobianEntries: d.Jacobian.Len(), HessianEntries: d.Hessian.Len(),
-		Inner: s.opts.innerName(&s.system.kkt), Threads: s.opts.Threads,
+		Inner: s.opts.nameOf(s.system.inner), Threads: s.opts.Threads,
 		ResidualNorm: s.cur.norm, Measures: s.quality.Measures, Warnings: s.warnings,
 	}
 	for i, lower := range d.RowLower {

@@ -40,7 +40,11 @@ func SolveKKT(
 	}
 	ctx, cancel := opts.limitTime(ctx)
 	defer cancel()
-	inner, err := opts.innerFactory(k)(ctx, k, opts)
+	if opts.Inner == InnerAuto {
+		opts.Inner = InnerDirect // which also gives the inertia
+	}
+	build, _ := opts.inner()
+	inner, err := build(ctx, k, opts)
 	if err != nil {
 		return KKTResult{}, err
 	}
@@ -50,7 +54,7 @@ func SolveKKT(
 	if _, err := inner.Update(ctx); err != nil {
 		return KKTResult{}, err
 	}
-	result := KKTResult{Inner: opts.innerName(k), Converged: true}
+	result := KKTResult{Inner: opts.nameOf(inner), Converged: true}
 	for index, b := range rhs {
 		x, iterations, tol := make([]float64, k.Cols), 0, opts.Tol*norm2(b)
 		_, err := inner.Solve(ctx, x, b, tol, func(residual float64) {

@@ -24,6 +24,11 @@ func (s *solver) findDescent(ctx context.Context) (bend float64, err error) {
 	if size == 0 {
 		return 0, nil
 	}
+	usual := system.inner
+	defer func() { system.inner = usual }()
+	if system.inner, err = withInertia(ctx, usual, &system.kkt, s.opts); err != nil {
+		return 0, err
+	}
 	noise := 1e-4 * max(size, 1e-2*maxAbs(s.cur.gradient))
 	by := shift{primal: noise, dual: 1e-10}
 	for {

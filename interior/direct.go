@@ -16,6 +16,7 @@ type direct struct {
 	k        *KKT
 	opts     Options
 	symbolic *sparse.Symbolic
+	paired   bool // the rows are those of a discretised operator
 	scaled   *equilibration
 	refiner  *refiner
 
@@ -24,6 +25,7 @@ type direct struct {
 	factor  interface{ Solve([]float64) } // whichever is current, or nil after a breakdown
 	inertia sparse.Inertia
 
+	sturdy            bool  // the usual shift was lost to cancellation
 	pivotFor, penalty int   // how many more matrices get pivoting, and how many the next failure adds
 	snowballed        bool  // pivoting filled in without limit, so it is not tried again
 	reserved          int64 // for the pivoted factor
@@ -34,11 +36,12 @@ func newDirect(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 }
 
 func buildDirect(ctx context.Context, k *KKT, opts Options) (*direct, error) {
-	symbolic, err := analyze(ctx, k.Pattern, k.pairRows(), opts)
+	pairs := k.pairRows()
+	symbolic, err := analyze(ctx, k.Pattern, pairs, opts)
 	if err != nil {
 		return nil, err
 	}
-	d := &direct{k: k, opts: opts, symbolic: symbolic, scaled: newEquilibration(k), penalty: 4}
+	d := &direct{k: k, opts: opts, symbolic: symbolic, paired: pairs != nil, scaled: newEquilibration(k), penalty: 4}
 	d.refiner = newRefiner(k, d.applyInverse, 10)
 	return d, nil
 }
@@ -65,17 +68,7 @@ func (d *direct) Update(ctx context.Context) (Curvature, error) {
 
 func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	d.scaled.update(d.k)
-	for j := range d.k.Cols {
-		if j < d.k.Primal {
-			if v := &d.scaled.values[d.k.ColStart[j+1]-1]; *v > 1e-3 {
-				*v += float64(1e-13)
-			} else {
-				*v += float64(1e-9)
-			}
-		} else {
-			d.scaled.values[d.k.ColStart[j+1]-1] -= float64(1e-9)
-		}
-	}
+	d.shiftDiagonal()
 	if d.static == nil {
 		d.static = d.symbolic.NewLDL(d.opts.Threads)
 	}
@@ -85,13 +78,40 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	if err = d.adopt(d.static, err); err != nil {
 		return UnknownCurvature, err
 	}
-	if d.curvature() == Singular && !d.snowballed { // the shifted matrix is not, so the fixed order has failed
+	switch { // The shifted matrix is not singular, so if it seems to be, the fixed order has failed.
+	case d.curvature() != Singular:
+		return d.curvature(), nil
+	case !d.sturdy && d.k.Primal < d.k.Cols:
+		d.sturdy = true
+		return d.factorizeStatic(ctx)
+	case d.snowballed:
+		return Singular, nil
+	default:
 		return d.fallBack(ctx)
 	}
-	return d.curvature(), nil
+}
+
+// shiftDiagonal makes the scaled matrix quasidefinite where its diagonal vanishes.
+func (d *direct) shiftDiagonal() {
+	const slight, usual, sturdy = 1e-13, 1e-9, 1e-6
+	weak := usual
+	if d.sturdy {
+		weak = sturdy
+	}
+	for j, end := range d.k.ColStart[1:] {
+		switch diagonal := &d.scaled.values[end-1]; {
+		case j >= d.k.Primal:
+			*diagonal -= usual
+		case *diagonal > 1e-3 || d.k.Primal == d.k.Cols:
+			*diagonal += slight
+		default:
+			*diagonal += weak
+		}
+	}
 }
 
 func (d *direct) fallBack(ctx context.Context) (Curvature, error) {
+	d.sturdy = false
 	d.pivotFor, d.penalty = d.penalty, min(2*d.penalty, 1<<20)
 	return d.factorizePivoted(ctx)
 }
@@ -99,7 +119,7 @@ func (d *direct) fallBack(ctx context.Context) (Curvature, error) {
 func (d *direct) factorizePivoted(ctx context.Context) (Curvature, error) {
 	if d.pivoted == nil {
 		d.pivoted = d.symbolic.NewPivotedLDL(d.opts.Threads)
-		d.pivoted.Threshold, d.pivoted.Reserve = float64(1e-6), d.reserve
+		d.pivoted.Threshold, d.pivoted.Reserve = 1e-6, d.reserve
 	}
 	d.scaled.update(d.k)
 	var err error

@@ -2,69 +2,68 @@ package interior
 
 import "math"
 
-// equilibration scales a KKT matrix symmetrically so that the largest entry of
-// every row is near 1 (Ruiz), which gives pivot thresholds a meaning.
+// equilibration scales a KKT matrix symmetrically so that no entry exceeds 1 and
+// each row has one near it, which gives shifts and pivot thresholds a meaning.
 type equilibration struct {
-	scale, largest []float64
-	values         []float64 // of S·K·S
+	scale  []float64
+	values []float64 // of S·K·S
 }
 
 func newEquilibration(k *KKT) *equilibration {
-	return &equilibration{make([]float64, k.Cols), make([]float64, k.Cols), make([]float64, k.Len())}
+	return &equilibration{make([]float64, k.Cols), make([]float64, k.Len())}
 }
 
+// update scales each variable by the root of its largest entry, and then each row by its largest.
 func (e *equilibration) update(k *KKT) {
-	fill(e.scale, 1)
-	if g := float64(0); g > 0 {
-		sum, count := 0, 0
-		for j := range k.Primal {
-			if d := *k.diagonal(j); d != 0 {
-				_, exp := math.Frexp(d)
-				sum, count = sum+exp, count+1
-			}
-		}
-		gamma := math.Exp2(-g * float64(sum) / float64(2*max(1, count)))
-		fill(e.scale[:k.Primal], gamma)
-		fill(e.scale[k.Primal:], 1/gamma)
-	}
-	for pass := range 6 {
-		if spread := e.sweep(k); pass > 0 && spread < 16 {
-			break
-		}
-	}
-	for j, scale := range e.scale {
+	largest := e.scale[:k.Primal]
+	clear(largest)
+	for j := range largest {
 		rows, values := k.Column(j)
-		scaled := e.values[k.ColStart[j]:][:len(rows)]
 		for p, i := range rows {
-			scaled[p] = values[p] * e.scale[i] * scale
+			size := math.Abs(values[p])
+			largest[i], largest[j] = larger(largest[i], size), larger(largest[j], size)
+		}
+	}
+	from := k.ColStart[k.Primal]
+	values := k.Values[from:]
+	for p, i := range k.RowIndex[from:] {
+		if int(i) < len(largest) {
+			largest[i] = larger(largest[i], math.Abs(values[p]))
+		}
+	}
+	for j, size := range largest {
+		e.scale[j] = inverse(math.Sqrt(size))
+	}
+
+	for j := range e.scale {
+		rows, values := k.offDiagonal(j)
+		scaled, size := e.values[k.ColStart[j]:k.ColStart[j+1]], 0.0
+		for p, i := range rows {
+			scaled[p] = values[p] * e.scale[i]
+			size = larger(size, math.Abs(scaled[p]))
+		}
+		diagonal := *k.diagonal(j)
+		if j >= k.Primal {
+			e.scale[j] = inverse(larger(size, math.Sqrt(-diagonal)))
+		}
+		scaled[len(rows)] = diagonal * e.scale[j]
+		for p := range scaled {
+			scaled[p] *= e.scale[j]
 		}
 	}
 }
 
-// sweep divides each row and column by the root of its largest entry, and returns how far from 1 those were.
-func (e *equilibration) sweep(k *KKT) (spread float64) {
-	for j, scale := range e.scale {
-		rows, values := k.Column(j)
-		largest := 0.0
-		for p, i := range rows {
-			size := math.Abs(values[p]) * e.scale[i] * scale
-			largest = larger(largest, size)
-			e.largest[i] = larger(e.largest[i], size)
-		}
-		e.largest[j] = largest // only later columns add to it
+// inverse is 1/size, or 1 for an empty row.
+func inverse(size float64) float64 {
+	if size > 1e-100 {
+		return 1 / size
 	}
-	for j, largest := range e.largest {
-		if largest > 1e-200 {
-			e.scale[j] /= math.Sqrt(largest)
-			spread = larger(spread, 1/largest)
-		}
-	}
-	return spread
+	return 1
 }
 
 // apply sets dst = S·x.
 func (e *equilibration) apply(dst, x []float64) {
-	x = x[:len(e.scale)]
+	x, dst = x[:len(e.scale)], dst[:len(e.scale)]
 	for j, scale := range e.scale {
 		dst[j] = scale * x[j]
 	}

@@ -80,7 +80,7 @@ func ExampleInnerSolver() {
 		Variables:   []model.Variable{{Name: "x"}, {Name: "y"}},
 		Objective:   "(x-2)^2 + (y-1)^2",
 		Constraints: []model.Constraint{{Formula: "x + y <= 1"}},
-	}).Problem(model.Limits{})
+	}).Problem(context.Background(), model.Limits{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -132,19 +132,6 @@ func (f *form) listSides() {
 	}
 }
 
-// scale multiplies the objective and the rows by positive factors.
-func (f *form) scale(objective float64, rows []float64) {
-	f.objectiveScale *= objective
-	for i, factor := range rows {
-		f.rowScale[i] *= factor
-		f.lower[f.n+i] *= factor
-		f.upper[f.n+i] *= factor
-	}
-	for k := f.boundSides; k < len(f.sides); k++ {
-		f.sides[k].bound *= rows[int(f.sides[k].body)-f.n]
-	}
-}
-
 func (f *form) isEquality(row int) bool { return f.lower[f.n+row] == f.upper[f.n+row] }
 
 // hasInterior is false for bounds that are equal, or too close for a point to lie between them.

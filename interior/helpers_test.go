@@ -34,7 +34,7 @@ func (s statement) problem(t testing.TB) interior.Problem {
 	for i, row := range s.rows {
 		f.Constraints = append(f.Constraints, model.Constraint{Name: string(rune('a' + i)), Formula: row})
 	}
-	p, err := f.Problem(model.Limits{})
+	p, err := f.Problem(t.Context(), model.Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +52,7 @@ const hs71Objective = 17.0140173
 
 func example(t testing.TB, name string, grid int) interior.Problem {
 	t.Helper()
-	p, err := model.Example(name, grid, model.IterativeStart)
+	p, err := model.Example(t.Context(), name, grid, model.IterativeStart)
 	if err != nil {
 		t.Fatal(err)
 	}

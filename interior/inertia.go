@@ -9,11 +9,14 @@ import (
 
 // shifter remembers what the last matrices needed to get the inertia of a minimum.
 type shifter struct {
-	first     float64 // the shift to try when none has been needed yet
-	last      float64 // the latest primal shift that was not zero
-	streak    int     // iterations in a row that needed one
-	certain   bool    // the last matrix was near a solution, and its inertia was known
-	dependent int     // iterations in a row that needed a dual shift
+	first float64 // the primal shift to try when none has been needed yet
+	last  float64 // the latest primal shift that was not zero
+	// proximal·ρ is always added to D. That bounds the multipliers where the feasible set has no interior.
+	proximal float64
+
+	streak    int  // iterations in a row that needed a primal shift
+	dependent int  // iterations in a row that needed a dual one
+	certain   bool // the last matrix was near a solution, and its inertia was known
 }
 
 // correctInertia finds the step, shifting A's diagonal until it has positive curvature
@@ -21,13 +24,13 @@ type shifter struct {
 func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err error) {
 	const largest = 1e40
 	h := &a.shifts
-	dual := float64(1e-8) * math.Pow(min(1, a.barrier.mu), 0.25)
-	by := shift{dual: min(dual/2, float64(1e-8)*a.barrier.mu)}
+	dual := 1e-8 * math.Pow(min(1, a.barrier.mu), 0.25)
+	by := shift{dual: h.proximal * min(0.5, a.barrier.mu)}
 	if h.dependent >= 3 {
-		by.dual = dual
+		by.dual = max(by.dual, dual)
 	}
 	if h.streak >= 3 && h.streak%3 != 0 {
-		by.primal = h.next(0)
+		by.primal = h.next(0) // the unshifted matrix would most likely fail again
 	}
 	for by.primal < largest {
 		curvature, err := a.tryShift(ctx, st, by)

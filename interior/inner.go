@@ -44,12 +44,14 @@ const (
 var innerSolvers = []struct {
 	name  InnerName
 	build InnerFactory
+	// exactRows says that the rows' block of the residual is all but zero from the first iteration.
+	exactRows bool
 }{
-	{InnerDirect, newDirect},
-	{InnerHestenes, newHestenes},
-	{InnerPCG, newPCG},
-	{InnerMINRES, newMINRES},
-	{InnerGMRES, newGMRES},
+	{InnerDirect, newDirect, true},
+	{InnerHestenes, newHestenes, true},
+	{InnerPCG, newPCG, true},
+	{InnerMINRES, newMINRES, false},
+	{InnerGMRES, newGMRES, false},
 }
 
 // Choices lists the valid names.
@@ -61,8 +63,24 @@ func (InnerName) Choices() []string {
 	return names
 }
 
-// innerName is the solver that the options mean for k.
-func (o Options) innerName(k *KKT) InnerName {
+// inner looks up the solver that the options mean.
+func (o Options) inner() (build InnerFactory, exactRows bool) {
+	if o.NewInner != nil {
+		return o.NewInner, false
+	}
+	for _, solver := range innerSolvers {
+		if solver.name == o.Inner {
+			return solver.build, solver.exactRows
+		}
+	}
+	return newChosen, true
+}
+
+// nameOf names a solver that was built for these options. inner may be nil.
+func (o Options) nameOf(inner InnerSolver) InnerName {
+	if c, ok := inner.(*chosen); ok {
+		return c.name
+	}
 	switch {
 	case o.NewInner != nil:
 		return "custom"
@@ -71,13 +89,4 @@ func (o Options) innerName(k *KKT) InnerName {
 	default:
 		return o.Inner
 	}
-}
-
-func (o Options) innerFactory(k *KKT) InnerFactory {
-	for _, solver := range innerSolvers {
-		if solver.name == o.innerName(k) {
-			return solver.build
-		}
-	}
-	return o.NewInner
 }

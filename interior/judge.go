@@ -19,7 +19,7 @@ type quality struct {
 	dualScale     float64
 }
 
-// gapAllowance is how much looser the test is on the duality gap, which is a sum over all bounds.
+// gapAllowance is how much looser than tol the test is on the duality gap, which is a sum over all bounds.
 const gapAllowance = 10
 
 func (j *judge) start(p *point) {
@@ -66,8 +66,11 @@ func (j *judge) assess(p *point) quality {
 		looseness *= 100 // a slack and its multiplier may each be off by the root of this, so it gets no leniency
 	}
 	q.Complementarity = unscale * worst
-	q.error = max(q.infeasibility, q.Dual/q.dualScale, looseness,
-		unscale*gap/(gapAllowance*max(1, math.Abs(q.Objective))))
+	gap *= unscale / max(1, math.Abs(q.Objective))
+	if gap <= gapAllowance*j.tol {
+		gap /= gapAllowance
+	}
+	q.error = max(q.infeasibility, q.Dual/q.dualScale, looseness, gap)
 	return q
 }
 

@@ -53,6 +53,9 @@ func (m *paper) direct(ctx context.Context, st *step) error {
 	v, o := m.cur, m.opts
 	st.Sigma = min(max(min(0.2, 100*v.gap), 0.5*(1-m.lastAlpha)*(1-m.lastAlpha), o.SigmaMin), o.SigmaMax)
 	st.Delta = min(o.DeltaMax, (st.Sigma-o.DeltaTilde)/math.Sqrt2) // the most that Step 2 allows, as τ₂ ≤ 1
+	if _, exactRows := o.inner(); !exactRows {
+		st.Delta *= 1e-3 // with so small a τ₂, (46) does not stop a residual left in the rows from stalling the method
+	}
 	if p := float64(len(v.s)); p > 0 {
 		st.Mu = v.mu() + o.MuShare*(st.ReferenceNorm/math.Sqrt(p)-v.mu()) // (43)
 	}

@@ -17,13 +17,6 @@ func (f *form) newUnknowns() unknowns {
 	return unknowns{make([]float64, f.n), make([]float64, f.m), make([]float64, p), make([]float64, p)}
 }
 
-func (v unknowns) copyFrom(other unknowns) {
-	copy(v.x, other.x)
-	copy(v.y, other.y)
-	copy(v.w, other.w)
-	copy(v.s, other.s)
-}
-
 // point is an iterate with the scaled model's values there, and the blocks of H(v) in (33).
 type point struct {
 	unknowns

@@ -7,18 +7,19 @@ import (
 
 // progress watches the recent iterates for signs that the method is getting nowhere.
 type progress struct {
-	recent    []sample // since the barrier last ran freely, latest last
-	memory    int
-	tinySteps int // steps in a row too small to change the iterate
+	memory int
+	recent []sample // since the barrier was last released, latest last
 
-	advancing bool
-	frontier  filter
+	frontier  filter // the violations and objectives reached so far
+	advancing bool   // the latest iterate is beyond that frontier
+
+	tinySteps int // steps in a row too small to change the iterate
 	jammed    int // steps in a row that the bounds cut very short
 
 	leastError float64 // of the optimality test, once acceptable
-	idle       int     // iterations since that last halved
+	idle       int     // iterations since that last fell by a useful share
 
-	violationMark float64 // θ when it last fell by a useful share
+	violationMark float64 // θ when it last changed by a useful share
 	blocked       int     // iterations since then
 }
 
@@ -28,20 +29,21 @@ type sample struct{ norm, violation, objective float64 }
 const patience = 12
 
 func newProgress(memory int) progress {
-	return progress{memory: memory, recent: make([]sample, 0, max(patience, memory+1)+1)}
+	return progress{
+		memory: memory, recent: make([]sample, 0, max(patience, memory+1)+1),
+		frontier: filter{ceiling: math.Inf(1), entries: make([]filterEntry, 0, patience)},
+	}
 }
 
 func (g *progress) note(p *point, q quality, acceptable float64) {
-	if len(g.recent) > max(patience, g.memory+1) {
+	if len(g.recent) == cap(g.recent) {
 		g.recent = slices.Delete(g.recent, 0, 1)
 	}
 	g.recent = append(g.recent, sample{p.norm, p.violation, p.objective})
-
-	e := filterEntry{p.violation, p.objective}
-	g.frontier.ceiling = math.Inf(1)
-	if g.advancing = g.frontier.admits(e); g.advancing {
-		g.frontier.add(filterEntry{e.violation * float64(0.99), e.merit - float64(0.01)*p.gap})
+	if g.advancing = g.frontier.admits(filterEntry{p.violation, p.objective}); g.advancing {
+		g.frontier.add(filterEntry{0.99 * p.violation, p.objective - 0.01*p.gap})
 	}
+
 	if q.error <= acceptable && (g.leastError == 0 || q.error < 0.7*g.leastError) {
 		g.leastError, g.idle = q.error, 0
 	} else if g.leastError > 0 {
@@ -88,7 +90,7 @@ func (g *progress) recentWorst() (violation, objective float64) {
 	return violation, objective
 }
 
-// lost reports whether ‖H‖ has risen above its recent maximum, or all but stopped falling.
+// lost reports whether ‖H‖ has all but stopped falling, or has risen above its recent maximum for no gain.
 func (g *progress) lost(convex bool) bool {
 	last := len(g.recent) - 1
 	if last < 0 {
@@ -96,8 +98,5 @@ func (g *progress) lost(convex bool) bool {
 	}
 	norm := g.recent[last].norm
 	crawling := last >= patience && norm > 0.9*g.recent[last-patience].norm
-	if float64(1) > 0 && g.advancing {
-		return g.tinySteps > 0 || crawling && float64(1) == 1
-	}
-	return crawling || g.tinySteps > 0 || !convex && last >= 1 && !(norm < g.reference())
+	return crawling || g.tinySteps > 0 || !convex && !g.advancing && !(norm < g.reference())
 }

@@ -17,7 +17,6 @@ type restoration struct {
 	last    Iteration // the inner solve's latest step
 	target  float64   // the violation at which the outer solve may resume
 	origin  int       // the outer iteration at which the inner solve last started
-	entries int       // how often restoration has been needed
 }
 
 // restoreOrRestart is the detour taken when the line search has failed.
@@ -26,7 +25,7 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 	switch {
 	case a.best.class == nearlyOptimal:
 		return a.nearlyOptimal()
-	case a.proximity != nil:
+	case a.isRestoration():
 		return conclude(newton.Stalled, "no step reduces the violation")
 	case a.convex && a.best.class >= feasible, a.quality.infeasibility <= a.opts.Tol && a.cur.violation <= 1e-2*a.filter.small:
 		return a.restart(ctx, st, a.stuck())
@@ -42,12 +41,11 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 		a.hold()
 	}
 	a.filter.add(filterEntry{a.cur.violation, a.merit(a.cur)})
-	r.entries++
-	r.target = float64(0.9) * a.cur.violation
+	r.target = 0.9 * a.cur.violation
 	if a.convex {
 		r.target = 0 // settle once and for all whether it is feasible
 	} else if a.isBlocked() {
-		r.target = float64(1e-3) * a.cur.violation
+		r.target = 1e-3 * a.cur.violation
 	}
 	if err := r.start(ctx); err != nil {
 		return err
@@ -56,25 +54,10 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 	return r.step(ctx, st)
 }
 
-func (a *auto) stuck() error {
-	if !a.defined && a.model.undefined != nil {
-		return a.lostDomain(nil)
-	}
-	return conclude(newton.Stalled, "no step makes progress; check that the model is smooth and well scaled, or try another start")
-}
-
-// lostDomain explains an evaluation that failed where no shorter step can help.
-func (a *auto) lostDomain(err error) error {
-	if err != nil {
-		return err
-	}
-	return a.undefinedAt("however short the step", "bound the variables so that they stay inside its domain")
-}
-
 func newRestoration(outer *auto) (*restoration, error) {
 	r := &restoration{outer: outer, problem: newElastic(outer.solver)}
 	opts := outer.opts
-	opts.MaxIter, opts.ReportIterates = math.MaxInt, false
+	opts.MaxIter, opts.ReportIterates, opts.WarmStart = math.MaxInt, false, false
 	s, err := newSolver(r.problem, opts, outer.work)
 	if err != nil {
 		return nil, err
@@ -84,72 +67,6 @@ func newRestoration(outer *auto) (*restoration, error) {
 	r.inner = s.mode.(*auto)
 	r.inner.proximity = make([]float64, outer.form.n)
 	return r, nil
-}
-
-// start puts the inner solve at the outer iterate, with the springs where the barrier is least for that x.
-func (r *restoration) start(ctx context.Context) error {
-	a, from, v := r.inner, r.outer.cur, r.inner.cur
-	f := r.outer.form
-	mu := max(r.outer.barrier.mu, maxAbs(from.primal.rows), maxAbs(from.primal.sides))
-	for j, x := range from.x {
-		v.x[j], a.proximity[j] = x, float64(1)/max(1, x*x)
-	}
-	excess := append([]float64(nil), from.primal.rows...)
-	for k := f.boundSides; k < len(f.sides); k++ {
-		excess[int(f.sides[k].body)-f.n] = f.sides[k].sign * from.primal.sides[k]
-	}
-	for k, s := range r.problem.springs {
-		half, needed := mu/elasticCost, -s.sign*excess[s.row]
-		if root := math.Hypot(half, needed); needed > 0 {
-			v.x[f.n+k] = (half + needed + root) / 2
-		} else {
-			v.x[f.n+k] = (half + half*half/(root-needed)) / 2
-		}
-	}
-	springs := len(r.problem.springs)
-	copy(v.s, from.s[:f.boundSides])
-	copy(v.s[f.boundSides:], v.x[f.n:])
-	copy(v.s[f.boundSides+springs:], from.s[f.boundSides:])
-	for k, s := range v.s {
-		v.w[k] = min(mu/s, elasticCost)
-		if k < f.boundSides && float64(0) == 1 {
-			v.w[k] = min(from.w[k], elasticCost)
-		}
-	}
-	clear(v.y)
-	if a.convex = f.user.Linear; a.convex {
-		if err := r.startAfresh(ctx); err != nil {
-			return err
-		}
-	}
-	if defined, err := a.evaluate(ctx, v); !defined {
-		return r.outer.lostDomain(err)
-	}
-	a.resetSafeguards(v)
-	a.barrier.mu, a.detour, a.escapes = mu, nil, 0
-	if float64(1) == 1 && !a.convex {
-		a.barrier.held, a.barrier.bar = true, float64(0)*v.norm
-	}
-	a.window = newton.NewWindow(a.opts.Memory)
-	a.best.forget()
-	a.judge.start(v)
-	a.record()
-	r.origin = r.outer.k
-	return nil
-}
-
-// startAfresh starts a linear restoration as any linear program, since the outer iterate has usually run far off.
-func (r *restoration) startAfresh(ctx context.Context) error {
-	a, v := r.inner, r.inner.cur
-	if !r.outer.convex {
-		return nil
-	}
-	clear(v.x)
-	clear(a.proximity)
-	if err := a.findDomain(ctx, v, coldPush); err != nil {
-		return err
-	}
-	return a.startCentred(ctx, v)
 }
 
 // step is the detour of a solve that is restoring.
@@ -209,18 +126,8 @@ func (r *restoration) resume(ctx context.Context) error {
 	a, t := r.outer, r.outer.trial
 	a.detour, a.progress.blocked = nil, 0
 	a.progress.forget()
-	switch float64(0) {
-	case 0:
-		for k, s := range t.s {
-			t.w[k] = min(a.barrier.mu/s, 1e3)
-		}
-	case 1:
-		fill(t.w, 1)
-	}
-	if float64(0) == 1 {
-		if err := a.fitEqualityMultipliers(ctx, t); err != nil {
-			return err
-		}
+	for k, s := range t.s {
+		t.w[k] = min(a.barrier.mu/s, 1e3)
 	}
 	return a.mustEvaluate(ctx, t)
 }
@@ -234,7 +141,6 @@ func (r *restoration) finish(ctx context.Context, st *step, end *verdict) error 
 		return a.restart(ctx, st, a.stuck())
 	case a.quality.infeasibility <= a.opts.AcceptableTol && a.k > r.origin:
 		a.filter.clear() // feasible, so only the filter's memory stood in the way
-		a.trial.copyFrom(a.cur.unknowns)
 		st.Rule, st.Alpha = newton.RuleRestoration, 0
 		if err := r.follow(ctx); err != nil {
 			return err

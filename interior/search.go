@@ -7,6 +7,9 @@ import (
 	"github.com/saddle/saddle/newton"
 )
 
+// heavyShift is a shift of A so large that the step does little but shrink.
+const heavyShift = 100
+
 // search is one filter line search (Wächter and Biegler, Algorithm A).
 type search struct {
 	*auto
@@ -14,38 +17,14 @@ type search struct {
 	slope float64 // of the barrier objective along Δv
 }
 
-// merit is the barrier objective φ.
-func (a *auto) merit(p *point) float64 {
-	logs, product, lone := 0.0, 1.0, 0.0
-	for k, s := range p.s {
-		if product *= s; product < 1e-100 || product > 1e100 { // one logarithm serves many slacks
-			logs, product = logs+math.Log(product), 1
-		}
-		if k < a.form.boundSides && a.form.sides[k].lone {
-			lone += s
-		}
-	}
-	return p.objective + a.barrier.mu*(damping*lone-logs-math.Log(product))
-}
-
-func (a *auto) meritSlope(d unknowns) float64 {
-	sum := 0.0
-	for k, s := range a.cur.s {
-		sum -= d.s[k] / s
-		if k < a.form.boundSides && a.form.sides[k].lone {
-			sum += damping * d.s[k]
-		}
-	}
-	return dot(a.cur.gradient, d.x) + a.barrier.mu*sum
-}
-
 // searchFilter looks for a step that reduces the barrier objective or the violation.
 func (a *auto) searchFilter(ctx context.Context, st *step) (accepted bool, err error) {
 	st.Rule = newton.RuleFilter
-	if a.isBlocked() && (a.convex || st.Alpha < 0.1) && a.proximity == nil {
+	if a.isBlocked() && (a.convex || st.Alpha < 0.1 || st.Regularization > heavyShift) && !a.isRestoration() {
 		return false, nil // the linearised rows and the bounds leave no room
 	}
-	if a.convex && float64(1) == 1 && (st.Alpha > 1e-8 || st.DualAlpha > 1e-4) && !a.barrier.held {
+	if a.convex && (st.Alpha > 1e-8 || st.DualAlpha > 1e-4) && !a.barrier.held {
+		// The linear model of a convex program is exact, so there is nothing to search for.
 		err := a.place(ctx, a.delta, st.Alpha, st.DualAlpha, Hessians)
 		return a.defined, err
 	}
@@ -75,12 +54,13 @@ func (a *auto) searchFilter(ctx context.Context, st *step) (accepted bool, err e
 	return s.trustNewton(ctx, st)
 }
 
-// isBlocked reports whether the violation has stopped falling, or the multipliers of a convex program diverge.
+// isBlocked reports whether the violation has stopped falling, or stands still while the multipliers diverge.
 func (a *auto) isBlocked() bool {
 	if a.convex {
 		return a.progress.blocked >= 15 || a.progress.blocked > 0 && a.cur.mu() > a.barrier.ceiling
 	}
-	return a.progress.blocked >= 25
+	runaway := a.shifts.streak >= 3 && a.shifts.last > heavyShift && maxAbs(a.cur.y) > 1e4*max(1, maxAbs(a.cur.gradient))
+	return a.progress.blocked >= 25 || a.progress.blocked > 0 && runaway
 }
 
 // isTiny reports whether Δv is lost in the rounding of the iterate.
@@ -123,10 +103,9 @@ func (s search) try(ctx context.Context, d unknowns, alpha, promised, dualAlpha 
 		accepted = armijo
 	} else {
 		soars := to.merit-s.from.merit > 1e5*max(1, math.Abs(s.from.merit))
-		accepted = s.from.margin().admits(to) && !soars
-		if worst, _ := s.progress.recentWorst(); float64(2) > 0 && !s.barrier.held && to.violation < float64(2)*worst && !soars {
-			accepted = true
-		}
+		worst, _ := s.progress.recentWorst()
+		tolerable := !s.barrier.held && to.violation < 2*worst // running freely, θ is nonmonotone too
+		accepted = (s.from.margin().admits(to) || tolerable) && !soars
 	}
 	if !accepted || !s.filter.admits(to) {
 		return false, nil
@@ -157,7 +136,7 @@ func (s search) correct(ctx context.Context, st *step) (accepted bool, err error
 			return false, err
 		}
 		addScaled(s.trial.dual, s.spare.x, -1, s.delta.x)
-		if norm2(s.trial.dual) > float64(1)*norm2(s.delta.x) {
+		if norm2(s.trial.dual) > norm2(s.delta.x) {
 			break // a correction longer than the step is not of second order
 		}
 		var dualAlpha float64

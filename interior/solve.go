@@ -39,12 +39,14 @@ func Solve(ctx context.Context, problem Problem, opts Options, observe Observer)
 	return s.result(end), nil
 }
 
-// resolved checks the options, and fills in those that depend on the machine.
+// resolved checks the options, and fills in those that depend on the machine or on each other.
 func (o Options) resolved() (Options, error) {
 	if cores := runtime.GOMAXPROCS(0); o.Threads == 0 || o.Threads > cores && o.Threads <= 1024 {
 		o.Threads = cores
 	}
-	return o, o.check()
+	err := o.check()
+	o.AcceptableTol = max(o.AcceptableTol, o.Tol)
+	return o, err
 }
 
 func (o Options) limitTime(ctx context.Context) (context.Context, context.CancelFunc) {

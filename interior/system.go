@@ -27,13 +27,15 @@ type system struct {
 	rangeFactor float64 // bounds ‖r̄‖ by the reduced system's residual
 	secant      *lbfgs  // stands in for the Hessian if not nil
 
-	at         *point
-	stiffness  []float64 // Σ of each body
-	diagonal   []float64 // of the matrix, before any shift
-	pull       []float64 // what the sides add to each body's right-hand side
-	rhs, sol   []float64
-	residual   float64 // of the last solve
-	onProgress func(residual float64)
+	at           *point
+	stiffness    []float64 // Σ of each body
+	diagonal     []float64 // of the matrix, before any shift
+	pull         []float64 // what the sides add to each body's right-hand side
+	rhs, sol     []float64
+	residual     float64   // of the last solve
+	kept, spare  []float64 // made on first use
+	keptResidual float64
+	onProgress   func(residual float64)
 }
 
 // shift is what is added to A's diagonal and to D.
@@ -120,17 +122,20 @@ func (s *system) setGradients(p *point) {
 	}
 }
 
-// factorize hands the matrix, with its diagonal shifted, to the inner solver.
-func (s *system) factorize(ctx context.Context, by shift) (Curvature, error) {
-	f := s.form
-	for j := range f.n {
+func (s *system) setDiagonal(by shift) {
+	for j := range s.form.n {
 		*s.kkt.diagonal(j) = s.diagonal[j] + by.primal
 	}
-	for j := s.kkt.Primal; j < s.kkt.Primal+f.m; j++ {
+	for j := s.kkt.Primal; j < s.kkt.Primal+s.form.m; j++ {
 		*s.kkt.diagonal(j) = s.diagonal[j] - by.dual
 	}
+}
+
+// factorize hands the matrix, with its diagonal shifted, to the inner solver.
+func (s *system) factorize(ctx context.Context, by shift) (Curvature, error) {
+	s.setDiagonal(by)
 	if s.inner == nil {
-		if err := s.useInner(ctx, s.opts.innerFactory(&s.kkt)); err != nil {
+		if err := s.buildInner(ctx); err != nil {
 			return UnknownCurvature, err
 		}
 	}
@@ -138,98 +143,12 @@ func (s *system) factorize(ctx context.Context, by shift) (Curvature, error) {
 	return s.inner.Update(ctx)
 }
 
-func (s *system) useInner(ctx context.Context, build InnerFactory) (err error) {
+func (s *system) buildInner(ctx context.Context) error {
 	began := time.Now()
-	s.inner, err = build(ctx, &s.kkt, s.opts)
-	s.work.timings.Analysis += time.Since(began)
+	build, _ := s.opts.inner()
+	inner, err := build(ctx, &s.kkt, s.opts)
+	if s.work.timings.Analysis += time.Since(began); err == nil {
+		s.inner = inner
+	}
 	return err
-}
-
-// goal is the right-hand side of (35), less its first block, which is always −∇ₓL.
-type goal struct {
-	products []float64 // what each sᵢwᵢ should become: ρ in the paper
-	primal   residuals // what the step should cancel
-	damping  float64   // a cost on the slack of each lone side
-	tol      float64   // the bound on ‖r̄‖, as in (44)
-}
-
-// solve writes Δv into d.
-func (s *system) solve(ctx context.Context, d unknowns, g goal) (Curvature, error) {
-	s.eliminate(g)
-	curvature, err := s.solveReduced(ctx, g.tol/s.rangeFactor)
-	if err == nil {
-		s.recover(d, g)
-	}
-	return curvature, err
-}
-
-// solveReduced solves K·sol = rhs.
-func (s *system) solveReduced(ctx context.Context, tol float64) (Curvature, error) {
-	began := time.Now()
-	s.residual = math.NaN()
-	curvature, err := s.inner.Solve(ctx, s.sol, s.rhs, tol, s.onProgress)
-	if math.IsNaN(s.residual) { // the solver reported nothing
-		s.residual = s.kkt.residual(make([]float64, len(s.rhs)), s.sol, s.rhs)
-	}
-	s.work.timings.InnerSolve += time.Since(began)
-	return curvature, err
-}
-
-func (s *system) eliminate(g goal) {
-	f, p := s.form, s.at
-	clear(s.pull)
-	for k, at := range f.sides {
-		force := (g.products[k]-p.w[k]*g.primal.sides[k])/p.s[k] - p.w[k]
-		if at.lone && k < f.boundSides {
-			force -= g.damping
-		}
-		s.pull[at.body] += at.sign * force
-	}
-	clear(s.rhs[f.n:])
-	addScaled(s.rhs[:f.n], s.pull, -1, p.dual)
-	rows := s.rhs[s.kkt.Primal:]
-	for i, stiffness := range s.stiffness[f.n:] {
-		if stiffness > 0 {
-			rows[i] = s.pull[f.n+i] / stiffness
-		} else {
-			rows[i] = -g.primal.rows[i]
-		}
-	}
-}
-
-func (s *system) recover(d unknowns, g goal) {
-	f, p := s.form, s.at
-	z := s.sol[s.kkt.Primal:]
-	copy(d.x, s.sol)
-	for i := range d.y {
-		d.y[i] = -z[i]
-	}
-	for k, at := range f.sides {
-		var change float64
-		if k < f.boundSides {
-			change = d.x[at.body]
-		} else {
-			change = (s.pull[at.body] + z[int(at.body)-f.n]) / s.stiffness[at.body]
-		}
-		d.s[k] = at.sign*change + g.primal.sides[k]
-		d.w[k] = (g.products[k]-p.w[k]*d.s[k])/p.s[k] - p.w[k]
-	}
-}
-
-// fullResidual returns ‖r̄‖ after a solve. A row with two sides has its residual in both.
-func (s *system) fullResidual() float64 {
-	f, squares := s.form, s.residual*s.residual
-	for _, at := range f.sides[f.boundSides:] {
-		if at.lone || at.sign < 0 {
-			continue
-		}
-		j := s.kkt.Primal + int(at.body) - f.n
-		rows, values := s.kkt.Column(j)
-		r := s.rhs[j]
-		for k, i := range rows {
-			r -= values[k] * s.sol[i]
-		}
-		squares += r * r
-	}
-	return math.Sqrt(squares)
 }

@@ -3,7 +3,6 @@ package interior
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 
 	"github.com/saddle/saddle/newton"
 )
@@ -26,7 +25,7 @@ func (a *auto) confirmMinimum(ctx context.Context) error {
 	a.best.forget()
 	a.detour = func(_ context.Context, st *step) error {
 		st.Rule, st.Alpha, a.detour = newton.RuleCurvature, alpha, nil
-		a.barrier.held, a.barrier.bar = true, 0
+		a.barrier.holdForGood(a.barrier.mu)
 		a.progress = newProgress(a.opts.Memory)
 		a.filter.clear()
 		return nil
@@ -70,50 +69,4 @@ func (a *auto) slideDown(ctx context.Context, bend float64) (float64, error) {
 		}
 	}
 	return 0, nil
-}
-
-// restartPlans says where each restart begins: at share·(the user's start) + offset, with noise.
-var restartPlans = [...]struct{ share, offset, noise, push float64 }{
-	{1, 0, 0, coldPush},
-	{1, 0, 0.1, 0.3},
-	{0, 1, 0.01, coldPush},
-	{0, 0, 0.01, coldPush},
-	{1, 0, 1, 0.1},
-}
-
-// restart begins again from a point near the user's start, with more cautious
-// tactics. When the restarts are spent, it ends the solve with the given verdict.
-func (a *auto) restart(ctx context.Context, st *step, end error) error {
-	if a.restarts++; a.restarts > 5 || a.form.n == 0 {
-		return end
-	}
-	f, t := a.form, a.trial
-	random := rand.New(rand.NewPCG(3, uint64(a.restarts)))
-	plan := restartPlans[a.restarts-1]
-	for j, variable := range f.variables {
-		x := plan.share*f.user.Start[variable] + plan.offset
-		t.x[j] = x + plan.noise*min(max(1, math.Abs(x)), f.upper[j]-f.lower[j])*(2*random.Float64()-1)
-	}
-	clear(t.y)
-	if err := a.findDomain(ctx, t, plan.push); err != nil {
-		return end
-	}
-	start := a.startMultipliers
-	centred := a.convex && len(t.s) > 0 && a.restarts%2 == 0
-	if centred {
-		start = a.startCentred
-	}
-	if err := start(ctx, t); err != nil {
-		return err
-	}
-	if defined, err := a.evaluate(ctx, t); err != nil || !defined {
-		return end
-	}
-	a.resetSafeguards(t)
-	a.best.age = 0
-	if !centred {
-		a.barrier.held, a.barrier.bar, a.barrier.mu = true, 0, 0.1
-	}
-	a.detour, st.Rule, st.Alpha = nil, newton.RuleRestart, 1
-	return nil
 }

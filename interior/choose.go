@@ -1,0 +1,70 @@
+package interior
+
+import (
+	"context"
+
+	"github.com/saddle/saddle/newton"
+)
+
+// staleFactorPays is the work per entry of the factor from which a factorisation
+// costs more than the GMRES iterations that an old one needs. Only 3-D meshes reach it.
+const staleFactorPays = 1500
+
+// chosen is the inner solver that inner=auto picks by the matrix's structure.
+// If that fails to solve a system, direct takes over for good.
+type chosen struct {
+	InnerSolver
+	name InnerName
+	k    *KKT
+	opts Options
+}
+
+func newChosen(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
+	c := &chosen{k: k, opts: opts}
+	if k.Primal == k.Cols { // with no rows, Cholesky stops at the first sign of negative curvature
+		var err error
+		c.name = InnerHestenes
+		c.InnerSolver, err = newHestenes(ctx, k, opts)
+		return c, err
+	}
+	d, err := buildDirect(ctx, k, opts)
+	if err != nil {
+		return nil, err
+	}
+	c.InnerSolver, c.name = d, InnerDirect
+	if opts.Mode == newton.Auto && d.symbolic.Flops() > staleFactorPays*float64(d.symbolic.Entries()) && d.paired {
+		c.InnerSolver, c.name = &gmres{direct: d}, InnerGMRES // which factorises anew whenever it must
+	}
+	return c, nil
+}
+
+func (c *chosen) Solve(ctx context.Context, dst, rhs []float64, tol float64, progress func(float64)) (Curvature, error) {
+	curvature, err := c.InnerSolver.Solve(ctx, dst, rhs, tol, progress)
+	if err != nil || curvature != Singular || c.name != InnerHestenes {
+		return curvature, err
+	}
+	d, err := buildDirect(ctx, c.k, c.opts)
+	if err != nil {
+		return UnknownCurvature, err
+	}
+	c.InnerSolver, c.name = d, InnerDirect
+	if _, err := d.Update(ctx); err != nil {
+		return UnknownCurvature, err
+	}
+	return d.Solve(ctx, dst, rhs, tol, progress)
+}
+
+// withInertia returns a solver that knows the inertia of k, on inner's own factor if it has one.
+func withInertia(ctx context.Context, inner InnerSolver, k *KKT, opts Options) (InnerSolver, error) {
+	switch solver := inner.(type) {
+	case *chosen:
+		return withInertia(ctx, solver.InnerSolver, k, opts)
+	case *gmres:
+		solver.keep = false
+		return solver.direct, nil
+	case *direct, *hestenes, *minres:
+		return inner, nil
+	default:
+		return newDirect(ctx, k, opts)
+	}
+}
