@@ -24,8 +24,12 @@ type shifter struct {
 func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err error) {
 	const largest = 1e40
 	h := &a.shifts
-	dual := 1e-8 * math.Pow(min(1, a.barrier.mu), 0.25)
-	by := shift{dual: h.proximal * min(0.5, a.barrier.mu)}
+	distance := min(0.5, a.barrier.mu) // from a solution; both dual shifts vanish with it
+	if len(a.products) == 0 {
+		distance = min(0.1, a.cur.norm)
+	}
+	dual := 1e-8 * math.Pow(distance, 0.25)
+	by := shift{dual: h.proximal * distance}
 	if h.dependent >= 3 {
 		by.dual = max(by.dual, dual)
 	}

@@ -98,8 +98,8 @@ func (a *auto) recentre(ctx context.Context, g goal) error {
 	v, rho := a.cur, a.barrier.mu
 	primal, dual := a.stepLengths(a.delta)
 	rounds := 3
-	if a.shifts.streak > 0 && !a.convex {
-		rounds = 0 // the step is a guess already
+	if !a.convex && a.shifts.last > 0 {
+		rounds = 0 // once negative curvature has been seen, a longer step may leap to a worse minimum
 	}
 	for range rounds {
 		if min(primal, dual) > 0.7 {
