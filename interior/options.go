@@ -19,7 +19,7 @@ type Options struct {
 	AcceptableTol float64   `key:"acceptable_tol" default:"1e-6" range:"[0,1)" help:"the tolerance that still counts as optimal once no step makes progress towards tol"`
 	Chi           float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
 
-	Theta      float64 `key:"theta" default:"0.5" range:"(0,1)" help:"θ, the factor that shortens a step rejected by (47)"`
+	Theta      float64 `key:"theta" default:"0.5" range:"(0,1)" help:"θ, the factor that shortens a step rejected by (47) (mode paper)"`
 	Tau1       float64 `key:"tau1" default:"0.5e-7" range:"(0,1)" help:"τ₁ of (45), as a share of its Step 1 bound p·min(s₀w₀)/s₀ᵀw₀ (mode paper)"`
 	Tau2       float64 `key:"tau2" default:"1e-7" range:"(0,1]" help:"τ₂ of (46), as a share of its Step 1 bound s₀ᵀw₀/‖G(v₀)‖ (mode paper)"`
 	DeltaTilde float64 `key:"delta_tilde" default:"1e-8" range:"(0,1)" help:"δ̃, the margin of σ over the inner tolerance (mode paper)"`
@@ -37,8 +37,11 @@ func DefaultOptions() Options { return option.Defaults[Options]() }
 
 // check tests each option's range, and the constraints that Step 1 puts between them.
 func (o Options) check() error {
-	if err := option.Check(&o); err != nil || o.Mode != newton.Paper {
+	if err := option.Check(&o); err != nil {
 		return err
+	}
+	if o.Mode != newton.Paper {
+		return o.refusePaperOptions()
 	}
 	violated := func(key, condition string, left, right float64) error {
 		return &option.Error{Key: key, Reason: fmt.Sprintf("Step 1 of Algorithm 3.1 needs %s, but they are %g and %g", condition, left, right)}
@@ -57,4 +60,26 @@ func (o Options) check() error {
 	default:
 		return nil
 	}
+}
+
+// refusePaperOptions keeps a change that mode auto would ignore from passing unnoticed.
+func (o Options) refusePaperOptions() error {
+	usual := DefaultOptions()
+	for _, parameter := range []struct {
+		key     string
+		changed bool
+	}{
+		{"theta", o.Theta != usual.Theta},
+		{"tau1", o.Tau1 != usual.Tau1},
+		{"tau2", o.Tau2 != usual.Tau2},
+		{"delta_tilde", o.DeltaTilde != usual.DeltaTilde},
+		{"sigma_min", o.SigmaMin != usual.SigmaMin},
+		{"sigma_max", o.SigmaMax != usual.SigmaMax},
+		{"mu_share", o.MuShare != usual.MuShare},
+	} {
+		if parameter.changed {
+			return &option.Error{Key: parameter.key, Reason: "only the algorithm as printed uses it; add mode=paper"}
+		}
+	}
+	return nil
 }

@@ -40,7 +40,8 @@ func (m *paper) stop(ctx context.Context) error {
 	if m.cur.norm > m.opts.Tol {
 		return nil
 	}
-	if m.quality.error > max(m.opts.AcceptableTol, 100*m.opts.Tol) {
+	// Step 2's test lets the duality gap be √p times tol.
+	if m.quality.error > max(m.opts.AcceptableTol, 2*math.Sqrt(float64(len(m.cur.s)))*m.opts.Tol) {
 		return conclude(newton.Stalled, "‖H‖ is within tol, yet the point fails the optimality test; lower tol or use mode=auto")
 	}
 	if bend, err := m.findDescent(ctx); err != nil || bend < 0 {

@@ -56,6 +56,7 @@ func TestStep1ConstraintsAreChecked(t *testing.T) {
 		"delta_tilde ≤ sigma_min":       func(o *interior.Options) { o.DeltaTilde = 0.01 },
 		"sigma_min < sigma_max":         func(o *interior.Options) { o.SigmaMin = 0.5 },
 		`tau1: "1" is not valid`:        func(o *interior.Options) { o.Tau1 = 1 },
+		"add mode=paper":                func(o *interior.Options) { o.Mode, o.Tau1 = newton.Auto, 0.1 },
 		"one of auto, direct, hestenes": func(o *interior.Options) { o.Inner = "lu" },
 	} {
 		opts := interior.DefaultOptions()
