@@ -406,7 +406,7 @@ type Options struct {
 	Hessian Hessian `protobuf:"varint,31,opt,name=hessian,proto3,enum=saddle.v1.Hessian" json:"hessian,omitempty"`
 	// χ, the penalty of the Hestenes solver. In (0,inf). Unset: 1e7.
 	Chi *float64 `protobuf:"fixed64,32,opt,name=chi,proto3,oneof" json:"chi,omitempty"`
-	// θ, the factor that shortens a step rejected by (47). In (0,1). Unset: 0.5.
+	// θ, the factor that shortens a step rejected by (47), in MODE_PAPER. In (0,1). Unset: 0.5.
 	Theta *float64 `protobuf:"fixed64,33,opt,name=theta,proto3,oneof" json:"theta,omitempty"`
 	// τ₁ of (45), as a share of its Step 1 bound, in MODE_PAPER. In (0,1). Unset: 0.5e-7.
 	Tau1 *float64 `protobuf:"fixed64,34,opt,name=tau1,proto3,oneof" json:"tau1,omitempty"`

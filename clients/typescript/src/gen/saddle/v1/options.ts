@@ -446,7 +446,7 @@ export interface Options {
   chi?:
     | number
     | undefined;
-  /** θ, the factor that shortens a step rejected by (47). In (0,1). Unset: 0.5. */
+  /** θ, the factor that shortens a step rejected by (47), in MODE_PAPER. In (0,1). Unset: 0.5. */
   theta?:
     | number
     | undefined;
