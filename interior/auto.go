@@ -105,7 +105,7 @@ func (a *auto) limit(ctx context.Context, st *step) error {
 	}
 	st.Alpha, st.DualAlpha = a.stepLengths(a.delta)
 	var err error
-	if a.opts.WarmStart && !st.skipTest && st.Regularization == 0 {
+	if a.trustsStart() && !st.skipTest && st.Regularization == 0 {
 		err = a.reach(ctx, st)
 	}
 	a.progress.jammed = (a.progress.jammed + 1) * btoi(st.Alpha < 1e-2)

@@ -83,10 +83,10 @@ func (a *auto) predictAndCorrect(ctx context.Context) (Curvature, error) {
 func (a *auto) chooseBarrier(reached float64) float64 {
 	mu, share := a.cur.mu(), min(1, max(0, reached)/a.cur.gap)
 	rho := share * share * share * mu
-	if !a.convex {
+	if !a.convex && !a.trustsStart() {
 		// The predictor trusts a linear model. ρ must not outrun the residual, as (46) asks too.
 		rho = max(rho, min(0.2*mu, 0.01*math.Pow(a.residualSize(), 1.3)))
-		if a.k < 2 && !a.opts.WarmStart {
+		if a.k < 2 {
 			rho = max(rho, 0.1*mu)
 		}
 	}
@@ -98,8 +98,9 @@ func (a *auto) recentre(ctx context.Context, g goal) error {
 	v, rho := a.cur, a.barrier.mu
 	primal, dual := a.stepLengths(a.delta)
 	rounds := 3
-	if !a.convex && a.shifts.last > 0 {
-		rounds = 0 // once negative curvature has been seen, a longer step may leap to a worse minimum
+	// A warm start has its own way past the bounds. Once negative curvature has been seen, a longer step may leap to a worse minimum.
+	if a.trustsStart() || !a.convex && a.shifts.last > 0 {
+		rounds = 0
 	}
 	for range rounds {
 		if min(primal, dual) > 0.7 {

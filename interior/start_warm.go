@@ -4,6 +4,9 @@ import (
 	"math"
 )
 
+// trustsStart reports whether the solve is warm, and has not yet run so long that the start must have been poor.
+func (a *auto) trustsStart() bool { return a.opts.WarmStart && a.k < 20 }
+
 // startWarm takes the multipliers from the description, and moves each pair (s, w) only as far inside as the residual calls for.
 func (a *auto) startWarm() {
 	f, v, duals := a.form, a.cur, a.form.user.Duals
