@@ -28,7 +28,7 @@ func translations() map[string]translation {
 // spelt out, not matched by prefix, so that a misspelling is still caught.
 const ipoptOnly = `
 accept_after_max_steps accept_every_trial_step acceptable_compl_inf_tol acceptable_constr_viol_tol
-acceptable_dual_inf_tol acceptable_iter acceptable_obj_change_tol acceptable_tol adaptive_mu_globalization
+acceptable_dual_inf_tol acceptable_iter acceptable_obj_change_tol adaptive_mu_globalization
 adaptive_mu_kkt_norm_type adaptive_mu_kkterror_red_fact adaptive_mu_kkterror_red_iters adaptive_mu_monotone_init_factor
 adaptive_mu_restore_previous_iterate alpha_for_y alpha_for_y_tol alpha_min_frac alpha_red_factor barrier_tol_factor
 bound_frac bound_mult_init_method bound_mult_init_val bound_mult_reset_threshold bound_push bound_relax_factor
