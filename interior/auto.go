@@ -132,6 +132,9 @@ func (a *auto) misleads() bool {
 	}
 	t := a.trial
 	violation, objective := a.progress.recentWorst()
+	if t.norm > 10*a.cur.norm { // only an outlier in the window lets (47) pass this
+		violation, objective = a.cur.violation, a.cur.objective
+	}
 	return t.violation > a.filter.ceiling ||
 		t.violation >= violation && t.objective > objective && a.merit(t) > a.merit(a.cur)
 }

@@ -90,19 +90,28 @@ func (a *auto) chooseBarrier(reached float64) float64 {
 			rho = max(rho, 0.1*mu)
 		}
 	}
+	if !a.convex && a.shifts.streak > 0 {
+		rho = max(rho, 0.5*mu) // a shifted matrix predicts little, and the barrier keeps the iterate out of corners
+	}
 	return max(min(rho, a.barrier.ceiling), a.floor())
+}
+
+// correctors is how many centrality correctors a step may have. A warm start has its own way past the
+// bounds. In a nonlinear program a longer step may leap to a worse minimum, so they are
+// kept for where many bounds block the steps and no negative curvature has been seen.
+func (a *auto) correctors() int {
+	const manyBounds = 500
+	if a.trustsStart() || !a.convex && (a.shifts.last > 0 || len(a.products) < manyBounds) {
+		return 0
+	}
+	return 3
 }
 
 // recentre lengthens a short step by pulling the products that block it back towards ρ (Gondzio).
 func (a *auto) recentre(ctx context.Context, g goal) error {
 	v, rho := a.cur, a.barrier.mu
 	primal, dual := a.stepLengths(a.delta)
-	rounds := 3
-	// A warm start has its own way past the bounds. Once negative curvature has been seen, a longer step may leap to a worse minimum.
-	if a.trustsStart() || !a.convex && a.shifts.last > 0 {
-		rounds = 0
-	}
-	for range rounds {
+	for range a.correctors() {
 		if min(primal, dual) > 0.7 {
 			break
 		}

@@ -103,8 +103,7 @@ func (s search) try(ctx context.Context, d unknowns, alpha, promised, dualAlpha 
 		accepted = armijo
 	} else {
 		soars := to.merit-s.from.merit > 1e5*max(1, math.Abs(s.from.merit))
-		worst, _ := s.progress.recentWorst()
-		tolerable := !s.barrier.held && to.violation < 2*worst // running freely, θ is nonmonotone too
+		tolerable := !s.barrier.held && to.violation < 2*s.from.violation // running freely, θ may rise a little
 		accepted = (s.from.margin().admits(to) || tolerable) && !soars
 	}
 	if !accepted || !s.filter.admits(to) {

@@ -114,7 +114,7 @@ func (a *auto) startMultipliers(ctx context.Context, v *point) error {
 		if at.lone {
 			v.s[k] = max(v.s[k], -v.distance(at)) // a slack far below its row's violation would block every step
 		}
-		v.w[k] = min(1, 10/v.s[k]) // a far bound must not dominate μ
+		v.w[k] = min(1, 1e3/v.s[k]) // a far bound must not dominate μ
 	}
 	return a.fitEqualityMultipliers(ctx, v)
 }
