@@ -2,6 +2,7 @@ package interior_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"testing"
 
@@ -32,7 +33,7 @@ func (s statement) problem(t testing.TB) interior.Problem {
 	t.Helper()
 	f := model.Formulas{Variables: s.variables, Objective: s.objective, Maximize: s.maximize}
 	for i, row := range s.rows {
-		f.Constraints = append(f.Constraints, model.Constraint{Name: string(rune('a' + i)), Formula: row})
+		f.Constraints = append(f.Constraints, model.Constraint{Name: rowName(i), Formula: row})
 	}
 	p, err := f.Problem(t.Context(), model.Limits{})
 	if err != nil {
@@ -105,4 +106,12 @@ func (s spied) Evaluate(ctx context.Context, e *interior.Evaluation) error {
 		return err
 	}
 	return s.Problem.Evaluate(ctx, e)
+}
+
+// rowName is a, b, c and so on, then a number.
+func rowName(i int) string {
+	if i < 26 {
+		return string(rune('a' + i))
+	}
+	return fmt.Sprint("row", i)
 }
