@@ -110,11 +110,16 @@ func (p *point) setSlacks(push float64) {
 // startMultipliers sets s and w from the rows and the bounds, and λ by least squares.
 func (a *auto) startMultipliers(ctx context.Context, v *point) error {
 	v.setSlacks(coldPush)
+	// Over many bounds, a barrier of unit weight would swamp an objective that is a mean of small terms.
+	weight := 1.0
+	if total := sumAbs(v.gradient); total > 0 && a.restarts == 0 {
+		weight = min(1, max(10, 3*total)/float64(len(v.s)))
+	}
 	for k, at := range a.form.sides {
 		if at.lone {
 			v.s[k] = max(v.s[k], -v.distance(at)) // a slack far below its row's violation would block every step
 		}
-		v.w[k] = min(1, 1e3/v.s[k]) // a far bound must not dominate μ
+		v.w[k] = weight * min(1, 1e3/v.s[k]) // a far bound must not dominate μ
 	}
 	return a.fitEqualityMultipliers(ctx, v)
 }

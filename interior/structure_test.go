@@ -94,3 +94,10 @@ func TestAutoChoosesCholeskyWhenThereAreNoRows(t *testing.T) {
 		}
 	}
 }
+
+// P8 has a second, trivial solution at y = 0, towards which the barrier of its many upper bounds pushes.
+func TestTheBarrierDoesNotSwampASmallObjective(t *testing.T) {
+	r, _ := run(t, example(t, "P8", 100), nil)
+	wantStatus(t, r, newton.Optimal)
+	wantNear(t, "objective error", []float64{r.Objective + 18.7361482}, []float64{0}, 1e-6) // Table 3
+}
