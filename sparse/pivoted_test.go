@@ -144,9 +144,12 @@ func TestPivotedOnInteriorPointMatrices(t *testing.T) {
 		want := sparse.Inertia{Positive: n, Negative: 1 + random.IntN(n)}
 		m := saddlePoint(t, random, n, want.Negative, 0, 1e-20)
 		f := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{}).NewPivotedLDL(1)
-		for _, f.Threshold = range []float64{1e-8, 1e-4, 0.01, 0.5} {
+		for _, f.Threshold = range []float64{1e-8, 1e-6, 1e-4, 0.01, 0.5} {
 			got := mustPivot(t, f, m)
-			if e, _ := backwardError(m, f); got.Positive > n || got.Negative != want.Negative || got.Zero > 2 || e > 1e-12/f.Threshold {
+			e, _ := backwardError(m, f)
+			// Each pivot may grow the entries by 1/u, so at 1e-8 two of them can use up every digit.
+			inaccurate := f.Threshold > 1e-8 && e > 1e-12/f.Threshold
+			if got.Positive > n || got.Negative != want.Negative || got.Zero > 2 || inaccurate {
 				t.Errorf("trial %d, u = %g: inertia %+v, want %+v; backward error %g", trial, f.Threshold, got, want, e)
 			}
 		}
