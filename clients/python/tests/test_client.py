@@ -146,6 +146,8 @@ def test_a_private_server_does_not_outlive_its_parent(ending):
 @posix
 def test_ctrl_c_at_the_terminal_spares_the_private_server():
     ending = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits SIGINT ignored
 try:
     saddle.minimize(lambda x: print("evaluating", flush=True) or time.sleep(60), [0.0])
 except KeyboardInterrupt:
