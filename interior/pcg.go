@@ -17,7 +17,7 @@ type pcg struct {
 	preconditioner *direct
 	curvature      Curvature // of the preconditioner, which shows dependent rows
 
-	residual, z, direction, product, best []float64
+	residual, z, direction, product []float64
 }
 
 func newPCG(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
@@ -31,7 +31,7 @@ func newPCG(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 		pattern.ColStart[j+1] = int32(pattern.Len())
 	}
 	p := &pcg{k: k, model: KKT{sparse.NewMatrix(pattern), k.Primal}}
-	for _, v := range []*[]float64{&p.residual, &p.z, &p.direction, &p.product, &p.best} {
+	for _, v := range []*[]float64{&p.residual, &p.z, &p.direction, &p.product} {
 		*v = make([]float64, k.Cols)
 	}
 	p.copyValues()
@@ -71,7 +71,7 @@ func (p *pcg) Solve(ctx context.Context, dst, rhs []float64, tol float64, progre
 	const restarts = 3
 	clear(dst)
 	copy(p.residual, rhs)
-	curvature, norm := UnknownCurvature, math.Inf(1)
+	curvature := UnknownCurvature
 	for range restarts { // each restart undoes the drift from the null space
 		met, err := p.cycle(ctx, dst, rhs, tol, progress)
 		if err != nil {
@@ -80,7 +80,7 @@ func (p *pcg) Solve(ctx context.Context, dst, rhs []float64, tol float64, progre
 		if met {
 			curvature = NegativeCurvature
 		}
-		if norm = p.k.residual(p.residual, dst, rhs); norm <= tol || norm <= p.k.roundingError(p.z, dst, rhs) {
+		if norm := p.k.residual(p.residual, dst, rhs); norm <= tol || norm <= p.k.roundingError(p.z, dst, rhs) {
 			return curvature, nil
 		}
 	}
@@ -97,7 +97,7 @@ func (p *pcg) cycle(ctx context.Context, x, rhs []float64, tol float64, progress
 		if _, err := p.preconditioner.Solve(ctx, p.z, p.residual, 1e-3*tol, func(float64) {}); err != nil {
 			return negative, err
 		}
-		// Moving the multipliers at once keeps rounding out of the next projection (Gould, Hribar and Nocedal).
+		// The first step is taken whole, to satisfy the rows; the conjugate directions start after it.
 		length, previous := 1.0, rz
 		switch rz = dot(p.residual, p.z); i {
 		case 0, 1:

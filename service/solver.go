@@ -6,6 +6,8 @@ import (
 	"io"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -30,13 +32,18 @@ type call struct {
 
 // handle runs the body of a call, whose context also ends when the server's grace has passed.
 func (s *Server) handle(ctx context.Context, body func(context.Context, call) error) error {
-	return s.reportPanic(ctx, stream.Supervise(s.config.Limits.ClientTimeout, func(watchdog *stream.Watchdog) error {
+	err := s.reportPanic(ctx, stream.Supervise(s.config.Limits.ClientTimeout, func(watchdog *stream.Watchdog) error {
 		ctx, cancel := until(ctx, s.overdue)
 		defer cancel()
 		pass := s.gate.NewPass()
 		defer pass.Release()
 		return body(ctx, call{server: s, pass: pass, watchdog: watchdog})
 	}))
+	// When a client leaves, what fails first is a matter of timing, and only a fault of ours is worth more than that fact.
+	if err != nil && ctx.Err() != nil && status.Code(err) != codes.Internal {
+		return status.FromContextError(ctx.Err()).Err()
+	}
+	return err
 }
 
 func (s *solverService) Solve(request *pb.SolveRequest, peer pb.SolverService_SolveServer) error {

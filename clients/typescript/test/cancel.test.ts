@@ -96,5 +96,7 @@ test("closing the client ends its calls, and refuses more", async (t) => {
   const { client } = server;
   await assert.rejects(client.solve({ callbacks: hanging(() => client.close()) }), { code: "CANCELLED" });
   await assert.rejects(client.capabilities(), { code: "CANCELLED", message: /closed/ });
-  await assertCancelled(server);
+  // The callback never answers, so only the closed connection can have ended the solve.
+  await server.reaches(/^grpc_server_handled_total\{.*grpc_method="SolveDuplex".* 1$/m);
+  await server.reaches(/^saddle_solves_running 0$/m);
 });
