@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
@@ -39,8 +38,7 @@ func (s *Server) handle(ctx context.Context, body func(context.Context, call) er
 		defer pass.Release()
 		return body(ctx, call{server: s, pass: pass, watchdog: watchdog})
 	}))
-	// When a client leaves, what fails first is a matter of timing, and only a fault of ours is worth more than that fact.
-	if err != nil && ctx.Err() != nil && status.Code(err) != codes.Internal {
+	if err != nil && ctx.Err() != nil { // when a client leaves, what fails first is a matter of timing
 		return status.FromContextError(ctx.Err()).Err()
 	}
 	return err
