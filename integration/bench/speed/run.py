@@ -77,9 +77,14 @@ class Bench:
             rounds.append((theirs, ours, single))
         return Comparison(model.stem, peer, rounds)
 
+    def control_families(self) -> list[list[Path]]:
+        """Boundary control and distributed control. Each is tuned apart, at full size: a smaller grid misleads."""
+        return [[models.control(self.folder, name, 200) for name in names] for names in (CONTROL[:4], CONTROL[4:])]
+
     def control(self) -> None:
-        files = [models.control(self.folder, name, 200) for name in CONTROL]
-        self.compare(files, self.tuned_peers(models.control(self.folder, "P5", 100)), HOUR)
+        families = self.control_families()
+        peers = {peer.label(): peer for files in families for peer in self.tuned_peers(files[0])}
+        self.compare([model for files in families for model in files], list(peers.values()), HOUR)
 
     def power(self) -> None:
         files = [models.power_flow(self.folder, case) for case in models.POWER_FLOW]
@@ -97,17 +102,19 @@ class Bench:
         self.compare([models.cube(self.folder, 40)], [with_threads(peer, 2) for peer in peers], HOUR)
 
     def iteration(self) -> None:
-        """The cost of one outer iteration in mode paper, set-up included, on one thread."""
-        ipopt = tune(self.tools, "Ipopt 3.11", models.control(self.folder, "P5", 100))
-        print(f"| Model | {ipopt.label()}, ms | Ours, ms | Share |\n|---|--:|--:|--:|")
-        for name in CONTROL:
-            model = models.control(self.folder, name, 200)
-            output = clock([ipopt.executable, model, *ipopt.options], HOUR, ipopt.environment).output
-            report = json.loads(output.splitlines()[-1])
-            theirs = report["seconds"] / report["iterations"]
-            run = self.example(str(model), "mode=paper", "inner=hestenes", "threads=1")
-            ours = run.seconds / run.iterations()
-            print(f"| {name} | {1e3 * theirs:.0f} | {1e3 * ours:.0f} | {ours / theirs:.2f} |", flush=True)
+        """One outer iteration on one thread. Ours is the mean in mode paper, set-up included.
+
+        Ipopt's is the mean of its third to eighth, which leaves out its set-up and its later, slower ones.
+        """
+        print("| Model | Ipopt's settings | Its ms | Ours | Share |\n|---|---|--:|--:|--:|")
+        for files in self.control_families():
+            ipopt = tune(self.tools, "Ipopt 3.11", files[0])
+            for model in files:
+                theirs = (first_iterations(ipopt, model, 8) - first_iterations(ipopt, model, 2)) / 6
+                run = self.example(str(model), "mode=paper", "inner=hestenes", "threads=1")
+                ours = run.seconds / run.iterations()
+                figures = f"{1e3 * theirs:.0f} | {1e3 * ours:.0f} | {ours / theirs:.2f}"
+                print(f"| {model.stem} | {ipopt.label()} | {figures} |", flush=True)
 
     def scaling(self) -> None:
         def growth(small: Run, large: Run) -> float:
@@ -138,6 +145,11 @@ WORKLOADS: dict[str, Callable[[Bench], None]] = {
     "iteration": Bench.iteration,
     "scaling": Bench.scaling,
 }
+
+
+def first_iterations(ipopt: Solver, model: Path, count: int) -> float:
+    output = clock([ipopt.executable, model, f"max_iter={count}", *ipopt.options], HOUR, ipopt.environment).output
+    return float(json.loads(output.splitlines()[-1])["seconds"])
 
 
 def spread(values: list[float]) -> str:

@@ -72,7 +72,7 @@ def tune(tools: Toolbox, name: str, model: Path) -> Solver:
     best, limit = tools.ipopt(name, ORDERINGS[0]), 3600.0
     for ordering in ORDERINGS:
         ipopt = tools.ipopt(name, ordering)
-        run = clock([ipopt.executable, model, "max_iter=8", *ipopt.options], limit, ipopt.environment)
+        run = clock([ipopt.executable, model, "max_iter=5", *ipopt.options], limit, ipopt.environment)
         if run.finished and run.iterations() and run.seconds < limit:
             best, limit = ipopt, run.seconds
     return best
