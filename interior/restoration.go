@@ -47,10 +47,15 @@ func (a *auto) restoreOrRestart(ctx context.Context, st *step) error {
 	} else if a.isBlocked() {
 		r.target = 1e-3 * a.cur.violation
 	}
+	return r.enter(ctx, st)
+}
+
+// enter starts the inner solve from the outer iterate, and takes its first step.
+func (r *restoration) enter(ctx context.Context, st *step) error {
 	if err := r.start(ctx); err != nil {
 		return err
 	}
-	a.detour = r.step
+	r.outer.detour = r.step
 	return r.step(ctx, st)
 }
 
@@ -147,11 +152,7 @@ func (r *restoration) finish(ctx context.Context, st *step, end *verdict) error 
 		}
 		return r.resume(ctx)
 	case end.status != newton.Optimal && a.k > r.origin+1:
-		if err := r.start(ctx); err != nil {
-			return err
-		}
-		a.detour = r.step
-		return r.step(ctx, st)
+		return r.enter(ctx, st)
 	case end.status != newton.Optimal || a.best.class >= feasible:
 		return a.restart(ctx, st, a.stuck())
 	case a.form.user.Linear:
