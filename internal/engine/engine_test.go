@@ -101,13 +101,17 @@ func TestEquationsGoToEitherAlgorithm(t *testing.T) {
 	}
 }
 
-func TestASquareNLFileIsEquationsUnlessAnOptionSaysOtherwise(t *testing.T) {
+func TestASquareNLFileGoesToAlgorithm31UnlessAnOptionSaysOtherwise(t *testing.T) {
 	const squareIsFour = "g3 1 1 0\n 1 1 0 0 1\n 1 0\n 0 0\n 1 0 0\n 0 0 0 1\n 0 0 0 0 0\n 1 0\n 0 0\n 0 0 0 0 0\n" +
 		"C0\no5\nv0\nn2\nx1\n0 1\nr\n4 4\nb\n3\nk0\nJ0 1\n0 0\n"
 	file := &pb.SolveRequest_File{File: &pb.File{Content: []byte(squareIsFour), ColFile: []byte("side\r\n"), RowFile: []byte("area\r\n")}}
 	for options, want := range map[*pb.Options]pb.Algorithm{
-		{Memory: new(int32(0))}: pb.Algorithm_ALGORITHM_NEWTON,
-		{Chi: new(1e6)}:         pb.Algorithm_ALGORITHM_INTERIOR,
+		nil: pb.Algorithm_ALGORITHM_INTERIOR,
+		{Algorithm: pb.Algorithm_ALGORITHM_AUTO, Memory: new(int32(0))}: pb.Algorithm_ALGORITHM_INTERIOR,
+		{Mode: pb.Mode_MODE_PAPER, Chi: new(1e6)}:                       pb.Algorithm_ALGORITHM_INTERIOR,
+		{Mode: pb.Mode_MODE_PAPER}:                                      pb.Algorithm_ALGORITHM_NEWTON,
+		{Algorithm: pb.Algorithm_ALGORITHM_NEWTON}:                      pb.Algorithm_ALGORITHM_NEWTON,
+		{Forcing: pb.Forcing_FORCING_CONSTANT}:                          pb.Algorithm_ALGORITHM_NEWTON,
 	} {
 		started, result := mustSolve(t, Engine{}, &pb.SolveRequest{Problem: file, Options: options})
 		if names := slices.Concat(result.VariableNames, result.RowNames); started.Algorithm != want || !slices.Equal(names, []string{"side", "area"}) {

@@ -58,7 +58,7 @@ func chooseSystem(src source, options *pb.Options) (newton.System, error) {
 		if src.equations {
 			return src.system()
 		}
-		if src.maybeEquations && suitNewton(options) {
+		if src.maybeEquations && asksForNewton(options) {
 			system, _ := src.system() // nil if it is no square system
 			return system, nil
 		}
@@ -75,9 +75,12 @@ func (s source) system() (newton.System, error) {
 	return model.Equations(s.problem)
 }
 
-func suitNewton(options *pb.Options) bool {
-	_, err := wire.ToOptions[newton.Options](options, "")
-	return err == nil
+// asksForNewton reports whether the options point to Algorithm 2.1, which is the paper's method for equations.
+// A file goes to Algorithm 3.1 otherwise: that scales the rows, as the author of a model for any NLP solver expects.
+func asksForNewton(options *pb.Options) bool {
+	_, unfitForNewton := wire.ToOptions[newton.Options](options, "")
+	_, unfitForInterior := wire.ToOptions[interior.Options](options, "")
+	return unfitForNewton == nil && (unfitForInterior != nil || options.GetMode() == pb.Mode_MODE_PAPER)
 }
 
 func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {

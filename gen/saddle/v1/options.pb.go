@@ -28,7 +28,7 @@ const (
 	// The default, ALGORITHM_AUTO.
 	Algorithm_ALGORITHM_UNSPECIFIED Algorithm = 0
 	// ALGORITHM_NEWTON for a problem stated as equations, and for an .nl file that is a
-	// square system unless an option of the other is set. Otherwise ALGORITHM_INTERIOR.
+	// square system if MODE_PAPER or an option that only it has is set. Otherwise ALGORITHM_INTERIOR.
 	Algorithm_ALGORITHM_AUTO Algorithm = 1
 	// Algorithm 3.1, the interior-point method, for nonlinear programs.
 	Algorithm_ALGORITHM_INTERIOR Algorithm = 2

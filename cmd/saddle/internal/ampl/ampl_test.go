@@ -74,17 +74,3 @@ func FuzzHeader(f *testing.F) {
 		}
 	})
 }
-
-func TestAlgorithm31IsTheDefaultUnlessAnOptionSaysOtherwise(t *testing.T) {
-	for setting, want := range map[string]pb.Algorithm{
-		"tol=1e-6":         pb.Algorithm_ALGORITHM_INTERIOR,
-		"algorithm=newton": pb.Algorithm_ALGORITHM_NEWTON,
-		"mode=paper":       pb.Algorithm_ALGORITHM_UNSPECIFIED,
-		"forcing=constant": pb.Algorithm_ALGORITHM_UNSPECIFIED,
-	} {
-		s, err := readSettings("saddle", []string{setting})
-		if preferInterior(s.solver); err != nil || s.solver.Algorithm != want {
-			t.Errorf("%s: got %v, %v; want %v", setting, s.solver.Algorithm, err, want)
-		}
-	}
-}

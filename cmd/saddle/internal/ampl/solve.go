@@ -10,8 +10,6 @@ import (
 
 	"github.com/saddle/saddle/cmd/saddle/internal/route"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/wire"
 )
 
 func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, out *log) (answer, error) {
@@ -23,7 +21,6 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 		out.warn("these Ipopt options have no counterpart in saddle, and are ignored: " + strings.Join(s.ignored, ", "))
 	}
 	request.Options = s.solver
-	preferInterior(s.solver)
 	if s.Objective != 1 {
 		request.GetFile().Objective = new(int32(s.Objective))
 	}
@@ -33,17 +30,6 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 	}
 	out.summary(result, time.Since(c.Began).Seconds())
 	return answer{message: verdict(result), code: codeOf(result.Status), result: result}, nil
-}
-
-// preferInterior sends a square system to Algorithm 3.1 unless the options ask for Algorithm 2.1.
-// A model written for Ipopt counts on having its rows scaled, and on an acceptable point where no root meets tol.
-func preferInterior(options *pb.Options) {
-	if options.Algorithm != pb.Algorithm_ALGORITHM_UNSPECIFIED || options.Mode == pb.Mode_MODE_PAPER {
-		return
-	}
-	if _, err := wire.ToOptions[interior.Options](options, ""); err == nil {
-		options.Algorithm = pb.Algorithm_ALGORITHM_INTERIOR
-	}
 }
 
 // await logs the solve until it ends. Setting up a huge model has steps that cannot be interrupted, so

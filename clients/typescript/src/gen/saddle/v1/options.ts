@@ -10,7 +10,7 @@ export const Algorithm = {
   ALGORITHM_UNSPECIFIED: "ALGORITHM_UNSPECIFIED",
   /**
    * ALGORITHM_AUTO - ALGORITHM_NEWTON for a problem stated as equations, and for an .nl file that is a
-   * square system unless an option of the other is set. Otherwise ALGORITHM_INTERIOR.
+   * square system if MODE_PAPER or an option that only it has is set. Otherwise ALGORITHM_INTERIOR.
    */
   ALGORITHM_AUTO: "ALGORITHM_AUTO",
   /** ALGORITHM_INTERIOR - Algorithm 3.1, the interior-point method, for nonlinear programs. */
