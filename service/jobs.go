@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -8,6 +9,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/engine"
@@ -65,11 +67,28 @@ func (s *jobService) check(ctx context.Context, pass *admission.Pass, request *p
 	case <-ctx.Done():
 		return status.FromContextError(ctx.Err()).Err()
 	}
-	err := engine.Engine{Limits: s.server.config.Limits, Threads: 1, Reserve: pass.Hold}.Check(ctx, request.Solve)
+	err := checkSolve(ctx, engine.Engine{Limits: s.server.config.Limits, Threads: 1, Reserve: pass.Hold}, request.Solve)
 	if fault, ok := errors.AsType[*wire.FieldError](err); ok {
 		return &wire.FieldError{Field: "solve." + fault.Field, Err: fault.Err}
 	}
 	return err
+}
+
+// checkSolve is e.Check, but does not build an example, whose grid matters only to its size. That is
+// checked before its memory is reserved, and the rest is the same on a small grid.
+func checkSolve(ctx context.Context, e engine.Engine, request *pb.SolveRequest) error {
+	const smallGrid = 4
+	if request.GetExample().GetGrid() <= smallGrid || request.WarmStart != nil {
+		return e.Check(ctx, request)
+	}
+	sizing, fits := e, errors.New("the example fits")
+	sizing.Reserve = func(bytes int64) error { return cmp.Or(e.Reserve(bytes), fits) }
+	if err := sizing.Check(ctx, request); !errors.Is(err, fits) {
+		return err
+	}
+	small := proto.CloneOf(request)
+	small.GetExample().Grid, e.Reserve = smallGrid, nil
+	return e.Check(ctx, small)
 }
 
 func (s *jobService) WatchJob(request *pb.WatchJobRequest, peer pb.JobService_WatchJobServer) error {

@@ -7,7 +7,7 @@ import (
 	"runtime/metrics"
 )
 
-// tuneCollector suits the garbage collector to a process that solves and exits, unless GOGC or
+// tuneCollector suits the garbage collector to a process that solves, unless GOGC or
 // GOMEMLIMIT is set. A large heap here is a few arrays without pointers, so a collection costs
 // little, and frequent ones keep the peak near what is live. A small heap needs few.
 func tuneCollector() {

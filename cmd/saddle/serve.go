@@ -9,8 +9,6 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"os/signal"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -122,8 +120,7 @@ func (f *serveFlags) announce(command *cobra.Command, ready string, handler http
 
 // lifetime returns a context that ends when the server should stop. A second signal then kills the process.
 func (f *serveFlags) lifetime(command *cobra.Command) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
+	ctx, stop := solveContext(command.Context())
 	if f.untilStdinCloses {
 		go func() {
 			_, _ = io.Copy(io.Discard, command.InOrStdin()) // an error is an end too

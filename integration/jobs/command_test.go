@@ -113,10 +113,15 @@ func TestRequestsEventsAndResultsMayBeLarge(t *testing.T) {
 func TestFaultsAreRefusedAtSubmission(t *testing.T) {
 	client := connect(t, harness.Serve(t, "--data", t.TempDir(), "--max-variables", "100").Address)
 	formulas := &pb.SolveRequest{Problem: &pb.SolveRequest_Formulas{Formulas: &pb.Formulas{Variables: []*pb.Variable{{Name: "x"}}, Equations: []string{"x +"}}}}
+	example := func(x *pb.Example, tol float64) *pb.SolveRequest {
+		return &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: x}, Options: &pb.Options{Tol: &tol}}
+	}
 	for words, request := range map[string]*pb.SubmitJobRequest{
 		"solve: it is missing":        {},
 		"solve.callbacks":             {Solve: &pb.SolveRequest{Problem: &pb.SolveRequest_Callbacks{Callbacks: new(pb.Callbacks)}}},
 		"solve.formulas.equations[0]": {Solve: formulas},
+		"solve.options.tol":           {Solve: example(&pb.Example{Name: "P1", Grid: 6}, -1)},
+		"solve.example.direct_start":  {Solve: example(&pb.Example{Name: "P5", Grid: 6, DirectStart: true}, 1e-6)},
 		"idempotency_key":             {Solve: split{2, 1}.request(), IdempotencyKey: strings.Repeat("k", 257)},
 	} {
 		_, err := client.SubmitJob(t.Context(), request)

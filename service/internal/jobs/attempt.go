@@ -21,8 +21,12 @@ import (
 	"github.com/saddle/saddle/internal/wire"
 )
 
-// flushEvery is how long an event may wait to share a write with others.
-const flushEvery = 100 * time.Millisecond
+const (
+	// flushEvery is how long an event may wait to share a write with others.
+	flushEvery = 500 * time.Millisecond
+	// firstLook finds a cancellation that came between the claim and the subscription to notices.
+	firstLook = 250 * time.Millisecond
+)
 
 // attempt is one worker's turn at a job.
 type attempt struct {
@@ -160,7 +164,7 @@ func (a *attempt) execute(r *record) (result *pb.Result, err error) {
 func (a *attempt) attend(ctx context.Context) {
 	changed, unsubscribe := a.store.subscribe("job", a.job)
 	defer unsubscribe()
-	flush, look := time.NewTicker(flushEvery), time.NewTimer(flushEvery)
+	flush, look := time.NewTicker(flushEvery), time.NewTimer(firstLook)
 	for {
 		select {
 		case <-ctx.Done():

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -21,6 +22,8 @@ const (
 	// base64, and in base64 again when they are read, they fit NATS's default payload of 1 MiB.
 	recordInline  = 32 << 10
 	journalInline = 256 << 10
+	// chunkBytes is one synced write of an object. In base64, as it is read, it too fits that payload.
+	chunkBytes = 640 << 10
 	// objectBytes bounds an object, which is sent without waiting: JetStream drops what its stream cannot buffer.
 	objectBytes = 8 << 20
 	// timePerByte lengthens a try at an object, as if the store took only a quarter of a megabyte a second.
@@ -43,7 +46,8 @@ func (s *Store) putBlob(ctx context.Context, job ref, data []byte, inline int) (
 	for piece := range slices.Chunk(data, objectBytes) {
 		name := fmt.Sprintf("%s.%s", job, rand.Text())
 		if err := s.retryWithin(ctx, tryTimeout+time.Duration(len(piece))*timePerByte, func(ctx context.Context) error {
-			_, err := s.objects.PutBytes(ctx, name, piece)
+			options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(len(piece), chunkBytes))}
+			_, err := s.objects.Put(ctx, jetstream.ObjectMeta{Name: name, Opts: options}, bytes.NewReader(piece))
 			return err
 		}); err != nil {
 			s.dropBlob(ctx, b)
@@ -54,47 +58,73 @@ func (s *Store) putBlob(ctx context.Context, job ref, data []byte, inline int) (
 	return b, nil
 }
 
-func (s *Store) getBlob(ctx context.Context, b blob) ([]byte, error) {
+func (s *Store) getBlob(ctx context.Context, b blob) (data []byte, err error) {
 	if len(b.Objects) == 0 {
 		return b.Data, nil
 	}
-	var data bytes.Buffer
 	for _, name := range b.Objects {
-		if err := s.readObject(ctx, name, &data); err != nil {
+		if data, err = s.appendObject(ctx, data, name); err != nil {
 			return nil, err
 		}
 	}
-	return data.Bytes(), nil
+	return data, nil
 }
 
-// readObject asks the stream's leader for each chunk. The object store's own reading
+// appendObject asks the stream's leader for each chunk. The object store's own reading
 // makes a consumer, which a cluster may place on a node that has just died.
-func (s *Store) readObject(ctx context.Context, name string, into *bytes.Buffer) error {
+func (s *Store) appendObject(ctx context.Context, data []byte, name string) ([]byte, error) {
 	var info *jetstream.ObjectInfo
 	if err := s.retry(ctx, func(ctx context.Context) (err error) {
 		info, err = s.objects.GetInfo(ctx, name)
 		return damagedIfMissing(err)
 	}); err != nil {
-		return err
+		return nil, err
 	}
-	digest, next := sha256.New(), uint64(1)
+	start, last := len(data), uint64(0)
+	data = slices.Grow(data, int(min(info.Size, objectBytes)))
 	for range info.Chunks {
-		if err := s.retry(ctx, func(ctx context.Context) error {
-			chunk, err := s.objectsStream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(objectsPrefix+"C."+info.NUID))
-			if err == nil {
-				into.Write(chunk.Data)
-				digest.Write(chunk.Data)
-				next = chunk.Sequence + 1
-			}
+		var encoded []byte
+		err := s.retry(ctx, func(ctx context.Context) (err error) {
+			encoded, last, err = s.chunkAfter(ctx, objectsPrefix+"C."+info.NUID, last)
 			return damagedIfMissing(err)
-		}); err != nil {
-			return err
+		})
+		if err != nil {
+			return nil, err
 		}
+		data, _ = base64.StdEncoding.AppendDecode(data, encoded) // the digest finds any fault
 	}
-	if jetstream.GetObjectDigestValue(digest) != info.Digest {
-		return damaged("a part of it has changed")
+	digest := sha256.New()
+	if digest.Write(data[start:]); jetstream.GetObjectDigestValue(digest) != info.Digest {
+		return nil, damaged("a part of it has changed")
 	}
-	return nil
+	return data, nil
+}
+
+// chunkAfter returns the next chunk of a subject, in base64, and its sequence; after an error, the sequence given.
+// It cuts the chunk out of the reply, since Stream.GetMsg would parse it as JSON, at several times the cost of all else.
+func (s *Store) chunkAfter(ctx context.Context, subject string, sequence uint64) ([]byte, uint64, error) {
+	request := fmt.Appendf(nil, `{"seq": %d, "next_by_subj": %q}`, sequence+1, subject)
+	reply, err := s.conn.RequestWithContext(ctx, jetstream.DefaultAPIPrefix+"STREAM.MSG.GET."+objectsStreamName, request)
+	if err != nil {
+		return nil, sequence, err
+	}
+	const opening = `"data":"`
+	before, rest, found := bytes.Cut(reply.Data, []byte(opening))
+	encoded, after, _ := bytes.Cut(rest, []byte(`"`))
+	if found {
+		before = slices.Concat(before, []byte(opening+`"`), after)
+	}
+	var envelope struct {
+		Error   *jetstream.APIError
+		Message struct{ Seq uint64 }
+	}
+	if err := json.Unmarshal(before, &envelope); err != nil {
+		return nil, sequence, err
+	}
+	if envelope.Error != nil {
+		return nil, sequence, envelope.Error
+	}
+	return encoded, envelope.Message.Seq, nil
 }
 
 func damagedIfMissing(err error) error {

@@ -3,6 +3,7 @@ package jobs
 import (
 	"cmp"
 	"errors"
+	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -66,7 +67,7 @@ func (a *attempt) commit(o outcome) (*record, error) {
 			a.apply(o, r)
 			return true
 		})
-		if status.Code(err) != codes.ResourceExhausted || !sleep(a.writing, lookEvery) {
+		if status.Code(err) != codes.ResourceExhausted || !sleep(a.writing, time.Second) {
 			return r, err
 		}
 	}

@@ -18,6 +18,8 @@ const (
 	journalsName = "saddle-events"
 	workersName  = "workers"
 
+	objectsStreamName = "OBJ_" + objectsName
+
 	recordPrefix  = "job." // of a key in the bucket
 	keyPrefix     = "key."
 	bucketPrefix  = "$KV." + bucketName + "."
@@ -78,7 +80,7 @@ func (s *Store) buildBuckets(ctx context.Context, replicas int) (err error) {
 	}); err != nil {
 		return err
 	}
-	if s.objectsStream, err = s.stream(ctx, "OBJ_"+objectsName, func() error {
+	if s.objectsStream, err = s.stream(ctx, objectsStreamName, func() error {
 		_, err := s.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: objectsName, Replicas: replicas})
 		return err
 	}); err != nil {

@@ -209,3 +209,15 @@ func TestAFillingDiskRefusesNewJobsBeforeItFailsOld(t *testing.T) {
 		t.Errorf("the job is %v", job)
 	}
 }
+
+func TestAMissingOrChangedChunkIsDamage(t *testing.T) {
+	f := open(t, nil)
+	b := must(f.putBlob(f.ctx, "owner.id", make([]byte, chunkBytes+1), 0))
+	subject := objectsPrefix + "C." + must(f.objects.GetInfo(f.ctx, b.Objects[0])).NUID
+	must(0, f.objectsStream.DeleteMsg(f.ctx, must(f.objectsStream.GetLastMsgForSubject(f.ctx, subject)).Sequence))
+	_, err := f.getBlob(f.ctx, b)
+	wantStatus(t, err, codes.DataLoss, "missing")
+	must(f.js.Publish(f.ctx, subject, []byte{1}))
+	_, err = f.getBlob(f.ctx, b)
+	wantStatus(t, err, codes.DataLoss, "changed")
+}

@@ -11,8 +11,8 @@ import (
 	"github.com/saddle/saddle/internal/wire"
 )
 
-// lookEvery bounds the delay that a lost notice causes.
-const lookEvery = time.Second
+// lookEvery bounds the delay that a lost notice causes. A batch may have thousands of watchers, each of which looks.
+const lookEvery = 5 * time.Second
 
 // Watch sends the events of a job of owner's, whole, until it has finished. It calls found once it knows
 // that the job exists. It reads a page only when the last is sent, so a slow watcher holds little memory.
