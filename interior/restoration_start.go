@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/saddle/saddle/newton"
+	"github.com/saddle/saddle/internal/nonmonotone"
 )
 
 // start puts the inner solve at the outer iterate.
@@ -37,7 +37,7 @@ func (r *restoration) start(ctx context.Context) error {
 	if !a.convex {
 		a.barrier.holdForGood(mu)
 	}
-	a.window = newton.NewWindow(a.opts.Memory)
+	a.window = nonmonotone.NewWindow(a.opts.Memory)
 	a.best.forget()
 	a.judge.start(v)
 	a.record()

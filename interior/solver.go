@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/saddle/saddle/internal/nonmonotone"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -45,8 +46,8 @@ type solver struct {
 	step       step
 	delta      unknowns // Δv
 	products   []float64
-	window     *newton.Window
-	rule       newton.Backtracking
+	window     *nonmonotone.Window
+	rule       nonmonotone.Backtracking
 
 	judge    *judge
 	quality  quality // of cur
@@ -64,8 +65,8 @@ func newSolver(problem Problem, opts Options, w *work) (*solver, error) {
 	s := &solver{
 		opts: opts, form: f, work: w, model: evaluator{problem: problem, highest: Hessians, work: w},
 		cur: f.newPoint(), trial: f.newPoint(), delta: f.newUnknowns(), products: make([]float64, len(f.sides)),
-		window: newton.NewWindow(opts.Memory), judge: &judge{form: f, tol: opts.Tol},
-		rule: newton.Backtracking{Beta: opts.Beta, ThetaMin: opts.Theta, ThetaMax: opts.Theta, MaxBacktracks: opts.MaxBacktracks},
+		window: nonmonotone.NewWindow(opts.Memory), judge: &judge{form: f, tol: opts.Tol},
+		rule: nonmonotone.Backtracking{Beta: opts.Beta, ThetaMin: opts.Theta, ThetaMax: opts.Theta, MaxBacktracks: opts.MaxBacktracks},
 	}
 	var secant *lbfgs
 	if d.Supplies == Values || d.Supplies == Gradients || opts.Hessian == "lbfgs" {
@@ -132,7 +133,7 @@ func (s *solver) backtrack(ctx context.Context, st *step) (accepted bool, err er
 	if st.skipTest {
 		return false, nil
 	}
-	found, err := s.rule.Run(newton.Search{
+	found, err := s.rule.Run(nonmonotone.Search{
 		Alpha: st.Alpha, Forcing: st.Forcing, Norm: st.ResidualNorm, Reference: st.ReferenceNorm,
 		NormAt: func(alpha float64) (float64, error) { return s.mode.moveTrial(ctx, st, alpha) },
 	})

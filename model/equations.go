@@ -97,7 +97,7 @@ func (s *equations) Describe() *newton.Description { return &s.description }
 func (s *equations) Evaluate(ctx context.Context, e *newton.Evaluation) error {
 	inner := &s.evaluation
 	inner.Order, inner.X, inner.Rows, inner.Jacobian = interior.Values, e.X, e.Rows, e.Jacobian
-	if e.Order == newton.Jacobians {
+	if e.Order == newton.Gradients {
 		inner.Order = interior.Gradients
 	}
 	if err := s.problem.Evaluate(ctx, inner); err != nil {

@@ -121,7 +121,7 @@ func TestEquationsMoveTheRightSideOver(t *testing.T) {
 		t.Fatal(err)
 	}
 	e := system.Describe().NewEvaluation()
-	e.Order, e.X = newton.Jacobians, []float64{2, 3}
+	e.Order, e.X = newton.Gradients, []float64{2, 3}
 	if err := system.Evaluate(t.Context(), e); err != nil || !slices.Equal(e.Rows, []float64{3, -1}) {
 		t.Errorf("F = %v, %v; want [3 -1]", e.Rows, err)
 	}

@@ -15,8 +15,7 @@
 //	‖F(x_k + α·s̄)‖ ≤ (1 − αβ(1 − η̄_k))·‖F(x_ℓ(k))‖.
 //
 // Here ℓ(k) is the worst of the last N+1 iterates, so ‖F‖ may rise for a while,
-// which lets full steps cross a curved valley. [Window] tracks ℓ(k) and
-// [Backtracking] is the second rule; package interior uses both.
+// which lets full steps cross a curved valley.
 //
 // In mode [Paper] that is all. In mode [Auto], a singular Jacobian or a stall
 // leads to Levenberg–Marquardt steps, until ‖F‖ has fallen enough for Newton's to resume.
@@ -26,4 +25,9 @@
 // Check [Result].Status: only [Optimal] is a root, with ‖F(x)‖₂ ≤ Tol. Any other
 // status comes with the best point found and a message that names the worst row.
 // An error means bad input, or that the System itself failed.
+//
+// # Shared with package interior
+//
+// [Settings], [Iteration], [Status], [Rule], [Timings] and [UndefinedError] serve both
+// algorithms. Later versions may add statuses and rules, so give a switch a default.
 package newton

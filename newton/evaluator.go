@@ -80,8 +80,8 @@ func (d *Description) check() error {
 	switch {
 	case n == 0:
 		return errors.New("the system has no variables; give Start one value for each")
-	case d.Supplies < 0 || d.Supplies > Jacobians:
-		return fmt.Errorf("the description's Supplies is %d; use Values or Jacobians", d.Supplies)
+	case d.Supplies < 0 || d.Supplies > Gradients:
+		return fmt.Errorf("the description's Supplies is %d; use Values or Gradients", d.Supplies)
 	case len(d.Names) != 0 && len(d.Names) != n:
 		return fmt.Errorf("there are %d Names for %d variables; give one each, or none", len(d.Names), n)
 	case len(d.RowNames) != 0 && len(d.RowNames) != n:
@@ -108,7 +108,7 @@ func (e *evaluator) newPoint() *point {
 func (e *evaluator) evaluate(ctx context.Context, p *point, likely bool, needed func(norm float64) bool) (defined bool, err error) {
 	p.norm = math.NaN()
 	if likely && e.Supplies != Values {
-		if defined, err = e.call(ctx, Jacobians, p.x, p.f, p.jacobian); defined {
+		if defined, err = e.call(ctx, Gradients, p.x, p.f, p.jacobian); defined {
 			p.norm = vector.Norm(p.f)
 		}
 		if defined || err != nil {
@@ -123,7 +123,7 @@ func (e *evaluator) evaluate(ctx context.Context, p *point, likely bool, needed 
 	case e.matrixFree || !needed(p.norm):
 		return true, nil
 	case e.differences == nil:
-		return e.call(ctx, Jacobians, p.x, p.f, p.jacobian)
+		return e.call(ctx, Gradients, p.x, p.f, p.jacobian)
 	}
 	err = e.differences.Estimate(p.jacobian, e.function(ctx), p.x, p.f, difference.FirstOrder)
 	if undefined := (*difference.UndefinedError)(nil); errors.As(err, &undefined) {
@@ -149,7 +149,7 @@ func (e *evaluator) call(ctx context.Context, order Order, x, f, jacobian []floa
 	if err != nil {
 		return false, err
 	}
-	if len(e.request.Rows) != len(f) || order == Jacobians && len(e.request.Jacobian) != len(jacobian) {
+	if len(e.request.Rows) != len(f) || order == Gradients && len(e.request.Jacobian) != len(jacobian) {
 		return false, errors.New("the system changed the length of an output; fill the slices that Evaluate is given")
 	}
 	copy(f, e.request.Rows) // in case the system put its own slices in their place

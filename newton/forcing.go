@@ -12,10 +12,10 @@ type forcing struct {
 func (f *forcing) update(it Iteration) {
 	var term, floor float64
 	switch f.opts.Forcing {
-	case "choice1": // how far the linear model missed
+	case ForcingChoice1: // how far the linear model missed
 		predicted := (1-it.Alpha)*it.ResidualNorm + it.Alpha*it.InnerResidualNorm // exact if α = 1, else a bound
 		term, floor = math.Abs(it.NextResidualNorm-predicted)/it.ResidualNorm, math.Pow(f.term, math.Phi)
-	case "choice2": // how fast ‖F‖ fell
+	case ForcingChoice2: // how fast ‖F‖ fell
 		const gamma = 0.9
 		ratio := it.NextResidualNorm / it.ResidualNorm
 		term, floor = gamma*ratio*ratio, gamma*f.term*f.term

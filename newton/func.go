@@ -20,7 +20,7 @@ type Func struct {
 
 // Describe implements System.
 func (f Func) Describe() *Description {
-	d := &Description{Start: f.Start, Supplies: Jacobians, Jacobian: f.Pattern}
+	d := &Description{Start: f.Start, Supplies: Gradients, Jacobian: f.Pattern}
 	if f.Jacobian == nil {
 		d.Supplies = Values
 	}
@@ -33,7 +33,7 @@ func (f Func) Evaluate(_ context.Context, e *Evaluation) error {
 		return errors.New("Func.F is nil; set it to the function whose root is wanted")
 	}
 	f.F(e.Rows, e.X)
-	if e.Order == Jacobians {
+	if e.Order == Gradients {
 		f.Jacobian(e.Jacobian, e.X)
 	}
 	return nil

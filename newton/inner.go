@@ -2,6 +2,8 @@ package newton
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"github.com/saddle/saddle/sparse"
 )
@@ -13,11 +15,29 @@ type innerSolver interface {
 	solve(ctx context.Context, dst, rhs []float64, tol float64) (sparse.Convergence, error)
 }
 
-// innerSolvers is the registry. The conformance test ranges over it.
+// InnerName names a built-in inner solver.
+type InnerName string
+
+// The inner solvers.
+const (
+	InnerAuto   InnerName = "auto"   // a factor kept for as long as it preconditions well
+	InnerDirect InnerName = "direct" // a new sparse LU at every iterate
+	InnerGMRES  InnerName = "gmres"  // restarted GMRES under an incomplete LU, or matrix-free
+)
+
+// innerSolvers is the registry. Option checks, help and the conformance test all range over it.
 var innerSolvers = map[InnerName]func(*linearProblem) innerSolver{
 	InnerAuto:   newAuto,
 	InnerDirect: newDirect,
 	InnerGMRES:  newGMRES,
+}
+
+// Choices lists the valid names.
+func (InnerName) Choices() (names []string) {
+	for _, name := range slices.Sorted(maps.Keys(innerSolvers)) {
+		names = append(names, string(name))
+	}
+	return names
 }
 
 // linearProblem is what an inner solver works on, and where it accounts for its work.

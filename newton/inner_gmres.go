@@ -18,7 +18,7 @@ type gmres struct {
 }
 
 func newGMRES(p *linearProblem) innerSolver {
-	if p.matrix.Pattern == nil || p.opts.Preconditioner == "none" {
+	if p.matrix.Pattern == nil || p.opts.Preconditioner == PreconditionerNone {
 		return &gmres{linearProblem: p}
 	}
 	return &gmres{linearProblem: p, factor: &luFactor{linearProblem: p, drop: dropTolerance}}

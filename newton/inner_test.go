@@ -26,9 +26,6 @@ func newLinearProblem(t *testing.T, system Func) (p *linearProblem, moveTo func(
 }
 
 func TestInnerSolversConform(t *testing.T) {
-	if len(innerSolvers) != len(InnerAuto.Choices()) {
-		t.Error("the registry and the choices differ")
-	}
 	for _, name := range InnerAuto.Choices() {
 		for kind, system := range map[string]Func{
 			"small": grid(3, 4, 0.2), "definite": grid(30, 4, 0), "unsymmetric": grid(30, 4, 0.8),

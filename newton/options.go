@@ -8,11 +8,11 @@ import "github.com/saddle/saddle/internal/option"
 type Options struct {
 	Settings
 
-	Inner          InnerName `key:"inner" default:"auto" help:"the inner linear solver"`
-	Preconditioner string    `key:"preconditioner" default:"ilu" choices:"ilu|none" help:"what preconditions inner=gmres, if the Jacobian's pattern is known"`
-	Restart        int       `key:"restart" default:"50" range:"[1,1000]" help:"GMRES iterations between restarts"`
+	Inner          InnerName      `key:"inner" default:"auto" help:"the inner linear solver"`
+	Preconditioner Preconditioner `key:"preconditioner" default:"ilu" choices:"ilu|none" help:"what preconditions inner=gmres, if the Jacobian's pattern is known"`
+	Restart        int            `key:"restart" default:"50" range:"[1,1000]" help:"GMRES iterations between restarts"`
 
-	Forcing string  `key:"forcing" default:"choice2" choices:"constant|choice1|choice2" help:"how η̄ is chosen: eta throughout, or Eisenstat and Walker's choice 1 or 2"`
+	Forcing Forcing `key:"forcing" default:"choice2" choices:"constant|choice1|choice2" help:"how η̄ is chosen: eta throughout, or Eisenstat and Walker's choice 1 or 2"`
 	Eta     float64 `key:"eta" default:"0.01" range:"[0,1)" help:"η̄₀, the first forcing term, and every one if forcing is constant"`
 	EtaMax  float64 `key:"eta_max" default:"0.9" range:"(0,1)" help:"η_max, the largest forcing term"`
 
@@ -23,18 +23,24 @@ type Options struct {
 // DefaultOptions returns the default of every option.
 func DefaultOptions() Options { return option.Defaults[Options]() }
 
-// InnerName names a built-in inner solver.
-type InnerName string
+// Preconditioner names what preconditions InnerGMRES.
+type Preconditioner string
 
-// The inner solvers.
+// The preconditioners.
 const (
-	InnerAuto   InnerName = "auto"   // a factor kept for as long as it preconditions well
-	InnerDirect InnerName = "direct" // a new sparse LU at every iterate
-	InnerGMRES  InnerName = "gmres"  // restarted GMRES under an incomplete LU, or matrix-free
+	PreconditionerILU  Preconditioner = "ilu" // an incomplete LU of every Jacobian
+	PreconditionerNone Preconditioner = "none"
 )
 
-// Choices lists the valid names.
-func (InnerName) Choices() []string { return []string{"auto", "direct", "gmres"} }
+// Forcing names a way to choose the forcing terms η̄_k.
+type Forcing string
+
+// The choices are those of Eisenstat and Walker.
+const (
+	ForcingConstant Forcing = "constant" // Options.Eta throughout
+	ForcingChoice1  Forcing = "choice1"  // from how well the linear model predicted ‖F‖
+	ForcingChoice2  Forcing = "choice2"  // from how fast ‖F‖ is falling
+)
 
 // check applies the ranges of the tags and the constraints of Steps 1 and 2.
 func (o Options) check() error {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle/saddle/internal/nonmonotone"
 )
 
 // Solve runs Algorithm 2.1 on system. A limit, a stall or a cancelled context
@@ -56,7 +58,7 @@ func (s *solver) newtonStep(ctx context.Context, it *Iteration) error {
 	if err := s.solveNewtonEquation(ctx, it); err != nil {
 		return err
 	}
-	step, err := s.backtracking.Run(Search{
+	step, err := s.backtracking.Run(nonmonotone.Search{
 		Alpha: 1, Forcing: it.Forcing, Norm: it.ResidualNorm, Reference: it.ReferenceNorm,
 		NormAt: func(alpha float64) (float64, error) {
 			return s.try(ctx, alpha, func(norm float64) bool {
@@ -76,7 +78,7 @@ func (s *solver) solveNewtonEquation(ctx context.Context, it *Iteration) error {
 	// Eisenstat and Walker's terms are relative to ‖F(x_k)‖, which is stricter than (7).
 	// (7) alone may be met by the zero step, which would waste the iteration.
 	tol := it.Forcing * it.ResidualNorm
-	if s.opts.Mode == Paper && s.opts.Forcing == "constant" {
+	if s.opts.Mode == Paper && s.opts.Forcing == ForcingConstant {
 		tol = min(it.Forcing*it.ReferenceNorm, s.opts.EtaMax*it.ResidualNorm)
 	}
 	floats.ScaleTo(s.rhs, -1, s.current.f)

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle/saddle/internal/nonmonotone"
 	"github.com/saddle/saddle/internal/vector"
 )
 
@@ -23,9 +24,9 @@ type solver struct {
 	system       *evaluator
 	jacobian     *jacobian
 	inner        innerSolver
-	window       *Window
+	window       *nonmonotone.Window
 	forcing      forcing
-	backtracking Backtracking
+	backtracking nonmonotone.Backtracking
 	guard        guard
 
 	current, trial *point
@@ -42,9 +43,11 @@ func newSolver(system System, opts Options, observe Observer) (*solver, error) {
 		opts.Threads = runtime.GOMAXPROCS(0)
 	}
 	s := &solver{
-		opts: opts, observe: observe, began: time.Now(), window: NewWindow(opts.Memory), expectFullStep: true,
-		backtracking: Backtracking{Beta: opts.Beta, ThetaMin: opts.ThetaMin, ThetaMax: opts.ThetaMax, MaxBacktracks: opts.MaxBacktracks},
-		guard:        guard{patience: opts.Memory + extraPatience, record: math.Inf(1)},
+		opts: opts, observe: observe, began: time.Now(), window: nonmonotone.NewWindow(opts.Memory), expectFullStep: true,
+		backtracking: nonmonotone.Backtracking{
+			Beta: opts.Beta, ThetaMin: opts.ThetaMin, ThetaMax: opts.ThetaMax, MaxBacktracks: opts.MaxBacktracks,
+		},
+		guard: guard{patience: opts.Memory + extraPatience, record: math.Inf(1)},
 	}
 	s.forcing = forcing{opts: &s.opts, term: opts.Eta}
 	var err error

@@ -21,7 +21,7 @@ type Description struct {
 	Name  string    // optional
 	Start []float64 // length n
 
-	// Supplies is the highest order that Evaluate can fill; zero means Jacobians.
+	// Supplies is the highest order that Evaluate can fill; zero means Gradients.
 	// With Values, finite differences stand in for the Jacobian.
 	Supplies Order
 	// Jacobian lists the entries (row, variable) of F′ that may be non-zero. With
@@ -38,7 +38,7 @@ type Order int
 // The orders.
 const (
 	Values    Order = iota + 1 // Rows
-	Jacobians                  // and Jacobian
+	Gradients                  // and Jacobian, which holds the gradients of the rows
 )
 
 // Evaluation is one request to a System, and the room for its answer. The

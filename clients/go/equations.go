@@ -48,7 +48,7 @@ func systemEvaluator(system newton.System, d *newton.Description) evaluator {
 			return undefined(err)
 		}
 		reply := &pb.EvaluationReply{Rows: e.Rows}
-		if e.Order == newton.Jacobians {
+		if e.Order == newton.Gradients {
 			reply.Jacobian = e.Jacobian
 		}
 		return reply, nil

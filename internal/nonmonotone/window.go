@@ -1,4 +1,6 @@
-package newton
+// Package nonmonotone holds the two rules that Algorithms 2.1 and 3.1 share:
+// the choice of the reference iterate ℓ(k), and backtracking against it.
+package nonmonotone
 
 // Window tracks ℓ(k) of equation (6): which of the last N+1 iterates has the
 // largest residual norm.

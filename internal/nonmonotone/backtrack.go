@@ -1,4 +1,4 @@
-package newton
+package nonmonotone
 
 import "math"
 
