@@ -112,17 +112,17 @@ func TestAClientThatDoesNotReadFreesItsSolve(t *testing.T) {
 
 func TestAClientThatBreaksTheProtocolIsToldHow(t *testing.T) {
 	f := serve(t, nil)
-	reply := &pb.SolveDuplexRequest{Message: &pb.SolveDuplexRequest_Reply{Reply: &pb.EvaluationReply{Rows: []float64{1}}}}
+	reply := &pb.SolveDuplexRequest{Message: &pb.SolveDuplexRequest_Reply{Reply: &pb.EvaluationReply{RowValues: []float64{1}}}}
 	for words, c := range map[string]struct {
 		opened  bool
 		message *pb.SolveDuplexRequest
 		code    codes.Code
 	}{
-		"request: the stream ended":     {false, nil, codes.InvalidArgument},
-		"solve: the first message":      {false, reply, codes.InvalidArgument},
-		"reply.rows: its length is 1":   {true, reply, codes.InvalidArgument},
-		"message: only reply or stop":   {true, &pb.SolveDuplexRequest{}, codes.InvalidArgument},
-		"closed its side of the stream": {true, nil, codes.Aborted},
+		"request: the stream ended":         {false, nil, codes.InvalidArgument},
+		"solve: the first message":          {false, reply, codes.InvalidArgument},
+		"reply.row_values: its length is 1": {true, reply, codes.InvalidArgument},
+		"message: only reply or stop":       {true, &pb.SolveDuplexRequest{}, codes.InvalidArgument},
+		"closed its side of the stream":     {true, nil, codes.Aborted},
 	} {
 		var stream pb.SolverService_SolveDuplexClient
 		if c.opened {

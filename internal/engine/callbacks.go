@@ -39,7 +39,7 @@ func (c *callbacks) Evaluate(ctx context.Context, e *interior.Evaluation) error 
 		return err
 	}
 	e.Objective = reply.GetObjective()
-	copy(e.Rows, reply.GetRows())
+	copy(e.Rows, reply.GetRowValues())
 	if e.Order >= interior.Gradients {
 		clear(e.Gradient[copy(e.Gradient, reply.GetGradient()):])
 		copy(e.Jacobian, reply.GetJacobian())
@@ -62,7 +62,7 @@ func (c *callbacks) check(reply *pb.EvaluationReply, order interior.Order) error
 	case *pb.EvaluationReply_Undefined:
 		return undefined(failure.Undefined, len(d.RowLower))
 	}
-	err := checkLength("reply.rows", len(reply.GetRows()), len(d.RowLower), false)
+	err := checkLength("reply.row_values", len(reply.GetRowValues()), len(d.RowLower), false)
 	if order >= interior.Gradients {
 		err = cmp.Or(err,
 			checkLength("reply.gradient", len(reply.GetGradient()), len(d.Start), c.equations),

@@ -138,7 +138,7 @@ func TestAWarmStartIsMatchedByName(t *testing.T) {
 func quadraticClient(hessian ...float64) Engine {
 	return Engine{Evaluate: func(_ context.Context, r *pb.EvaluationRequest) (*pb.EvaluationReply, error) {
 		x, y := r.X[0], r.X[1]
-		reply := &pb.EvaluationReply{Objective: x*x + x*y + y*y, Rows: []float64{x + y}, Gradient: []float64{2*x + y, x + 2*y}, Jacobian: []float64{1, 1}}
+		reply := &pb.EvaluationReply{Objective: x*x + x*y + y*y, RowValues: []float64{x + y}, Gradient: []float64{2*x + y, x + 2*y}, Jacobian: []float64{1, 1}}
 		for _, entry := range hessian {
 			reply.Hessian = append(reply.Hessian, r.ObjectiveWeight*entry)
 		}

@@ -104,10 +104,10 @@ func TestAMalformedRequestNamesItsField(t *testing.T) {
 func TestAMalformedReplyNamesItsField(t *testing.T) {
 	two := []float64{0, 0}
 	for field, reply := range map[string]*pb.EvaluationReply{
-		"reply.rows":          {Rows: two},
-		"reply.gradient":      {Rows: two[:1]},
-		"reply.jacobian":      {Rows: two[:1], Gradient: two},
-		"reply.hessian":       {Rows: two[:1], Gradient: []float64{1, 1}, Jacobian: two, Hessian: two},
+		"reply.row_values":    {RowValues: two},
+		"reply.gradient":      {RowValues: two[:1]},
+		"reply.jacobian":      {RowValues: two[:1], Gradient: two},
+		"reply.hessian":       {RowValues: two[:1], Gradient: []float64{1, 1}, Jacobian: two, Hessian: two},
 		"reply.undefined.row": {Failure: &pb.EvaluationReply_Undefined{Undefined: &pb.Undefined{Row: new(int32(1))}}},
 	} {
 		e := Engine{Evaluate: func(context.Context, *pb.EvaluationRequest) (*pb.EvaluationReply, error) { return reply, nil }}

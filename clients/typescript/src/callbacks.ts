@@ -130,7 +130,7 @@ type Step = [field: keyof Reply, name: string, call: () => Awaitable<number | Nu
 function* steps(model: Callbacks, { order, x, objectiveWeight, rowWeights }: pb.EvaluationRequest): Generator<Step> {
   const { objective, gradient, rows, jacobian, hessian } = model;
   if (objective) yield ["objective", "objective", () => objective.call(model, x)];
-  if (rows) yield ["rows", "rows.values", () => rows.values(x)];
+  if (rows) yield ["rowValues", "rows.values", () => rows.values(x)];
   if (order === "ORDER_VALUES") return;
   if (!model.equations)
     yield ["gradient", "gradient", () => (gradient ? gradient.call(model, x) : new Float64Array(x.length))];

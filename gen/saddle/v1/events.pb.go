@@ -180,11 +180,11 @@ type Started struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The problem's name. Empty: it has none.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// The number of variables, n.
+	// The number of variables, n ≥ 1.
 	Variables int32 `protobuf:"varint,2,opt,name=variables,proto3" json:"variables,omitempty"`
-	// The number of rows that are equalities or equations.
+	// The number of rows that are equalities or equations. Zero: none.
 	Equalities int32 `protobuf:"varint,3,opt,name=equalities,proto3" json:"equalities,omitempty"`
-	// The number of other rows. Bounds on variables are not counted.
+	// The number of other rows. Bounds on variables are not counted. Zero: none.
 	Inequalities int32 `protobuf:"varint,4,opt,name=inequalities,proto3" json:"inequalities,omitempty"`
 	// Entries in the Jacobian's pattern. Zero: there are none, or no matrix is formed.
 	JacobianEntries int32 `protobuf:"varint,5,opt,name=jacobian_entries,json=jacobianEntries,proto3" json:"jacobian_entries,omitempty"`
@@ -194,9 +194,9 @@ type Started struct {
 	Algorithm Algorithm `protobuf:"varint,7,opt,name=algorithm,proto3,enum=saddle.v1.Algorithm" json:"algorithm,omitempty"`
 	// The inner solver that it starts with. Never INNER_SOLVER_AUTO.
 	InnerSolver InnerSolver `protobuf:"varint,8,opt,name=inner_solver,json=innerSolver,proto3,enum=saddle.v1.InnerSolver" json:"inner_solver,omitempty"`
-	// The most cores that the solve will use.
+	// The most cores that the solve will use, at least 1.
 	Threads int32 `protobuf:"varint,9,opt,name=threads,proto3" json:"threads,omitempty"`
-	// ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations.
+	// ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations. Zero: the start is a solution.
 	ResidualNorm float64 `protobuf:"fixed64,10,opt,name=residual_norm,json=residualNorm,proto3" json:"residual_norm,omitempty"`
 	// The objective at the start. Zero for equations, as are the three norms below.
 	Objective float64 `protobuf:"fixed64,11,opt,name=objective,proto3" json:"objective,omitempty"`
@@ -206,7 +206,7 @@ type Started struct {
 	DualNorm float64 `protobuf:"fixed64,13,opt,name=dual_norm,json=dualNorm,proto3" json:"dual_norm,omitempty"`
 	// As in Iteration, at the start.
 	ComplementarityNorm float64 `protobuf:"fixed64,14,opt,name=complementarity_norm,json=complementarityNorm,proto3" json:"complementarity_norm,omitempty"`
-	// What the user should know, such as that integer variables were relaxed.
+	// What the user should know, such as that integer variables were relaxed. Empty: nothing.
 	Warnings []string `protobuf:"bytes,15,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// Every option of the algorithm, with the value in force.
 	Options       *Options `protobuf:"bytes,16,opt,name=options,proto3" json:"options,omitempty"`
@@ -358,7 +358,8 @@ func (x *Started) GetOptions() *Options {
 
 // The step from v_k to v_{k+1}, in the paper's indices. H is the KKT residual of
 // Algorithm 3.1; for equations read F(x) for H(v), and the fields from delta to
-// complementarity_norm are zero. Norms of H are Euclidean.
+// complementarity_norm are zero. Norms of H are Euclidean, and zero only at a solution.
+// The paper's Greek letters have no unit.
 type Iteration struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// k, from 0.
@@ -377,13 +378,13 @@ type Iteration struct {
 	ResidualNorm float64 `protobuf:"fixed64,7,opt,name=residual_norm,json=residualNorm,proto3" json:"residual_norm,omitempty"`
 	// ‖H(v_{k+1})‖.
 	NextResidualNorm float64 `protobuf:"fixed64,8,opt,name=next_residual_norm,json=nextResidualNorm,proto3" json:"next_residual_norm,omitempty"`
-	// ‖r̄_k‖, the residual of the linear system as solved.
+	// ‖r̄_k‖, the residual of the linear system as solved, in the units of H. Zero: an exact step.
 	InnerResidualNorm float64 `protobuf:"fixed64,9,opt,name=inner_residual_norm,json=innerResidualNorm,proto3" json:"inner_residual_norm,omitempty"`
-	// Iterations of the inner solver.
+	// Iterations of the inner solver in this step. Zero: it needed none.
 	InnerIterations int32 `protobuf:"varint,10,opt,name=inner_iterations,json=innerIterations,proto3" json:"inner_iterations,omitempty"`
 	// How often the step was shortened. Zero: the first trial was accepted.
 	Backtracks int32 `protobuf:"varint,11,opt,name=backtracks,proto3" json:"backtracks,omitempty"`
-	// ‖x_{k+1} − x_k‖∞.
+	// ‖x_{k+1} − x_k‖∞, in the units of x. Zero: x did not move.
 	StepNorm float64 `protobuf:"fixed64,12,opt,name=step_norm,json=stepNorm,proto3" json:"step_norm,omitempty"`
 	// What was added to the matrix's diagonal. Zero: a pure Newton step.
 	Regularization float64 `protobuf:"fixed64,13,opt,name=regularization,proto3" json:"regularization,omitempty"`
@@ -403,9 +404,9 @@ type Iteration struct {
 	Objective float64 `protobuf:"fixed64,20,opt,name=objective,proto3" json:"objective,omitempty"`
 	// The largest violation of a row or a bound at x_{k+1}. Zero: feasible.
 	PrimalNorm float64 `protobuf:"fixed64,21,opt,name=primal_norm,json=primalNorm,proto3" json:"primal_norm,omitempty"`
-	// ‖∇ₓL‖∞ at v_{k+1}.
+	// ‖∇ₓL‖∞ at v_{k+1}. Zero: stationary.
 	DualNorm float64 `protobuf:"fixed64,22,opt,name=dual_norm,json=dualNorm,proto3" json:"dual_norm,omitempty"`
-	// The largest product of a multiplier and its slack at v_{k+1}.
+	// The largest product of a multiplier and its slack at v_{k+1}. Zero: complementary, or there are none.
 	ComplementarityNorm float64 `protobuf:"fixed64,23,opt,name=complementarity_norm,json=complementarityNorm,proto3" json:"complementarity_norm,omitempty"`
 	// x_{k+1}. Empty unless Options.report_iterates is set.
 	X             []float64 `protobuf:"fixed64,24,rep,packed,name=x,proto3" json:"x,omitempty"`
@@ -626,11 +627,11 @@ type Result struct {
 	Status Status `protobuf:"varint,1,opt,name=status,proto3,enum=saddle.v1.Status" json:"status,omitempty"`
 	// The verdict in a sentence, naming the rows or variables concerned.
 	Message string `protobuf:"bytes,2,opt,name=message,proto3" json:"message,omitempty"`
-	// f(x). Zero for equations.
+	// f(x), as the user wrote it, whether minimised or maximised. Zero for equations.
 	Objective float64 `protobuf:"fixed64,3,opt,name=objective,proto3" json:"objective,omitempty"`
-	// The point: one number per variable.
+	// The point: one number per variable. Empty: the solve ended while the problem was being read.
 	X []float64 `protobuf:"fixed64,4,rep,packed,name=x,proto3" json:"x,omitempty"`
-	// c(x), or F(x): one number per row.
+	// c(x), or F(x): one number per row. Empty: there are no rows, or no point.
 	RowValues []float64 `protobuf:"fixed64,5,rep,packed,name=row_values,json=rowValues,proto3" json:"row_values,omitempty"`
 	// One per row. Zero: the row is inactive. Empty for equations.
 	RowDuals []float64 `protobuf:"fixed64,6,rep,packed,name=row_duals,json=rowDuals,proto3" json:"row_duals,omitempty"`
@@ -654,13 +655,13 @@ type Result struct {
 	ComplementarityNorm float64 `protobuf:"fixed64,15,opt,name=complementarity_norm,json=complementarityNorm,proto3" json:"complementarity_norm,omitempty"`
 	// Outer iterations. Zero: x is the start.
 	Iterations int32 `protobuf:"varint,16,opt,name=iterations,proto3" json:"iterations,omitempty"`
-	// Iterations of the inner solver, over the whole solve.
+	// Iterations of the inner solver, over the whole solve. Zero: it needed none.
 	InnerIterations int32 `protobuf:"varint,17,opt,name=inner_iterations,json=innerIterations,proto3" json:"inner_iterations,omitempty"`
-	// Step reductions, over the whole solve.
+	// Step reductions, over the whole solve. Zero: every first trial was accepted.
 	Backtracks int32 `protobuf:"varint,18,opt,name=backtracks,proto3" json:"backtracks,omitempty"`
-	// Evaluations of the model, of any order.
+	// Evaluations of the model, of any order, over the whole solve.
 	Evaluations int32 `protobuf:"varint,19,opt,name=evaluations,proto3" json:"evaluations,omitempty"`
-	// Numeric factorisations.
+	// Numeric factorisations, over the whole solve. Zero: none was needed.
 	Factorizations int32 `protobuf:"varint,20,opt,name=factorizations,proto3" json:"factorizations,omitempty"`
 	// Where the time went.
 	Timings       *Timings `protobuf:"bytes,21,opt,name=timings,proto3" json:"timings,omitempty"`
@@ -852,7 +853,7 @@ type Violation struct {
 	Row int32 `protobuf:"varint,1,opt,name=row,proto3" json:"row,omitempty"`
 	// Its name. Empty: it has none.
 	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
-	// Its distance to the nearer bound, in the row's units.
+	// Its distance to the nearer bound, in the row's units. Above zero.
 	Amount        float64 `protobuf:"fixed64,3,opt,name=amount,proto3" json:"amount,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -909,7 +910,7 @@ func (x *Violation) GetAmount() float64 {
 	return 0
 }
 
-// Wall time by phase, in seconds.
+// Wall time by phase, in seconds. Zero: the phase did not run.
 type Timings struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The whole solve: the four phases that follow, and the work between them.

@@ -24,7 +24,7 @@ const (
 // A right-hand side or a solution of a KKT system, split as the matrix is.
 type KktVector struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The first n components. Finite.
+	// Required. The first n components. Finite.
 	Primal []float64 `protobuf:"fixed64,1,rep,packed,name=primal,proto3" json:"primal,omitempty"`
 	// The last m components. Finite. Empty: m is 0.
 	Dual          []float64 `protobuf:"fixed64,2,rep,packed,name=dual,proto3" json:"dual,omitempty"`
@@ -83,7 +83,7 @@ type KktProgress struct {
 	RightHandSide int32 `protobuf:"varint,1,opt,name=right_hand_side,json=rightHandSide,proto3" json:"right_hand_side,omitempty"`
 	// The iteration, counted afresh for each right-hand side.
 	Iteration int32 `protobuf:"varint,2,opt,name=iteration,proto3" json:"iteration,omitempty"`
-	// ‖K·solution − right-hand side‖₂ after it.
+	// ‖K·step − right-hand side‖₂ after it, in the units of the right-hand side. Zero: exact.
 	ResidualNorm  float64 `protobuf:"fixed64,3,opt,name=residual_norm,json=residualNorm,proto3" json:"residual_norm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -147,9 +147,9 @@ type KktSolution struct {
 	RightHandSide int32 `protobuf:"varint,1,opt,name=right_hand_side,json=rightHandSide,proto3" json:"right_hand_side,omitempty"`
 	// The solution, or the best that the solver reached.
 	Step *KktVector `protobuf:"bytes,2,opt,name=step,proto3" json:"step,omitempty"`
-	// ‖K·step − right-hand side‖₂.
+	// ‖K·step − right-hand side‖₂, in the units of the right-hand side. Zero: exact.
 	ResidualNorm float64 `protobuf:"fixed64,3,opt,name=residual_norm,json=residualNorm,proto3" json:"residual_norm,omitempty"`
-	// Iterations of the inner solver.
+	// Iterations of the inner solver. Zero: it needed none.
 	Iterations    int32 `protobuf:"varint,4,opt,name=iterations,proto3" json:"iterations,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -143,7 +143,7 @@ func (Order) EnumDescriptor() ([]byte, []int) {
 // two sides must then mirror each other, and nothing is counted twice.
 type SparseMatrix struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The row of each entry.
+	// The row of each entry. Empty: the matrix has no entries.
 	RowIndices []int32 `protobuf:"varint,1,rep,packed,name=row_indices,json=rowIndices,proto3" json:"row_indices,omitempty"`
 	// The column of each entry. Empty for compressed columns.
 	ColumnIndices []int32 `protobuf:"varint,2,rep,packed,name=column_indices,json=columnIndices,proto3" json:"column_indices,omitempty"`
@@ -364,7 +364,7 @@ func (x *Rows) GetNames() []string {
 // A problem that is built into the server. GetCapabilities lists them.
 type Example struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Such as "P1".
+	// Required. Such as "P1".
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// Intervals along each side of the domain, at least 2. Zero: 50.
 	Grid int32 `protobuf:"varint,2,opt,name=grid,proto3" json:"grid,omitempty"`
@@ -442,7 +442,7 @@ type Blocks struct {
 	Hessian *SparseMatrix `protobuf:"bytes,4,opt,name=hessian,proto3" json:"hessian,omitempty"`
 	// The objective's gradient at x = 0: n finite numbers. Empty: zero.
 	Gradient []float64 `protobuf:"fixed64,5,rep,packed,name=gradient,proto3" json:"gradient,omitempty"`
-	// The objective at x = 0. Finite.
+	// The objective at x = 0. Finite. Unset: 0.
 	Constant float64 `protobuf:"fixed64,6,opt,name=constant,proto3" json:"constant,omitempty"`
 	// The linear part of the rows: m×n. Unset: zero.
 	Jacobian *SparseMatrix `protobuf:"bytes,7,opt,name=jacobian,proto3" json:"jacobian,omitempty"`
@@ -541,9 +541,9 @@ func (x *Blocks) GetQuadraticRows() []*QuadraticRow {
 // The term ½ xᵀ·hessian·x of one row. Terms for the same row add up.
 type QuadraticRow struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The index of the row, from 0.
+	// The index of the row, from 0. Unset: the first row.
 	Row int32 `protobuf:"varint,1,opt,name=row,proto3" json:"row,omitempty"`
-	// The row's Hessian: n×n and symmetric.
+	// The row's Hessian: n×n and symmetric. Unset: zero.
 	Hessian       *SparseMatrix `protobuf:"bytes,2,opt,name=hessian,proto3" json:"hessian,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -597,7 +597,7 @@ func (x *QuadraticRow) GetHessian() *SparseMatrix {
 // and constraints, or equations.
 type Formulas struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Every variable that the formulas use, in the order of the result's x.
+	// Required. Every variable that the formulas use, in the order of the result's x.
 	Variables []*Variable `protobuf:"bytes,1,rep,name=variables,proto3" json:"variables,omitempty"`
 	// Unset: any feasible point will do.
 	//
@@ -606,10 +606,10 @@ type Formulas struct {
 	//	*Formulas_Minimize
 	//	*Formulas_Maximize
 	Objective isFormulas_Objective `protobuf_oneof:"objective"`
-	// One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1".
+	// One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". Empty: none.
 	Constraints []string `protobuf:"bytes,4,rep,name=constraints,proto3" json:"constraints,omitempty"`
 	// A square system for Algorithm 2.1: one equation per variable, and no
-	// bounds. "x^2 = 2" and "x^2 - 2" mean the same.
+	// bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
 	Equations []string `protobuf:"bytes,5,rep,name=equations,proto3" json:"equations,omitempty"`
 	// One name for each constraint or equation. Empty: rows go by their index.
 	RowNames      []string `protobuf:"bytes,6,rep,name=row_names,json=rowNames,proto3" json:"row_names,omitempty"`
@@ -721,7 +721,7 @@ func (*Formulas_Maximize) isFormulas_Objective() {}
 // One variable of Formulas.
 type Variable struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// A letter or underscore, then letters, digits and underscores. Unique.
+	// Required. A letter or underscore, then letters, digits and underscores. Unique.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// Where the solve starts. Finite. Unset: 0.
 	Start float64 `protobuf:"fixed64,2,opt,name=start,proto3" json:"start,omitempty"`
@@ -794,7 +794,7 @@ func (x *Variable) GetUpper() float64 {
 // The contents of a model file. The server opens no path.
 type File struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The file's bytes (base64 in JSON), plain or gzipped.
+	// Required. The file's bytes (base64 in JSON), plain or gzipped.
 	Content []byte `protobuf:"bytes,1,opt,name=content,proto3" json:"content,omitempty"`
 	// How to read it. Unset: judged from name, or else from content.
 	Format FileFormat `protobuf:"varint,2,opt,name=format,proto3,enum=saddle.v1.FileFormat" json:"format,omitempty"`
@@ -888,7 +888,7 @@ func (x *File) GetObjective() int32 {
 // holds what does not depend on x; the server asks for the rest by EvaluationRequest.
 type Callbacks struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The variables.
+	// Required. The variables.
 	Variables *Variables `protobuf:"bytes,1,opt,name=variables,proto3" json:"variables,omitempty"`
 	// The rows. Unset: none.
 	Rows *Rows `protobuf:"bytes,2,opt,name=rows,proto3" json:"rows,omitempty"`
@@ -905,10 +905,10 @@ type Callbacks struct {
 	// pattern, for ORDER_HESSIANS only. Unset: the whole lower triangle, row by
 	// row. Set but empty: nowhere.
 	Hessian *SparseMatrix `protobuf:"bytes,6,opt,name=hessian,proto3" json:"hessian,omitempty"`
-	// True: a promise that every row is linear and the objective at most quadratic.
+	// True: a promise that every row is linear and the objective at most quadratic. False: no promise.
 	Linear bool `protobuf:"varint,7,opt,name=linear,proto3" json:"linear,omitempty"`
 	// True: solve F(x) = 0 by Algorithm 2.1. The n rows are then F, there is no
-	// objective, and neither variables nor rows have bounds.
+	// objective, and neither variables nor rows have bounds. False: optimise.
 	Equations     bool `protobuf:"varint,8,opt,name=equations,proto3" json:"equations,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1081,8 +1081,8 @@ type EvaluationReply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// f(x), as the user wrote it, whether minimised or maximised. Zero for equations.
 	Objective float64 `protobuf:"fixed64,1,opt,name=objective,proto3" json:"objective,omitempty"`
-	// c(x), or F(x): one number per row.
-	Rows []float64 `protobuf:"fixed64,2,rep,packed,name=rows,proto3" json:"rows,omitempty"`
+	// c(x), or F(x): one number per row. Empty: there are no rows.
+	RowValues []float64 `protobuf:"fixed64,2,rep,packed,name=row_values,json=rowValues,proto3" json:"row_values,omitempty"`
 	// From ORDER_GRADIENTS: ∇f(x), n numbers. Empty for equations.
 	Gradient []float64 `protobuf:"fixed64,3,rep,packed,name=gradient,proto3" json:"gradient,omitempty"`
 	// From ORDER_GRADIENTS: one value per entry of Callbacks.jacobian, in its order.
@@ -1138,9 +1138,9 @@ func (x *EvaluationReply) GetObjective() float64 {
 	return 0
 }
 
-func (x *EvaluationReply) GetRows() []float64 {
+func (x *EvaluationReply) GetRowValues() []float64 {
 	if x != nil {
-		return x.Rows
+		return x.RowValues
 	}
 	return nil
 }
@@ -1339,10 +1339,11 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\x01x\x18\x02 \x03(\x01R\x01x\x12)\n" +
 	"\x10objective_weight\x18\x03 \x01(\x01R\x0fobjectiveWeight\x12\x1f\n" +
 	"\vrow_weights\x18\x04 \x03(\x01R\n" +
-	"rowWeights\"\xee\x01\n" +
+	"rowWeights\"\xf9\x01\n" +
 	"\x0fEvaluationReply\x12\x1c\n" +
-	"\tobjective\x18\x01 \x01(\x01R\tobjective\x12\x12\n" +
-	"\x04rows\x18\x02 \x03(\x01R\x04rows\x12\x1a\n" +
+	"\tobjective\x18\x01 \x01(\x01R\tobjective\x12\x1d\n" +
+	"\n" +
+	"row_values\x18\x02 \x03(\x01R\trowValues\x12\x1a\n" +
 	"\bgradient\x18\x03 \x03(\x01R\bgradient\x12\x1a\n" +
 	"\bjacobian\x18\x04 \x03(\x01R\bjacobian\x12\x18\n" +
 	"\ahessian\x18\x05 \x03(\x01R\ahessian\x124\n" +

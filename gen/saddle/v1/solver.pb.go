@@ -639,6 +639,7 @@ type SolveKktRequest struct {
 	RightHandSides []*KktVector `protobuf:"bytes,4,rep,name=right_hand_sides,json=rightHandSides,proto3" json:"right_hand_sides,omitempty"`
 	// Only inner_solver, tol, chi, threads and max_cpu_time apply; any other is refused.
 	// Here tol is relative to the norm of the right-hand side, and reaching max_cpu_time is DEADLINE_EXCEEDED.
+	// Unset: each has its default.
 	Options *Options `protobuf:"bytes,5,opt,name=options,proto3" json:"options,omitempty"`
 	// A piece of a serialised SolveKktRequest. If it is set, no other field may be.
 	Chunk         *Chunk `protobuf:"bytes,15,opt,name=chunk,proto3" json:"chunk,omitempty"`
@@ -879,7 +880,7 @@ func (*GetCapabilitiesRequest) Descriptor() ([]byte, []int) {
 // What the server has.
 type GetCapabilitiesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The server's version, as `saddle --version` prints it.
+	// The server's release, such as "0.1.0". Empty: the program that embeds the server gave none.
 	Version string `protobuf:"bytes,1,opt,name=version,proto3" json:"version,omitempty"`
 	// The inner solvers.
 	InnerSolvers []*InnerSolverInfo `protobuf:"bytes,2,rep,name=inner_solvers,json=innerSolvers,proto3" json:"inner_solvers,omitempty"`

@@ -36,6 +36,7 @@ const (
 //	INVALID_ARGUMENT    for a malformed request or reply. The message names the field
 //	                    and the position, as does a google.rpc.BadRequest detail;
 //	RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
+//	FAILED_PRECONDITION when the chosen solver cannot work on this input;
 //	ABORTED             when the client reports an error, or stalls;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
 //	UNAVAILABLE         when the server is shutting down.
@@ -137,6 +138,7 @@ func (c *solverServiceClient) GetCapabilities(ctx context.Context, in *GetCapabi
 //	INVALID_ARGUMENT    for a malformed request or reply. The message names the field
 //	                    and the position, as does a google.rpc.BadRequest detail;
 //	RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
+//	FAILED_PRECONDITION when the chosen solver cannot work on this input;
 //	ABORTED             when the client reports an error, or stalls;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
 //	UNAVAILABLE         when the server is shutting down.

@@ -58,7 +58,7 @@ class Model(abc.ABC):
         x = take(request.x)
         try:
             objective, rows = self.values_at(x)
-            reply = put(pb.EvaluationReply(objective=objective), rows=rows)
+            reply = put(pb.EvaluationReply(objective=objective), row_values=rows)
             if request.order >= pb.ORDER_GRADIENTS:
                 gradient, jacobian = self.gradients_at(x)
                 put(reply, gradient=gradient, jacobian=jacobian)

@@ -241,7 +241,7 @@ export const messages: Record<string, Record<string, Field>> = {
   },
   EvaluationReply: {
     objective: {"type":"double"},
-    rows: {"type":"double","repeated":true},
+    rowValues: {"type":"double","repeated":true},
     gradient: {"type":"double","repeated":true},
     jacobian: {"type":"double","repeated":true},
     hessian: {"type":"double","repeated":true},

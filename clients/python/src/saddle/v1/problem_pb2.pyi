@@ -178,22 +178,22 @@ class EvaluationRequest(_message.Message):
     def __init__(self, order: _Optional[_Union[Order, str]] = ..., x: _Optional[_Iterable[float]] = ..., objective_weight: _Optional[float] = ..., row_weights: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class EvaluationReply(_message.Message):
-    __slots__ = ("objective", "rows", "gradient", "jacobian", "hessian", "undefined", "error")
+    __slots__ = ("objective", "row_values", "gradient", "jacobian", "hessian", "undefined", "error")
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
-    ROWS_FIELD_NUMBER: _ClassVar[int]
+    ROW_VALUES_FIELD_NUMBER: _ClassVar[int]
     GRADIENT_FIELD_NUMBER: _ClassVar[int]
     JACOBIAN_FIELD_NUMBER: _ClassVar[int]
     HESSIAN_FIELD_NUMBER: _ClassVar[int]
     UNDEFINED_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
     objective: float
-    rows: _containers.RepeatedScalarFieldContainer[float]
+    row_values: _containers.RepeatedScalarFieldContainer[float]
     gradient: _containers.RepeatedScalarFieldContainer[float]
     jacobian: _containers.RepeatedScalarFieldContainer[float]
     hessian: _containers.RepeatedScalarFieldContainer[float]
     undefined: Undefined
     error: str
-    def __init__(self, objective: _Optional[float] = ..., rows: _Optional[_Iterable[float]] = ..., gradient: _Optional[_Iterable[float]] = ..., jacobian: _Optional[_Iterable[float]] = ..., hessian: _Optional[_Iterable[float]] = ..., undefined: _Optional[_Union[Undefined, _Mapping]] = ..., error: _Optional[str] = ...) -> None: ...
+    def __init__(self, objective: _Optional[float] = ..., row_values: _Optional[_Iterable[float]] = ..., gradient: _Optional[_Iterable[float]] = ..., jacobian: _Optional[_Iterable[float]] = ..., hessian: _Optional[_Iterable[float]] = ..., undefined: _Optional[_Union[Undefined, _Mapping]] = ..., error: _Optional[str] = ...) -> None: ...
 
 class Undefined(_message.Message):
     __slots__ = ("row", "operation")

@@ -217,11 +217,11 @@ export function statusToNumber(object: Status): number {
 export interface Started {
   /** The problem's name. Empty: it has none. */
   name: string;
-  /** The number of variables, n. */
+  /** The number of variables, n ≥ 1. */
   variables: number;
-  /** The number of rows that are equalities or equations. */
+  /** The number of rows that are equalities or equations. Zero: none. */
   equalities: number;
-  /** The number of other rows. Bounds on variables are not counted. */
+  /** The number of other rows. Bounds on variables are not counted. Zero: none. */
   inequalities: number;
   /** Entries in the Jacobian's pattern. Zero: there are none, or no matrix is formed. */
   jacobianEntries: number;
@@ -231,9 +231,9 @@ export interface Started {
   algorithm: Algorithm;
   /** The inner solver that it starts with. Never INNER_SOLVER_AUTO. */
   innerSolver: InnerSolver;
-  /** The most cores that the solve will use. */
+  /** The most cores that the solve will use, at least 1. */
   threads: number;
-  /** ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations. */
+  /** ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations. Zero: the start is a solution. */
   residualNorm: number;
   /** The objective at the start. Zero for equations, as are the three norms below. */
   objective: number;
@@ -243,7 +243,7 @@ export interface Started {
   dualNorm: number;
   /** As in Iteration, at the start. */
   complementarityNorm: number;
-  /** What the user should know, such as that integer variables were relaxed. */
+  /** What the user should know, such as that integer variables were relaxed. Empty: nothing. */
   warnings: string[];
   /** Every option of the algorithm, with the value in force. */
   options: Options | undefined;
@@ -252,7 +252,8 @@ export interface Started {
 /**
  * The step from v_k to v_{k+1}, in the paper's indices. H is the KKT residual of
  * Algorithm 3.1; for equations read F(x) for H(v), and the fields from delta to
- * complementarity_norm are zero. Norms of H are Euclidean.
+ * complementarity_norm are zero. Norms of H are Euclidean, and zero only at a solution.
+ * The paper's Greek letters have no unit.
  */
 export interface Iteration {
   /** k, from 0. */
@@ -271,13 +272,13 @@ export interface Iteration {
   residualNorm: number;
   /** ‖H(v_{k+1})‖. */
   nextResidualNorm: number;
-  /** ‖r̄_k‖, the residual of the linear system as solved. */
+  /** ‖r̄_k‖, the residual of the linear system as solved, in the units of H. Zero: an exact step. */
   innerResidualNorm: number;
-  /** Iterations of the inner solver. */
+  /** Iterations of the inner solver in this step. Zero: it needed none. */
   innerIterations: number;
   /** How often the step was shortened. Zero: the first trial was accepted. */
   backtracks: number;
-  /** ‖x_{k+1} − x_k‖∞. */
+  /** ‖x_{k+1} − x_k‖∞, in the units of x. Zero: x did not move. */
   stepNorm: number;
   /** What was added to the matrix's diagonal. Zero: a pure Newton step. */
   regularization: number;
@@ -297,9 +298,9 @@ export interface Iteration {
   objective: number;
   /** The largest violation of a row or a bound at x_{k+1}. Zero: feasible. */
   primalNorm: number;
-  /** ‖∇ₓL‖∞ at v_{k+1}. */
+  /** ‖∇ₓL‖∞ at v_{k+1}. Zero: stationary. */
   dualNorm: number;
-  /** The largest product of a multiplier and its slack at v_{k+1}. */
+  /** The largest product of a multiplier and its slack at v_{k+1}. Zero: complementary, or there are none. */
   complementarityNorm: number;
   /** x_{k+1}. Empty unless Options.report_iterates is set. */
   x: number[];
@@ -321,11 +322,11 @@ export interface Result {
   status: Status;
   /** The verdict in a sentence, naming the rows or variables concerned. */
   message: string;
-  /** f(x). Zero for equations. */
+  /** f(x), as the user wrote it, whether minimised or maximised. Zero for equations. */
   objective: number;
-  /** The point: one number per variable. */
+  /** The point: one number per variable. Empty: the solve ended while the problem was being read. */
   x: number[];
-  /** c(x), or F(x): one number per row. */
+  /** c(x), or F(x): one number per row. Empty: there are no rows, or no point. */
   rowValues: number[];
   /** One per row. Zero: the row is inactive. Empty for equations. */
   rowDuals: number[];
@@ -349,13 +350,13 @@ export interface Result {
   complementarityNorm: number;
   /** Outer iterations. Zero: x is the start. */
   iterations: number;
-  /** Iterations of the inner solver, over the whole solve. */
+  /** Iterations of the inner solver, over the whole solve. Zero: it needed none. */
   innerIterations: number;
-  /** Step reductions, over the whole solve. */
+  /** Step reductions, over the whole solve. Zero: every first trial was accepted. */
   backtracks: number;
-  /** Evaluations of the model, of any order. */
+  /** Evaluations of the model, of any order, over the whole solve. */
   evaluations: number;
-  /** Numeric factorisations. */
+  /** Numeric factorisations, over the whole solve. Zero: none was needed. */
   factorizations: number;
   /** Where the time went. */
   timings: Timings | undefined;
@@ -367,11 +368,11 @@ export interface Violation {
   row: number;
   /** Its name. Empty: it has none. */
   name: string;
-  /** Its distance to the nearer bound, in the row's units. */
+  /** Its distance to the nearer bound, in the row's units. Above zero. */
   amount: number;
 }
 
-/** Wall time by phase, in seconds. */
+/** Wall time by phase, in seconds. Zero: the phase did not run. */
 export interface Timings {
   /** The whole solve: the four phases that follow, and the work between them. */
   totalSeconds: number;

@@ -7,7 +7,7 @@ import { InnerSolver, innerSolverFromJSON, innerSolverToNumber } from "./options
 
 /** A right-hand side or a solution of a KKT system, split as the matrix is. */
 export interface KktVector {
-  /** The first n components. Finite. */
+  /** Required. The first n components. Finite. */
   primal: number[];
   /** The last m components. Finite. Empty: m is 0. */
   dual: number[];
@@ -19,7 +19,7 @@ export interface KktProgress {
   rightHandSide: number;
   /** The iteration, counted afresh for each right-hand side. */
   iteration: number;
-  /** ‖K·solution − right-hand side‖₂ after it. */
+  /** ‖K·step − right-hand side‖₂ after it, in the units of the right-hand side. Zero: exact. */
   residualNorm: number;
 }
 
@@ -31,9 +31,9 @@ export interface KktSolution {
   step:
     | KktVector
     | undefined;
-  /** ‖K·step − right-hand side‖₂. */
+  /** ‖K·step − right-hand side‖₂, in the units of the right-hand side. Zero: exact. */
   residualNorm: number;
-  /** Iterations of the inner solver. */
+  /** Iterations of the inner solver. Zero: it needed none. */
   iterations: number;
 }
 

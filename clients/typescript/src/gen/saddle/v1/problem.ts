@@ -129,7 +129,7 @@ export function orderToNumber(object: Order): number {
  * two sides must then mirror each other, and nothing is counted twice.
  */
 export interface SparseMatrix {
-  /** The row of each entry. */
+  /** The row of each entry. Empty: the matrix has no entries. */
   rowIndices: number[];
   /** The column of each entry. Empty for compressed columns. */
   columnIndices: number[];
@@ -171,7 +171,7 @@ export interface Rows {
 
 /** A problem that is built into the server. GetCapabilities lists them. */
 export interface Example {
-  /** Such as "P1". */
+  /** Required. Such as "P1". */
   name: string;
   /** Intervals along each side of the domain, at least 2. Zero: 50. */
   grid: number;
@@ -205,7 +205,7 @@ export interface Blocks {
     | undefined;
   /** The objective's gradient at x = 0: n finite numbers. Empty: zero. */
   gradient: number[];
-  /** The objective at x = 0. Finite. */
+  /** The objective at x = 0. Finite. Unset: 0. */
   constant: number;
   /** The linear part of the rows: m×n. Unset: zero. */
   jacobian:
@@ -217,9 +217,9 @@ export interface Blocks {
 
 /** The term ½ xᵀ·hessian·x of one row. Terms for the same row add up. */
 export interface QuadraticRow {
-  /** The index of the row, from 0. */
+  /** The index of the row, from 0. Unset: the first row. */
   row: number;
-  /** The row's Hessian: n×n and symmetric. */
+  /** The row's Hessian: n×n and symmetric. Unset: zero. */
   hessian: SparseMatrix | undefined;
 }
 
@@ -228,7 +228,7 @@ export interface QuadraticRow {
  * and constraints, or equations.
  */
 export interface Formulas {
-  /** Every variable that the formulas use, in the order of the result's x. */
+  /** Required. Every variable that the formulas use, in the order of the result's x. */
   variables: Variable[];
   /** The expression to minimise, such as "x1*x4*(x1+x2+x3) + x3". */
   minimize?:
@@ -238,11 +238,11 @@ export interface Formulas {
   maximize?:
     | string
     | undefined;
-  /** One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". */
+  /** One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". Empty: none. */
   constraints: string[];
   /**
    * A square system for Algorithm 2.1: one equation per variable, and no
-   * bounds. "x^2 = 2" and "x^2 - 2" mean the same.
+   * bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
    */
   equations: string[];
   /** One name for each constraint or equation. Empty: rows go by their index. */
@@ -251,7 +251,7 @@ export interface Formulas {
 
 /** One variable of Formulas. */
 export interface Variable {
-  /** A letter or underscore, then letters, digits and underscores. Unique. */
+  /** Required. A letter or underscore, then letters, digits and underscores. Unique. */
   name: string;
   /** Where the solve starts. Finite. Unset: 0. */
   start: number;
@@ -265,7 +265,7 @@ export interface Variable {
 
 /** The contents of a model file. The server opens no path. */
 export interface File {
-  /** The file's bytes (base64 in JSON), plain or gzipped. */
+  /** Required. The file's bytes (base64 in JSON), plain or gzipped. */
   content: Uint8Array;
   /** How to read it. Unset: judged from name, or else from content. */
   format: FileFormat;
@@ -290,7 +290,7 @@ export interface File {
  * holds what does not depend on x; the server asks for the rest by EvaluationRequest.
  */
 export interface Callbacks {
-  /** The variables. */
+  /** Required. The variables. */
   variables:
     | Variables
     | undefined;
@@ -321,11 +321,11 @@ export interface Callbacks {
   hessian:
     | SparseMatrix
     | undefined;
-  /** True: a promise that every row is linear and the objective at most quadratic. */
+  /** True: a promise that every row is linear and the objective at most quadratic. False: no promise. */
   linear: boolean;
   /**
    * True: solve F(x) = 0 by Algorithm 2.1. The n rows are then F, there is no
-   * objective, and neither variables nor rows have bounds.
+   * objective, and neither variables nor rows have bounds. False: optimise.
    */
   equations: boolean;
 }
@@ -353,8 +353,8 @@ export interface EvaluationRequest {
 export interface EvaluationReply {
   /** f(x), as the user wrote it, whether minimised or maximised. Zero for equations. */
   objective: number;
-  /** c(x), or F(x): one number per row. */
-  rows: number[];
+  /** c(x), or F(x): one number per row. Empty: there are no rows. */
+  rowValues: number[];
   /** From ORDER_GRADIENTS: ∇f(x), n numbers. Empty for equations. */
   gradient: number[];
   /** From ORDER_GRADIENTS: one value per entry of Callbacks.jacobian, in its order. */
@@ -1699,7 +1699,15 @@ export const EvaluationRequest: MessageFns<EvaluationRequest> = {
 };
 
 function createBaseEvaluationReply(): EvaluationReply {
-  return { objective: 0, rows: [], gradient: [], jacobian: [], hessian: [], undefined: undefined, error: undefined };
+  return {
+    objective: 0,
+    rowValues: [],
+    gradient: [],
+    jacobian: [],
+    hessian: [],
+    undefined: undefined,
+    error: undefined,
+  };
 }
 
 export const EvaluationReply: MessageFns<EvaluationReply> = {
@@ -1707,9 +1715,9 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
     if (message.objective !== 0) {
       writer.uint32(9).double(message.objective);
     }
-    if (message.rows.length !== 0) {
+    if (message.rowValues.length !== 0) {
       writer.uint32(18).fork();
-      for (const v of message.rows) {
+      for (const v of message.rowValues) {
         writer.double(v);
       }
       writer.join();
@@ -1767,7 +1775,7 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
           }
           case 2: {
             if (tag === 17) {
-              message.rows.push(reader.double());
+              message.rowValues.push(reader.double());
 
               continue;
             }
@@ -1775,7 +1783,7 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
             if (tag === 18) {
               const end2 = reader.uint32() + reader.pos;
               while (reader.pos < end2) {
-                message.rows.push(reader.double());
+                message.rowValues.push(reader.double());
               }
 
               continue;
@@ -1871,7 +1879,7 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
   fromPartial(object: DeepPartial<EvaluationReply>): EvaluationReply {
     const message = createBaseEvaluationReply();
     message.objective = object.objective ?? 0;
-    message.rows = object.rows?.map((e) => e) || [];
+    message.rowValues = object.rowValues?.map((e) => e) || [];
     message.gradient = object.gradient?.map((e) => e) || [];
     message.jacobian = object.jacobian?.map((e) => e) || [];
     message.hessian = object.hessian?.map((e) => e) || [];

@@ -146,6 +146,7 @@ export interface SolveKktRequest {
   /**
    * Only inner_solver, tol, chi, threads and max_cpu_time apply; any other is refused.
    * Here tol is relative to the norm of the right-hand side, and reaching max_cpu_time is DEADLINE_EXCEEDED.
+   * Unset: each has its default.
    */
   options:
     | Options
@@ -178,7 +179,7 @@ export interface GetCapabilitiesRequest {
 
 /** What the server has. */
 export interface GetCapabilitiesResponse {
-  /** The server's version, as `saddle --version` prints it. */
+  /** The server's release, such as "0.1.0". Empty: the program that embeds the server gave none. */
   version: string;
   /** The inner solvers. */
   innerSolvers: InnerSolverInfo[];
@@ -1109,6 +1110,7 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
  *   INVALID_ARGUMENT    for a malformed request or reply. The message names the field
  *                       and the position, as does a google.rpc.BadRequest detail;
  *   RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
+ *   FAILED_PRECONDITION when the chosen solver cannot work on this input;
  *   ABORTED             when the client reports an error, or stalls;
  *   UNAUTHENTICATED     without a valid token, where the server asks for one;
  *   UNAVAILABLE         when the server is shutting down.
