@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import rosen, rosen_der
 
 import saddle
-from saddle.v1 import events_pb2
+from saddle.v1 import events_pb2, jobs_pb2, kkt_pb2
 
 ROSENBROCK = saddle.Minimization(rosen, [-1.2, 1], jac=rosen_der)
 
@@ -26,7 +26,7 @@ def narrow(serve):
 def test_iterations_satisfy_the_papers_identities():
     solve = saddle.iterate(saddle.Example("P1", 10), mode="paper", inner="hestenes", memory=2)
     iterations = list(solve)
-    assert solve.started.options.memory == 2
+    assert (solve.started.inner_solver, solve.started.options["memory"]) == ("hestenes", 2)
     assert [i.k for i in iterations] == list(range(solve.result().nit))
     for i in iterations:
         assert i.rule == "nonmonotone"
@@ -34,8 +34,21 @@ def test_iterations_satisfy_the_papers_identities():
         assert i.reference_norm == max(j.residual_norm for j in iterations[max(i.k - 2, 0) : i.k + 1])
 
 
+def test_the_options_in_force_can_be_passed_again():
+    first = saddle.iterate(hs.hs71_formulas(), inner="pcg", tol=1e-7)
+    first.result()
+    again = saddle.iterate(hs.hs71_formulas(), **first.started.options)
+    again.result()
+    assert again.started == first.started
+    with pytest.raises(TypeError, match="did you mean 'inner'"):
+        saddle.minimize(hs.objective, hs.HS71_START, inner_solver="pcg")
+
+
 def test_our_types_cover_the_contract():
-    assert {f.name for f in dataclasses.fields(saddle.Iteration)} == set(events_pb2.Iteration.DESCRIPTOR.fields_by_name)
+    messages = {name: message for module in (events_pb2, jobs_pb2, kkt_pb2) for name, message in vars(module).items()}
+    for name in ("Started", "Iteration", "Violation", "Job", "Restarted", "KktProgress", "Inertia"):
+        ours = {field.name for field in dataclasses.fields(getattr(saddle, name))}
+        assert ours == set(messages[name].DESCRIPTOR.fields_by_name)
     assert {f"STATUS_{status.name}" for status in saddle.Status} | {"STATUS_UNSPECIFIED"} == set(
         events_pb2.Status.keys()
     )

@@ -13,9 +13,10 @@ starts at the first call and stops with this process, or by the server that a Cl
 from saddle._client import Client
 from saddle._connection import TLS
 from saddle._errors import Error, InvalidArgumentError, UndefinedError
-from saddle._events import Iteration, Result, Status, Violation
+from saddle._events import Iteration, Result, Started, Status, Violation
 from saddle._functions import Equations, Minimization
-from saddle._jobs import Job, JobEvent, Jobs
+from saddle._jobs import Job, JobEvent, Restarted
+from saddle._kkt import Inertia, KktProgress, KktResult, KktSolution, solve_kkt
 from saddle._problems import Blocks, Example, File, Formulas, Variable
 from saddle._scipy import minimize, root
 from saddle._solve import Problem, Solve, iterate, solve
@@ -29,15 +30,20 @@ __all__ = [
     "Example",
     "File",
     "Formulas",
+    "Inertia",
     "InvalidArgumentError",
     "Iteration",
     "Job",
     "JobEvent",
-    "Jobs",
+    "KktProgress",
+    "KktResult",
+    "KktSolution",
     "Minimization",
     "Problem",
+    "Restarted",
     "Result",
     "Solve",
+    "Started",
     "Status",
     "UndefinedError",
     "Variable",
@@ -46,4 +52,5 @@ __all__ = [
     "minimize",
     "root",
     "solve",
+    "solve_kkt",
 ]

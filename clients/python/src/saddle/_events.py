@@ -1,13 +1,14 @@
-"""What a solve reports: its iterations and its result."""
+"""What a solve reports: its start, its iterations and its result."""
 
 import dataclasses
 import enum
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from scipy.optimize import OptimizeResult
 
-from saddle._wire import Vector, put, take, vector, word
+from saddle import _options
+from saddle._wire import Vector, fields_of, put, take, vector, word
 from saddle.v1 import events_pb2 as pb
 
 
@@ -25,7 +26,29 @@ class Status(enum.IntEnum):
     CANCELLED = 8
 
 
-@dataclasses.dataclass(frozen=True, slots=True, eq=False)
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Started:
+    """The sizes and settings of a solve. The fields are those of saddle.v1.Started, which defines them."""
+
+    name: str
+    variables: int
+    equalities: int
+    inequalities: int
+    jacobian_entries: int
+    hessian_entries: int
+    algorithm: str  # "interior" or "newton"
+    inner_solver: str  # such as "direct"
+    threads: int
+    residual_norm: float
+    objective: float
+    primal_norm: float
+    dual_norm: float
+    complementarity_norm: float
+    warnings: list[str]
+    options: dict[str, Any]  # every option in force, as solve takes them
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True, eq=False)
 class Iteration:
     """The step from v_k to v_{k+1}. The fields are those of saddle.v1.Iteration, which defines them."""
 
@@ -55,7 +78,8 @@ class Iteration:
     x: Vector  # x_{k+1}; empty without the option report_iterates
 
 
-class Violation(NamedTuple):
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Violation:
     """A row that lies outside its bounds."""
 
     row: int
@@ -105,10 +129,14 @@ _NORMS = ("residual_norm", "primal_norm", "dual_norm", "complementarity_norm")
 _COUNTS = ("inner_iterations", "backtracks", "factorizations")
 
 
+def started_of(message: pb.Started) -> Started:
+    values = fields_of(message, Started)
+    values.update(warnings=list(message.warnings), options=_options.decode(message.options))
+    return Started(**values)
+
+
 def iteration_of(message: pb.Iteration) -> Iteration:
-    values = {field.name: getattr(message, field.name) for field in dataclasses.fields(Iteration)}
-    values.update(rule=word(message, "rule"), x=take(message.x))
-    return Iteration(**values)
+    return Iteration(**fields_of(message, Iteration) | {"x": take(message.x)})
 
 
 def result_of(message: pb.Result) -> Result:
@@ -122,7 +150,7 @@ def result_of(message: pb.Result) -> Result:
         fun=message.objective,
         nit=message.iterations,
         nfev=message.evaluations,
-        violations=[Violation(v.row, v.name, v.amount) for v in message.violations],
+        violations=[Violation(**fields_of(v, Violation)) for v in message.violations],
         timings={field.name: getattr(message.timings, field.name) for field in pb.Timings.DESCRIPTOR.fields},
     )
     result.update({key: take(getattr(message, key)) for key in (*_POINT, "row_values")})

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from saddle._wire import words
+from saddle._wire import word, words
 from saddle.v1.options_pb2 import Options
 
 # The fields, by their keys on the command line.
 FIELDS: dict[str, Any] = {
     "inner" if field.name == "inner_solver" else field.name: field for field in Options.DESCRIPTOR.fields
 }
+_KEYS = {field.name: key for key, field in FIELDS.items()}
 
 
 def encode(options: Mapping[str, Any]) -> Options:
@@ -30,10 +31,18 @@ def encode(options: Mapping[str, Any]) -> Options:
     return message
 
 
+def decode(message: Options) -> dict[str, Any]:
+    """Returns the options that a message sets, as encode takes them."""
+    return {
+        _KEYS[field.name]: word(message, field.name) if field.enum_type else value
+        for field, value in message.ListFields()
+    }
+
+
 def refuse_misspelling(key: str, likeness: float = 0.87) -> None:
     """Raises if key is nearly one of ours. The default lets other solvers' options, such as ftol, pass."""
-    for near in difflib.get_close_matches(key, FIELDS, n=1, cutoff=likeness):
-        raise TypeError(f"there is no option {key!r}; did you mean {near!r}?")
+    for near in difflib.get_close_matches(key, FIELDS | _KEYS, n=1, cutoff=likeness):
+        raise TypeError(f"there is no option {key!r}; did you mean {_KEYS.get(near, near)!r}?")
 
 
 def _converted(field: Any, value: Any) -> Any:

@@ -37,9 +37,11 @@ class Example(Data):
 
     name: str
     grid: int = 50
+    _: dataclasses.KW_ONLY
+    direct_start: bool = False  # the start of the paper's runs with the direct solver, for P1 to P4
 
     def _request(self) -> SolveRequest:
-        return SolveRequest(example=pb.Example(name=self.name, grid=self.grid))
+        return SolveRequest(example=pb.Example(name=self.name, grid=self.grid, direct_start=self.direct_start))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,6 +49,7 @@ class File(Data):
     """An .nl, MPS or QPS file, plain or gzipped. Names come from the .col and .row files beside an .nl file."""
 
     path: str | os.PathLike[str]
+    _: dataclasses.KW_ONLY
     objective: int | None = None  # which of an .nl file's objectives, from 1; 0 is none
 
     def _request(self) -> SolveRequest:

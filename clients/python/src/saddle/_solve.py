@@ -14,11 +14,10 @@ import grpc
 from saddle._client import Client, connection_of
 from saddle._connection import Connection, Stream
 from saddle._errors import Error, warn
-from saddle._events import Iteration, Result, iteration_of, result_of
+from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of
 from saddle._model import Callbacks, PatternGrewError
 from saddle._problems import Data, configure
 from saddle._wire import chunks
-from saddle.v1.events_pb2 import Started
 from saddle.v1.problem_pb2 import EvaluationRequest
 from saddle.v1.solver_pb2 import SolveDuplexRequest, SolveDuplexResponse, SolveRequest, Stop
 
@@ -126,7 +125,7 @@ class Solve:
                 iteration, k=iteration.k + earlier, reference_index=iteration.reference_index + earlier
             )
         elif event.HasField("started") and self.started is None:
-            self.started = event.started
+            self.started = started_of(event.started)
             for warning in event.started.warnings:
                 warn(warning)
         elif event.HasField("result"):
@@ -168,7 +167,7 @@ class Solve:
         request.callbacks.CopyFrom(self._model.describe())
         if best.nit and self.started is not None:
             configure(request, {"x": best.x}, {})
-            options.max_iter = max(self.started.options.max_iter - self._earlier_iterations, 0)
+            options.max_iter = max(self.started.options["max_iter"] - self._earlier_iterations, 0)
         if options.max_cpu_time:
             options.max_cpu_time = max(options.max_cpu_time - (time.monotonic() - self._began), 1e-9)
 

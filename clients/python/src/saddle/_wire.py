@@ -1,5 +1,6 @@
 """Moves arrays into and out of messages, and hides the pieces that large messages travel in."""
 
+import dataclasses
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
@@ -135,6 +136,13 @@ def joined(responses: Iterator[bytes], kind: type[M]) -> Iterator[M]:
             parts.MergeFrom(response)
             yield parts
             parts = None
+
+
+def fields_of(message: Message, kind: type[Any]) -> dict[str, Any]:
+    """Returns the fields that a dataclass shares with a message, with each enum as its word."""
+    descriptors = message.DESCRIPTOR.fields_by_name
+    names = (field.name for field in dataclasses.fields(kind) if field.name in descriptors)
+    return {name: word(message, name) if descriptors[name].enum_type else getattr(message, name) for name in names}
 
 
 def word(message: Message, field: str) -> str:

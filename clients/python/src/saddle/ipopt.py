@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from saddle import _ipopt_options
 from saddle._client import Client
 from saddle._errors import UndefinedError
-from saddle._events import Iteration, Result, Status, iteration_of
+from saddle._events import Iteration, Result, Started, Status, iteration_of
 from saddle._ipopt_model import IpoptModel
 from saddle._progress import follow, notify
 from saddle._solve import Solve
@@ -128,7 +128,7 @@ def _warm_start(x: Vector, lagrange: ArrayLike, zl: ArrayLike, zu: ArrayLike) ->
     }
 
 
-def _iteration_zero(started: pb.Started, x: Vector) -> Iteration:
+def _iteration_zero(started: Started, x: Vector) -> Iteration:
     """Ipopt reports the start too, as an iteration that tried no step."""
     message = pb.Iteration(
         k=-1, backtracks=-1, objective=started.objective, primal_norm=started.primal_norm, dual_norm=started.dual_norm
