@@ -2,14 +2,14 @@
 
 import atexit
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, Self
 
 from saddle import _jobs
 from saddle._connection import TLS, Connection
 from saddle._events import Result
 from saddle._jobs import Job, JobEvent
-from saddle._problems import Data, configure
+from saddle._problems import Data, WarmStart, configure
 from saddle.v1.solver_pb2 import GetCapabilitiesRequest, GetCapabilitiesResponse
 
 TOKEN_VARIABLE = "SADDLE_TOKEN"
@@ -45,7 +45,7 @@ class Client:
         *,
         name: str = "",
         idempotency_key: str = "",
-        warm_start: Mapping[str, Any] | None = None,
+        warm_start: WarmStart = None,
         **options: Any,
     ) -> Job:
         """Queues a problem, and returns once it is on disk. Repeating an idempotency_key returns the same job."""

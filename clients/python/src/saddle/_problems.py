@@ -5,7 +5,7 @@ import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from saddle._wire import Matrix, filled, put, sparse_matrix
 from saddle.v1 import problem_pb2 as pb
 from saddle.v1.solver_pb2 import SolveRequest
 
+# An earlier Result, a mapping with its x and any of its duals, or the option of that name.
+WarmStart: TypeAlias = Mapping[str, Any] | bool | None
+
 
 class Data(abc.ABC):
     """A problem that needs no callbacks."""
@@ -24,9 +27,11 @@ class Data(abc.ABC):
     def _request(self) -> SolveRequest: ...
 
 
-def configure(request: SolveRequest, warm_start: Mapping[str, Any] | None, options: Mapping[str, Any]) -> SolveRequest:
+def configure(request: SolveRequest, warm_start: WarmStart, options: Mapping[str, Any]) -> SolveRequest:
     request.options.MergeFrom(_options.encode(options))
-    if warm_start is not None:
+    if isinstance(warm_start, bool):
+        request.options.warm_start = warm_start
+    elif warm_start is not None:
         request.warm_start.CopyFrom(warm_start_of(warm_start))
     return request
 

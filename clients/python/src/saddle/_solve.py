@@ -16,7 +16,7 @@ from saddle._connection import Connection, Stream
 from saddle._errors import Error, warn
 from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of
 from saddle._model import Callbacks, PatternGrewError
-from saddle._problems import Data, configure
+from saddle._problems import Data, WarmStart, configure
 from saddle._wire import chunks
 from saddle.v1.problem_pb2 import EvaluationRequest
 from saddle.v1.solver_pb2 import SolveDuplexRequest, SolveDuplexResponse, SolveRequest, Stop
@@ -24,20 +24,17 @@ from saddle.v1.solver_pb2 import SolveDuplexRequest, SolveDuplexResponse, SolveR
 Problem: TypeAlias = Data | Callbacks
 
 
-def solve(
-    problem: Problem, *, client: Client | None = None, warm_start: Mapping[str, Any] | None = None, **options: Any
-) -> Result:
+def solve(problem: Problem, *, client: Client | None = None, warm_start: WarmStart = None, **options: Any) -> Result:
     """Solves Blocks, Formulas, a File, an Example, a Minimization or Equations.
 
     options are the command line's keys, such as tol=1e-6 or inner="pcg". warm_start is an earlier
-    Result, or a mapping with its x and any of its duals. Without a client, a private server solves.
+    Result, or a mapping with its x and any of its duals, or True to trust the problem's own start.
+    Without a client, a private server solves.
     """
     return Solve(problem, client, warm_start, options).result()
 
 
-def iterate(
-    problem: Problem, *, client: Client | None = None, warm_start: Mapping[str, Any] | None = None, **options: Any
-) -> "Solve":
+def iterate(problem: Problem, *, client: Client | None = None, warm_start: WarmStart = None, **options: Any) -> "Solve":
     """As solve, but returns a Solve, whose iterations can be looped over."""
     return Solve(problem, client, warm_start, options)
 
@@ -51,7 +48,7 @@ class Solve:
     started: Started | None  # the sizes, solvers and options in force, from the first iteration on
 
     def __init__(
-        self, problem: Problem, client: Client | None, warm_start: Mapping[str, Any] | None, options: Mapping[str, Any]
+        self, problem: Problem, client: Client | None, warm_start: WarmStart, options: Mapping[str, Any]
     ) -> None:
         self.started = None
         self._connection = connection_of(client)
