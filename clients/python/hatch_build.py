@@ -1,7 +1,6 @@
 """Builds the saddle binary into the wheel, for the platform that GOOS and GOARCH name."""
 
 import os
-import re
 import shutil
 import subprocess
 import tempfile
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
-from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 CHECKOUT = Path(__file__).resolve().parent.parent.parent
 
@@ -29,18 +27,6 @@ def _output(*command: str) -> str:
     return subprocess.check_output(command, cwd=CHECKOUT, env=environment, text=True).strip()
 
 
-class Version(MetadataHookInterface):
-    """Takes the version from git, as the binary does: the latest tag, and the commit if it is not that."""
-
-    def update(self, metadata: dict[str, Any]) -> None:
-        described = "unknown"
-        if (CHECKOUT / ".git").exists() and shutil.which("git"):
-            described = _output("git", "describe", "--tags", "--match=v[0-9]*", "--always", "--dirty", "--abbrev=12")
-        tagged = re.fullmatch(r"v(\d+\.\d+\.\d+)-?(.*)", described)
-        release, rest = tagged.groups() if tagged else ("0.0.0", "g" + described)
-        metadata["version"] = f"{release}+{rest.replace('-', '.')}" if rest else release
-
-
 class Binary(BuildHookInterface[Any]):
     """Adds the binary as a script, so that it is on the PATH for Pyomo and the terminal too."""
 
@@ -55,6 +41,7 @@ class Binary(BuildHookInterface[Any]):
         binary = Path(self._folder.name, "".join(["saddle", *suffix]))
         _output("go", "build", "-buildvcs=auto", "-ldflags=-s -w", "-o", str(binary), "./cmd/saddle")
         build_data["shared_scripts"][str(binary)] = binary.name
+        build_data["extra_metadata"][str(CHECKOUT / "LICENSE")] = "LICENSE"
         build_data["pure_python"] = False
         build_data.update({"tag": f"py3-none-{platform}"} if platform else {"infer_tag": True})
 

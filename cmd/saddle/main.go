@@ -58,7 +58,7 @@ func run(program string, args []string) error {
 	if ampl.Asked(args) {
 		ctx, stop := solveContext(context.Background())
 		defer stop()
-		return ampl.Call{Program: program, Args: args, Version: version(), Began: began, Stdout: os.Stdout, Stderr: os.Stderr}.Run(ctx)
+		return ampl.Call{Program: program, Args: args, Version: release, Began: began, Stdout: os.Stdout, Stderr: os.Stderr}.Run(ctx)
 	}
 	if len(args) > 0 { // the flags of every AMPL solver
 		switch args[0] {

@@ -16,7 +16,7 @@ func newRootCommand() *cobra.Command {
   saddle solve model.nl tol=1e-6   a file: .nl, .mps, .qps or .json, plain or gzipped
   saddle serve                     the same over gRPC, on 127.0.0.1:50051
   saddle model.nl -AMPL            as Pyomo, JuMP and AMPL call it; writes model.sol`,
-		Version:       version(),
+		Version:       release,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          unknownCommand,

@@ -1,6 +1,7 @@
 """Installs the wheel in an empty environment, which borrows only its dependencies from this one."""
 
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -11,7 +12,8 @@ from support import CHECKOUT
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="assumes the POSIX layout of an environment")
 
 PROGRAM = """
-import importlib.resources, saddle
+import importlib.metadata, importlib.resources, saddle
+assert importlib.metadata.version("saddle-nlp") == saddle.__version__ == saddle.Client().capabilities().version
 assert importlib.resources.files("saddle").joinpath("py.typed").is_file()
 print(saddle.__file__, round(saddle.minimize(lambda x: (x[0] - 7) ** 2, [0]).x[0]))
 """
@@ -39,4 +41,5 @@ def test_it_installs_and_solves_outside_the_checkout(source, tmp_path):
 
     run("python", "-m", "pip", "install", "--no-index", "--no-build-isolation", SOURCES[source])
     assert run("python", "-c", PROGRAM, PATH="") == f"{packages / 'saddle' / '__init__.py'} 7\n"
-    assert run("saddle", "--version").startswith("saddle ")
+    recorded = "commit [0-9a-f]{12}" if (CHECKOUT / ".git").is_dir() else ""
+    assert re.match(rf"saddle \d+\.\d+\.\d+ \({recorded}", run("saddle", "--version"))

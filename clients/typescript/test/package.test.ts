@@ -6,6 +6,8 @@ import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
+import { Client } from "saddle-nlp";
+
 import { scratch, serve } from "./server.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -33,4 +35,6 @@ test("the packed package installs, type-checks and solves outside the checkout",
   const tsc = join(root, "node_modules/typescript/bin/tsc");
   await run(folder, process.execPath, tsc, "--strict", "--module", "nodenext", "--skipLibCheck", "main.ts");
   assert.equal(await run(folder, process.execPath, "main.js", server.address), "1.414214\n");
+  const { version } = await new Client(server.address).capabilities();
+  assert.equal(tarball, `saddle-nlp-${version}.tgz`);
 });

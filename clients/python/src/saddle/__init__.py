@@ -21,6 +21,8 @@ from saddle._problems import Blocks, Example, File, Formulas, Variable
 from saddle._scipy import minimize, root
 from saddle._solve import Problem, Solve, iterate, solve
 
+__version__ = "0.1.0"
+
 __all__ = [
     "TLS",
     "Blocks",
