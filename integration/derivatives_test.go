@@ -24,7 +24,7 @@ func TestDerivativesAgreeWithASL(t *testing.T) {
 		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			data := readUnzipped(t, path)
-			problem, err := model.ReadNL(t.Context(), data, model.NLOptions{})
+			problem, _, err := model.ReadNL(t.Context(), data, model.NLOptions{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -51,7 +51,7 @@ func TestUnusualNLFilesAgreeWithASLOrAreRefusedByName(t *testing.T) {
 		name := filepath.Base(path)
 		t.Run(name, func(t *testing.T) {
 			data := readUnzipped(t, path)
-			problem, err := model.ReadNL(t.Context(), data, model.NLOptions{})
+			problem, _, err := model.ReadNL(t.Context(), data, model.NLOptions{})
 			switch reason := refused[name]; {
 			case reason != "":
 				if err == nil || !strings.Contains(err.Error(), reason) {

@@ -25,7 +25,7 @@ func TestExamplesAreTheReferenceGeneratorsProblems(t *testing.T) {
 		t.Skip(err)
 	}
 	for k := range 12 {
-		name, start := fmt.Sprintf("P%d", k%8+1), model.Start(k/8)
+		name, start := fmt.Sprintf("P%d", k%8+1), k/8
 		startName := []string{"iterative", "direct"}[start]
 		t.Run(name+"/"+startName, func(t *testing.T) {
 			python := exec.CommandContext(t.Context(), "python3", "-B", "-c", writeElliptic, name, startName)
@@ -37,11 +37,11 @@ func TestExamplesAreTheReferenceGeneratorsProblems(t *testing.T) {
 			if err := json.Unmarshal([]byte(harness.Finish(t, python).Stdout), &file); err != nil {
 				t.Fatal(err)
 			}
-			reference, err := model.ReadNL(t.Context(), []byte(file.Text), model.NLOptions{})
+			reference, _, err := model.ReadNL(t.Context(), []byte(file.Text), model.NLOptions{})
 			if err != nil {
 				t.Fatal(err)
 			}
-			example, err := model.Example(t.Context(), name, 7, start)
+			example, err := model.Example{Name: name, Grid: 7, DirectStart: start == 1}.Problem(t.Context(), model.Limits{})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -53,7 +53,7 @@ const hs71Objective = 17.0140173
 
 func example(t testing.TB, name string, grid int) interior.Problem {
 	t.Helper()
-	p, err := model.Example(t.Context(), name, grid, model.IterativeStart)
+	p, err := model.Example{Name: name, Grid: grid}.Problem(t.Context(), model.Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,8 +5,8 @@
 //
 //   - [Formulas] holds an objective and constraints written as text.
 //   - [ReadNL] reads the .nl files that AMPL, Pyomo and JuMP write.
-//   - [Quadratic] holds sparse matrices, and [ReadMPS] fills one from an MPS or QPS file.
-//   - [Example] builds the control problems P1 to P8 of Bonettini's paper, at any grid.
+//   - [Blocks] holds sparse matrices, and [ReadMPS] fills it from an MPS or QPS file.
+//   - [Example] is one of the control problems P1 to P8 of Bonettini's paper, at any grid.
 //
 // Pass the problem to [interior.Solve]. If it is a square system of equations,
 // [Equations] adapts it for package newton.

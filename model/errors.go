@@ -23,7 +23,7 @@ func (e *SyntaxError) Error() string {
 	}
 }
 
-// FieldError reports a fault in one field of a Quadratic or of Formulas.
+// FieldError reports a fault in one field of Blocks, Formulas, an Example or NLOptions.
 type FieldError struct {
 	Field string // its path in lower case, such as "row_lower[3]" or "constraints[0].formula"
 	Err   error

@@ -30,7 +30,7 @@ COLUMNS
  rice  cost 1 protein 3
 RHS
  need protein 50
-ENDATA`), model.Limits{})
+ENDATA`), model.MPSOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 func ExampleExample() {
-	problem, err := model.Example(context.Background(), "P1", 100, model.IterativeStart)
+	problem, err := model.Example{Name: "P1", Grid: 100}.Problem(context.Background(), model.Limits{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -39,7 +39,7 @@ b     # both are free
 3
 3
 `
-	problem, err := model.ReadNL(context.Background(), []byte(file), model.NLOptions{})
+	problem, _, err := model.ReadNL(context.Background(), []byte(file), model.NLOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,14 +11,15 @@ import (
 	"github.com/saddle/saddle/model/internal/elliptic"
 )
 
-// Start chooses between the two sets of starting points in the paper's Table 1.
-type Start int
-
-// The starts.
-const (
-	IterativeStart Start = iota // that of the runs with the Hestenes solver
-	DirectStart                 // that of the runs with the direct solver, for P1 to P4 only
-)
+// Example is one of the paper's elliptic control problems. The variables are the states at the inner
+// nodes, row by row, then those at the boundary, then the controls. Each state has one row, in the same order.
+type Example struct {
+	Name string // such as "P1"; Examples lists them
+	Grid int    // intervals a side, at least 2. Zero: 50
+	// DirectStart takes the start that the paper's Table 1 gives for the direct
+	// solver, which P1 to P4 have, in place of the one for the Hestenes solver.
+	DirectStart bool
+}
 
 // ExampleInfo describes a built-in problem.
 type ExampleInfo struct {
@@ -31,9 +33,6 @@ type Size struct {
 	Entries         int // non-zeros of the Jacobian; an example's Hessian has fewer
 }
 
-// Check returns a *LimitError if the size is over the limits.
-func (s Size) Check(limits Limits) error { return limits.check(s.Variables, s.Rows, s.Entries) }
-
 // Examples lists the built-in problems: the paper's P1 to P8, and P5 in three dimensions.
 func Examples() []ExampleInfo {
 	var list []ExampleInfo
@@ -43,52 +42,49 @@ func Examples() []ExampleInfo {
 	return list
 }
 
-// ExampleSize returns the size that Example would give a problem, without building it.
-func ExampleSize(name string, grid int) (Size, error) {
-	_, size, err := findExample(name, grid)
+// Size returns the size of the problem, without building it. An error is a *FieldError.
+func (x Example) Size() (Size, error) {
+	_, size, err := x.find()
 	return size, err
 }
 
-// Example builds an elliptic control problem on a grid of so many intervals a
-// side. The variables are the states at the inner nodes, row by row, then those
-// at the boundary, then the controls. Each state has one row, in the same order.
-func Example(ctx context.Context, name string, grid int, start Start) (interior.Problem, error) {
-	p, _, err := findExample(name, grid)
+// Problem builds the example. An error is a *FieldError or a *LimitError.
+func (x Example) Problem(ctx context.Context, limits Limits) (interior.Problem, error) {
+	p, size, err := x.find()
+	if err := cmp.Or(err, limits.check(size.Variables, size.Rows, size.Entries)); err != nil {
+		return nil, err
+	}
+	start := p.Iterative
+	if x.DirectStart {
+		start = p.Direct
+	}
+	m, err := p.Build(ctx, x.grid(), *start)
 	if err != nil {
 		return nil, err
 	}
-	point := p.Iterative
-	switch {
-	case start == DirectStart && p.Direct == nil:
-		return nil, fmt.Errorf("the paper gives a direct start for P1 to P4 only; use the iterative start for %s", p.Name)
-	case start == DirectStart:
-		point = p.Direct
-	case start != IterativeStart:
-		return nil, fmt.Errorf("unknown start %d; use IterativeStart or DirectStart", start)
-	}
-	m, err := p.Build(ctx, grid, *point)
-	if err != nil {
-		return nil, err
-	}
-	m.Description.Name = fmt.Sprintf("%s:%d", p.Name, grid)
+	m.Description.Name = fmt.Sprintf("%s:%d", p.Name, x.grid())
 	return compile(ctx, m.Description, &m.Graph, m.Objective, m.Rows, Limits{})
 }
 
-func findExample(name string, grid int) (elliptic.Problem, Size, error) {
+func (x Example) grid() int { return cmp.Or(x.Grid, 50) }
+
+func (x Example) find() (elliptic.Problem, Size, error) {
 	var names []string
 	for _, p := range elliptic.Problems() {
-		if names = append(names, p.Name); !strings.EqualFold(p.Name, name) {
+		if names = append(names, p.Name); !strings.EqualFold(p.Name, x.Name) {
 			continue
 		}
-		if grid < 2 {
-			return p, Size{}, fmt.Errorf("the grid of %s is %d; it must be 2 or more, and the paper uses 50 to 200", p.Name, grid)
+		switch variables, rows, entries := p.Size(x.grid()); {
+		case x.grid() < 2:
+			return p, Size{}, fieldErrorf("grid", "the grid of %s is %d; it must be 2 or more, and the paper uses 50 to 200", p.Name, x.Grid)
+		case entries > math.MaxInt32/4:
+			return p, Size{}, fieldErrorf("grid", "%s on a grid of %d has %.3g variables, too many for 32-bit indices; use a smaller grid",
+				p.Name, x.Grid, variables)
+		case x.DirectStart && p.Direct == nil:
+			return p, Size{}, fieldErrorf("direct_start", "the paper gives a direct start for P1 to P4 only; use the iterative start for %s", p.Name)
+		default:
+			return p, Size{Variables: int(variables), Rows: int(rows), Entries: int(entries)}, nil
 		}
-		variables, rows, entries := p.Size(grid)
-		if entries > math.MaxInt32/4 {
-			return p, Size{}, fmt.Errorf("%s on a grid of %d has %.3g variables, too many for 32-bit indices; use a smaller grid",
-				p.Name, grid, variables)
-		}
-		return p, Size{Variables: int(variables), Rows: int(rows), Entries: int(entries)}, nil
 	}
-	return elliptic.Problem{}, Size{}, fmt.Errorf("there is no example %q; choose from %s", name, strings.Join(names, ", "))
+	return elliptic.Problem{}, Size{}, fieldErrorf("name", "there is no example %q; choose from %s", x.Name, strings.Join(names, ", "))
 }

@@ -10,19 +10,21 @@ import (
 func TestExampleSizesAreKnownBeforeBuilding(t *testing.T) {
 	for _, info := range Examples() {
 		for _, grid := range []int{2, 3, 6} {
-			p, err := Example(t.Context(), info.Name, grid, IterativeStart)
+			p, err := Example{Name: info.Name, Grid: grid}.Problem(t.Context(), Limits{})
 			if err != nil {
 				t.Fatal(err)
 			}
 			d := p.Describe()
 			want := Size{Variables: len(d.Start), Rows: len(d.RowLower), Entries: d.Jacobian.Len()}
-			if got, err := ExampleSize(info.Name, grid); err != nil || got != want || d.Hessian.Len() >= want.Entries {
-				t.Errorf("%s at grid %d: ExampleSize = %+v, %v; want %+v", info.Name, grid, got, err, want)
+			if got, err := (Example{Name: info.Name, Grid: grid}).Size(); err != nil || got != want || d.Hessian.Len() >= want.Entries {
+				t.Errorf("%s at grid %d: Size = %+v, %v; want %+v", info.Name, grid, got, err, want)
 			}
 		}
 	}
-	size, _ := ExampleSize("p1", 100)
-	if size.Variables != 10593 || !errors.As(size.Check(Limits{Variables: 10592}), new(*LimitError)) {
+	p1 := Example{Name: "p1", Grid: 100}
+	size, _ := p1.Size()
+	_, err := p1.Problem(t.Context(), Limits{Variables: 10592})
+	if size.Variables != 10593 || !errors.As(err, new(*LimitError)) {
 		t.Errorf("P1 at grid 100 has %d variables; the paper has 10593", size.Variables)
 	}
 }
@@ -30,7 +32,7 @@ func TestExampleSizesAreKnownBeforeBuilding(t *testing.T) {
 // The seven-point stencil is exact for a quadratic, whose Laplacian here is 2 + 4 + 6.
 func TestTheCubeHasASevenPointLaplacian(t *testing.T) {
 	const grid, side, h = 6, 5, 1.0 / 6
-	p, err := Example(t.Context(), "P5-3D", grid, IterativeStart)
+	p, err := Example{Name: "P5-3D", Grid: grid}.Problem(t.Context(), Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,20 +51,14 @@ func TestTheCubeHasASevenPointLaplacian(t *testing.T) {
 }
 
 func TestBadExamplesAreExplained(t *testing.T) {
-	for _, c := range []struct {
-		name  string
-		grid  int
-		start Start
-		want  string
-	}{
-		{"P9", 10, IterativeStart, "choose from P1, P2"},
-		{"P1", 1, IterativeStart, "2 or more"},
-		{"P5-3D", math.MaxInt, IterativeStart, "smaller grid"},
-		{"P5", 10, DirectStart, "P1 to P4 only"},
-		{"P1", 10, 7, "unknown start"},
+	for want, example := range map[string]Example{
+		`name: there is no example "P9"; choose from P1, P2`: {Name: "P9"},
+		"grid: the grid of P1 is 1; it must be 2 or more":    {Name: "P1", Grid: 1},
+		"smaller grid": {Name: "P5-3D", Grid: math.MaxInt},
+		"direct_start: the paper gives a direct start for P1 to P4 only": {Name: "P5", DirectStart: true},
 	} {
-		if _, err := Example(t.Context(), c.name, c.grid, c.start); err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%+v: got %v", c, err)
+		if _, err := example.Problem(t.Context(), Limits{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%+v: got %v; want %s", example, err, want)
 		}
 	}
 }
@@ -70,7 +66,7 @@ func TestBadExamplesAreExplained(t *testing.T) {
 func BenchmarkBuildExample(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := Example(b.Context(), "P1", 200, IterativeStart); err != nil {
+		if _, err := (Example{Name: "P1", Grid: 200}).Problem(b.Context(), Limits{}); err != nil {
 			b.Fatal(err)
 		}
 	}

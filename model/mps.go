@@ -13,18 +13,23 @@ import (
 	"github.com/saddle/saddle/internal/text"
 )
 
+// MPSOptions says how to read an MPS file. The zero value sets no limits.
+type MPSOptions struct {
+	Limits Limits
+}
+
 // ReadMPS reads an MPS or QPS file, in fixed or free form, once it has been
 // gunzipped. The warnings say what was relaxed or ignored. docs/files.md gives
 // the conventions. A fault in the file is a *SyntaxError or a *LimitError.
-func ReadMPS(ctx context.Context, data []byte, limits Limits) (q *Quadratic, warnings []string, err error) {
+func ReadMPS(ctx context.Context, data []byte, opts MPSOptions) (_ *Blocks, warnings []string, err error) {
 	defer halt.Catch(&err)
 	if data, err = text.Decode(data); err != nil {
 		return nil, nil, err
 	}
 	// Nothing marks the form. Free form reads every fixed file too, unless a name has a space.
-	r := newMPSReader(ctx, limits)
+	r := newMPSReader(ctx, opts.Limits)
 	if err = r.read(data); errors.As(err, new(*SyntaxError)) {
-		fixed := newMPSReader(ctx, limits)
+		fixed := newMPSReader(ctx, opts.Limits)
 		fixed.fixed = true
 		if fixedErr := fixed.read(data); fixedErr == nil || fixed.line > r.line || errors.As(fixedErr, new(*LimitError)) {
 			r, err = fixed, fixedErr
@@ -38,8 +43,8 @@ func ReadMPS(ctx context.Context, data []byte, limits Limits) (q *Quadratic, war
 
 // mpsReader holds the state of one pass over a file.
 type mpsReader struct {
-	q        Quadratic
-	warnings []string
+	q        Blocks
+	warnings warningList
 	limits   Limits
 	meter    halt.Meter
 	fixed    bool // fields are found by column, not between blanks
@@ -208,11 +213,4 @@ func (r *mpsReader) errorf(format string, args ...any) error {
 
 func (r *mpsReader) errorAt(line int, format string, args ...any) error {
 	return &SyntaxError{Line: line, Reason: fmt.Sprintf(format, args...)}
-}
-
-// warnf records a warning once, however many lines give rise to it.
-func (r *mpsReader) warnf(format string, args ...any) {
-	if warning := fmt.Sprintf(format, args...); !slices.Contains(r.warnings, warning) {
-		r.warnings = append(r.warnings, warning)
-	}
 }

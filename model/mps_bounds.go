@@ -98,12 +98,12 @@ func (r *mpsReader) relaxColumns() {
 		}
 	}
 	if integers > 0 {
-		r.warnf("integrality is ignored: the model is solved as its continuous relaxation (integer variables: %d)", integers)
+		r.warnings.add("integrality is ignored: the model is solved as its continuous relaxation (integer variables: %d)", integers)
 	}
 	if semicontinuous > 0 {
-		r.warnf("semicontinuous variables are relaxed to one interval that includes zero (variables: %d)", semicontinuous)
+		r.warnings.add("semicontinuous variables are relaxed to one interval that includes zero (variables: %d)", semicontinuous)
 	}
 	if negative > 0 {
-		r.warnf("a negative upper bound with no lower bound makes the lower bound -infinity, not 0 (variables: %d)", negative)
+		r.warnings.add("a negative upper bound with no lower bound makes the lower bound -infinity, not 0 (variables: %d)", negative)
 	}
 }

@@ -137,7 +137,7 @@ func (r *mpsReader) inFirstSet(name []byte) bool {
 	if !ok {
 		r.sets[r.section] = string(name)
 	} else if first != string(name) {
-		r.warnf("%s has several sets; only the first, %.40q, is used", r.section, text.String([]byte(first)))
+		r.warnings.add("%s has several sets; only the first, %.40q, is used", r.section, text.String([]byte(first)))
 		return false
 	}
 	return true

@@ -5,7 +5,7 @@ import "slices"
 // mpsSquares is the section of second-order terms that is being read.
 type mpsSquares struct {
 	row     int // or mpsObjective, or mpsDropped
-	entries Block
+	entries SparseMatrix
 	lines   []int32 // of each entry
 }
 
@@ -56,7 +56,7 @@ func (r *mpsReader) endSquares() error {
 	switch above, below := b.sides(); r.section {
 	case "QMATRIX":
 		if offDiagonal = 0.5; above != below {
-			r.warnf("QMATRIX lists one triangle, and the other is taken as zero; if it is the mirror image, call the section QUADOBJ")
+			r.warnings.add("QMATRIX lists one triangle, and the other is taken as zero; if it is the mirror image, call the section QUADOBJ")
 		}
 	case "QCMATRIX":
 		diagonal = 2
@@ -79,10 +79,10 @@ func (r *mpsReader) endSquares() error {
 	return nil
 }
 
-func (r *mpsReader) addHessian(row int, b Block) {
+func (r *mpsReader) addHessian(row int, b SparseMatrix) {
 	switch h := &r.q.Hessian; {
 	case row >= 0:
-		r.q.RowHessians = append(r.q.RowHessians, RowHessian{Row: row, Hessian: b})
+		r.q.QuadraticRows = append(r.q.QuadraticRows, QuadraticRow{Row: row, Hessian: b})
 	case row == mpsObjective && h.Len() == 0:
 		*h = b
 	case row == mpsObjective:

@@ -21,9 +21,9 @@ func everythingMPS(t testing.TB) string {
 	return string(data)
 }
 
-func mustReadMPS(t *testing.T, file string) (*Quadratic, []string) {
+func mustReadMPS(t *testing.T, file string) (*Blocks, []string) {
 	t.Helper()
-	q, warnings, err := ReadMPS(t.Context(), []byte(file), Limits{})
+	q, warnings, err := ReadMPS(t.Context(), []byte(file), MPSOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,11 +32,11 @@ func mustReadMPS(t *testing.T, file string) (*Quadratic, []string) {
 
 func TestMPSMeansTheSameHoweverItIsSaved(t *testing.T) {
 	inf := math.Inf(1)
-	want := &Quadratic{
+	want := &Blocks{
 		Name: "EVERYTHING", Maximize: true, Variables: 6, Rows: 5,
 		Constant: -7, Gradient: []float64{1.5, 0, 0, -2.5, 0, 0},
-		Hessian: Block{sparse.Coordinates{Row: []int32{0, 0}, Col: []int32{0, 1}}, []float64{-2, 0.5}},
-		Jacobian: Block{
+		Hessian: SparseMatrix{sparse.Coordinates{Row: []int32{0, 0}, Col: []int32{0, 1}}, []float64{-2, 0.5}},
+		Jacobian: SparseMatrix{
 			sparse.Coordinates{Row: []int32{0, 1, 2, 3, 4, 4, 4}, Col: []int32{0, 1, 1, 2, 2, 4, 5}},
 			[]float64{1, 2, 3, 4, -1, 0.1, 1},
 		},
@@ -88,7 +88,7 @@ func TestMPSQuadraticSections(t *testing.T) {
 		"QUADOBJ\n x x 2\nQCMATRIX r\n y y -1\n": {4, -4},
 	} {
 		q, _ := mustReadMPS(t, twoColumns+sections+"ENDATA\n")
-		if e := denseAt(t, mustQuadratic(t, q), 2, 3); e.objective != want[0] || e.rows[0] != want[1] {
+		if e := denseAt(t, mustBlocks(t, q), 2, 3); e.objective != want[0] || e.rows[0] != want[1] {
 			t.Errorf("%q: objective %v and row %v; want %v", sections, e.objective, e.rows[0], want)
 		}
 	}
@@ -147,7 +147,7 @@ func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 		twoColumns + "QUADOBJ\n x y 1\n y x 1\nENDATA": "line 10: QUADOBJ lists one triangle, but this entry mirrors line 9",
 		strings.Replace(everythingMPS(t), "X 6       EXACT", "X 6       EXALT", 1): `line 20: row "EXALT"`,
 	} {
-		if _, _, err := ReadMPS(t.Context(), []byte(file), Limits{}); !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), want) {
+		if _, _, err := ReadMPS(t.Context(), []byte(file), MPSOptions{}); !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80q: got %v; want %q", file, err, want)
 		}
 	}
@@ -155,7 +155,7 @@ func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 
 func TestMPSStopsAtEachLimit(t *testing.T) {
 	for name, limits := range map[string]Limits{"variables": {Variables: 5}, "rows": {Rows: 4}, "entries": {Entries: 6}} {
-		_, _, err := ReadMPS(t.Context(), []byte(everythingMPS(t)), limits)
+		_, _, err := ReadMPS(t.Context(), []byte(everythingMPS(t)), MPSOptions{Limits: limits})
 		if over, ok := errors.AsType[*LimitError](err); !ok || over.Limit != name {
 			t.Errorf("%+v: got %v", limits, err)
 		}
@@ -166,7 +166,7 @@ func FuzzReadMPS(f *testing.F) {
 	f.Add([]byte(everythingMPS(f)))
 	f.Add([]byte(twoColumns + " m 'MARKER' 'INTORG'\nRHS\n r 1e30\nBOUNDS\n SC x 1\nQCMATRIX r\n x y 1\nENDATA"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		q, _, err := ReadMPS(t.Context(), data, Limits{})
+		q, _, err := ReadMPS(t.Context(), data, MPSOptions{})
 		if err != nil {
 			return
 		}

@@ -34,9 +34,9 @@ func objectiveNL(items string) []byte {
 	return []byte(header + "b\n3\n3\nO0 0\n" + strings.ReplaceAll(items, " ", "\n"))
 }
 
-func mustReadNL(t *testing.T, data []byte, opts NLOptions) *NL {
+func mustReadNL(t *testing.T, data []byte, opts NLOptions) interior.Problem {
 	t.Helper()
-	p, err := ReadNL(t.Context(), data, opts)
+	p, _, err := ReadNL(t.Context(), data, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,9 +56,12 @@ func evaluateAt(t *testing.T, p interior.Problem, x ...float64) *interior.Evalua
 }
 
 func TestNLHoldsWhatTheFileSays(t *testing.T) {
-	p := mustReadNL(t, []byte(everythingNL(t)), NLOptions{
+	p, warnings, err := ReadNL(t.Context(), []byte(everythingNL(t)), NLOptions{
 		ColFile: []byte("a\r\nb['x y']\r\nc\r\nd\r\ne\r\n"), RowFile: []byte("r0\nr1\nr2\nr3\nr4\nprofit\ncost"),
 	})
+	if err != nil {
+		t.Fatal(err)
+	}
 	d, inf := p.Describe(), math.Inf(1)
 	e := evaluateAt(t, p, d.Start...)
 	var hessian [3][3]float64
@@ -67,7 +70,6 @@ func TestNLHoldsWhatTheFileSays(t *testing.T) {
 	}
 	// At the start v5 = 5, and its gradient is (2, 4).
 	for what, c := range map[string][2]any{
-		"header":    {p.Header, NLHeader{Variables: 5, Rows: 5, Objectives: 2, Options: []int{1, 1, 0}, Flags: 1}},
 		"names":     {fmt.Sprintf("%s %s %s", d.Name, d.Names, d.RowNames), "everything [a b['x y'] c d e] [r0 r1 r2 r3 r4]"},
 		"sense":     {d.Maximize, true},
 		"start":     {d.Start, []float64{0.5, 2, 3, 0, 0}},
@@ -79,7 +81,7 @@ func TestNLHoldsWhatTheFileSays(t *testing.T) {
 		"rows":      {e.Rows, []float64{15, math.Exp(2), 2, 0, 1.5}},
 		"Jacobian":  {e.Jacobian, []float64{6, 12, 5, 0, math.Exp(2), 0, 1, 0, 2, -1}},
 		"Hessian":   {fmt.Sprintf("%.9g", hessian), fmt.Sprintf("%.9g", [3][3]float64{{8}, {16, 58 + math.Exp(2)}, {2, 4}})},
-		"warnings":  {len(p.Warnings), 2},
+		"warnings":  {len(warnings), 2},
 	} {
 		if !reflect.DeepEqual(c[0], c[1]) {
 			t.Errorf("%s: got %v; want %v", what, c[0], c[1])
@@ -89,18 +91,18 @@ func TestNLHoldsWhatTheFileSays(t *testing.T) {
 
 func TestNLOptionsChooseTheObjectiveAndStaleNamesAreIgnored(t *testing.T) {
 	data := []byte(everythingNL(t))
-	for number, want := range map[int]float64{1: 12, NoObjective: 0} {
+	for number, want := range map[int]float64{2: 12, NoObjective: 0} {
 		p := mustReadNL(t, data, NLOptions{Objective: number})
 		if got := evaluateAt(t, p, 0, 0, 0, 0, 2).Objective; got != want || p.Describe().Maximize {
 			t.Errorf("objective %d is %v; want %v, minimised", number, got, want)
 		}
 	}
-	if _, err := ReadNL(t.Context(), data, NLOptions{Objective: 2}); err == nil {
+	if _, _, err := ReadNL(t.Context(), data, NLOptions{Objective: 3}); !errors.As(err, new(*FieldError)) {
 		t.Error("a third objective was found among two")
 	}
-	p := mustReadNL(t, data, NLOptions{ColFile: []byte("a\nb\n")})
-	if p.Describe().Names != nil || !strings.Contains(strings.Join(p.Warnings, "\n"), ".col file is ignored") {
-		t.Errorf("names %q, warnings %q; want no names, and a warning", p.Describe().Names, p.Warnings)
+	p, warnings, _ := ReadNL(t.Context(), data, NLOptions{ColFile: []byte("a\nb\n")})
+	if p.Describe().Names != nil || !strings.Contains(strings.Join(warnings, "\n"), ".col file is ignored") {
+		t.Errorf("names %q, warnings %q; want no names, and a warning", p.Describe().Names, warnings)
 	}
 }
 
@@ -219,7 +221,7 @@ func TestNLErrorsNameTheLineAndTheCause(t *testing.T) {
 		{"x3\n", "x2\n", `line 62: "2" does not begin a segment`},
 		{"\n1 9\n", "\n19\n", "line 65: expected a kind of bound"},
 	} {
-		_, err := ReadNL(t.Context(), []byte(strings.Replace(file, c.old, c.new, 1)), NLOptions{})
+		_, _, err := ReadNL(t.Context(), []byte(strings.Replace(file, c.old, c.new, 1)), NLOptions{})
 		if !errors.As(err, new(*SyntaxError)) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("with %q: got %v; want %q", c.new, err, c.want)
 		}
@@ -228,10 +230,10 @@ func TestNLErrorsNameTheLineAndTheCause(t *testing.T) {
 
 func TestNLRelaxesSOSOnlyAlongWithIntegers(t *testing.T) {
 	file := strings.Replace(everythingNL(t), "S1 1 priority", "S0 1 sosno", 1)
-	if warnings := mustReadNL(t, []byte(file), NLOptions{}).Warnings; !strings.Contains(strings.Join(warnings, ""), "SOS") {
+	if _, warnings, _ := ReadNL(t.Context(), []byte(file), NLOptions{}); !strings.Contains(strings.Join(warnings, ""), "SOS") {
 		t.Errorf("warnings %q do not mention SOS", warnings)
 	}
-	_, err := ReadNL(t.Context(), []byte(strings.Replace(file, " 0 1 0 0 0", " 0 0 0 0 0", 1)), NLOptions{})
+	_, _, err := ReadNL(t.Context(), []byte(strings.Replace(file, " 0 1 0 0 0", " 0 0 0 0 0", 1)), NLOptions{})
 	if err == nil || !strings.Contains(err.Error(), "SOS") {
 		t.Errorf("ReadNL = %v; want SOS to be refused", err)
 	}
@@ -241,7 +243,7 @@ func TestEveryTruncationOfAnNLFileIsNoticed(t *testing.T) {
 	file := everythingNL(t)
 	for _, data := range [][]byte{[]byte(strings.TrimSpace(file)), binaryNL(file, "b", binary.LittleEndian)} {
 		for size := range data {
-			if _, err := ReadNL(t.Context(), data[:size], NLOptions{}); !errors.As(err, new(*SyntaxError)) {
+			if _, _, err := ReadNL(t.Context(), data[:size], NLOptions{}); !errors.As(err, new(*SyntaxError)) {
 				t.Fatalf("the first %d of %d bytes give %v", size, len(data), err)
 			}
 		}
@@ -250,12 +252,12 @@ func TestEveryTruncationOfAnNLFileIsNoticed(t *testing.T) {
 
 func TestNLStopsAtEachLimit(t *testing.T) {
 	for want, limits := range map[string]Limits{"variables": {Variables: 4}, "rows": {Rows: 4}, "entries": {Entries: 9}, "depth": {Depth: 2}} {
-		_, err := ReadNL(t.Context(), []byte(everythingNL(t)), NLOptions{Limits: limits})
+		_, _, err := ReadNL(t.Context(), []byte(everythingNL(t)), NLOptions{Limits: limits})
 		if over, ok := errors.AsType[*LimitError](err); !ok || over.Limit != want {
 			t.Errorf("with %+v: got %v; want the limit on %s", limits, err, want)
 		}
 	}
-	_, err := ReadNL(t.Context(), objectiveNL("o44 o0 v0 v1"), NLOptions{Limits: Limits{Entries: 2}})
+	_, _, err := ReadNL(t.Context(), objectiveNL("o44 o0 v0 v1"), NLOptions{Limits: Limits{Entries: 2}})
 	if over, ok := errors.AsType[*LimitError](err); !ok || over.Got != 3 {
 		t.Errorf("got %v; want a Hessian of 3 entries to be refused", err)
 	}
@@ -269,7 +271,7 @@ func TestFalseSizesInAnNLFileCostNothing(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := ReadNL(t.Context(), data, NLOptions{})
+		_, _, err := ReadNL(t.Context(), data, NLOptions{})
 		runtime.ReadMemStats(&after)
 		if spent := after.TotalAlloc - before.TotalAlloc; err == nil || spent > 1<<20 {
 			t.Errorf("ReadNL = %v after allocating %d bytes", err, spent)
@@ -285,20 +287,12 @@ func TestNLExpressionsMayBeOfAnyDepth(t *testing.T) {
 	}
 }
 
-func TestTheNLHeaderOfARefusedModelCanBeRead(t *testing.T) {
-	file := strings.NewReplacer("g3 1 1 0", "b3 1 3 0 1e-5", " 3 1\t", " 3 1 1 0\t").Replace(everythingNL(t))
-	want := NLHeader{Binary: true, Variables: 5, Rows: 5, Objectives: 2, Options: []int{1, 3, 0}, VBTol: 1e-5, Flags: 1}
-	if got, err := ReadNLHeader([]byte(file)); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("ReadNLHeader = %+v, %v; want %+v", got, err, want)
-	}
-}
-
 func FuzzReadNL(f *testing.F) {
 	f.Add([]byte(everythingNL(f)))
 	f.Add(binaryNL(everythingNL(f), "z", binary.BigEndian))
 	f.Add(objectiveNL("o54 3 o64 2 n-1 n1 n2 v0 o35 o22 v0 v1 o39 v0 o5 v0 v1 o3 o58 v0 n1 o60 2 v0 v1"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		p, err := ReadNL(t.Context(), data, NLOptions{Limits: Limits{Entries: 1e5}})
+		p, _, err := ReadNL(t.Context(), data, NLOptions{Limits: Limits{Entries: 1e5}})
 		if err != nil {
 			return
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // oneTriangle returns the entries of a symmetric block, each standing for its mirror image too.
-func (b Block) oneTriangle(field string, meter *halt.Meter) (Block, error) {
+func (b SparseMatrix) oneTriangle(field string, meter *halt.Meter) (SparseMatrix, error) {
 	meter.Spend(b.Len())
 	if above, below := b.sides(); !above || !below {
 		return b, nil
@@ -18,7 +18,7 @@ func (b Block) oneTriangle(field string, meter *halt.Meter) (Block, error) {
 	// A product such as AᵀDA is symmetric only to the rounding of its larger entries.
 	const ofEntry, ofLargest = 1e-10, 1e-15
 	largest := max(slices.Max(b.Values), -slices.Min(b.Values))
-	var triangle Block
+	var triangle SparseMatrix
 	for run := range b.mirrorImages(meter) {
 		meter.Spend(len(run))
 		var upper, lower, size float64
@@ -33,7 +33,7 @@ func (b Block) oneTriangle(field string, meter *halt.Meter) (Block, error) {
 		}
 		i, j := b.unordered(run[0])
 		if math.Abs(upper-lower) > ofEntry*size+ofLargest*largest {
-			return Block{}, fieldErrorf(field, "entry %d: (%d, %d) is %v but (%d, %d) is %v; give one triangle, or two that agree",
+			return SparseMatrix{}, fieldErrorf(field, "entry %d: (%d, %d) is %v but (%d, %d) is %v; give one triangle, or two that agree",
 				run[0], i, j, upper, j, i, lower)
 		}
 		triangle.Add(int(i), int(j), upper+(lower-upper)/2)
@@ -42,7 +42,7 @@ func (b Block) oneTriangle(field string, meter *halt.Meter) (Block, error) {
 }
 
 // sides says whether there are entries above the diagonal, and below it.
-func (b Block) sides() (above, below bool) {
+func (b SparseMatrix) sides() (above, below bool) {
 	for k, i := range b.Row {
 		above, below = above || i < b.Col[k], below || i > b.Col[k]
 	}
@@ -50,7 +50,7 @@ func (b Block) sides() (above, below bool) {
 }
 
 // mirrorImages yields the entries that share a position or its mirror image, in the order given.
-func (b Block) mirrorImages(meter *halt.Meter) iter.Seq[[]int32] {
+func (b SparseMatrix) mirrorImages(meter *halt.Meter) iter.Seq[[]int32] {
 	position := func(k int32) int64 {
 		i, j := b.unordered(k)
 		return int64(j)<<32 | int64(i)
@@ -75,6 +75,6 @@ func (b Block) mirrorImages(meter *halt.Meter) iter.Seq[[]int32] {
 	}
 }
 
-func (b Block) unordered(k int32) (low, high int32) {
+func (b SparseMatrix) unordered(k int32) (low, high int32) {
 	return min(b.Row[k], b.Col[k]), max(b.Row[k], b.Col[k])
 }

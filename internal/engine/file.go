@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"path"
@@ -75,25 +76,21 @@ func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src sou
 	if options.RowFile, err = e.unpack(ctx, "file.row_file", f.GetRowFile()); err != nil {
 		return src, err
 	}
+	if f.GetObjective() < 0 {
+		return src, wire.Invalid("file.objective", "it is %d; count from 1, or give 0 for none", f.GetObjective())
+	}
 	if f.Objective != nil {
-		header, err := model.ReadNLHeader(content)
-		if number := int(*f.Objective); err == nil && (number < 0 || number > max(header.Objectives, 1)) {
-			return src, wire.Invalid("file.objective", "it is %d, but the model has %d; count from 1, or give 0 for none", number, header.Objectives)
-		}
-		options.Objective = int(*f.Objective) - 1 // so that 0 becomes model.NoObjective
+		options.Objective = cmp.Or(int(*f.Objective), model.NoObjective)
 	}
-	problem, err := model.ReadNL(ctx, content, options)
-	if err != nil {
-		return src, modelFault(err, contentField, nil)
-	}
-	return source{problem: problem, warnings: problem.Warnings, maybeEquations: true}, nil
+	problem, warnings, err := model.ReadNL(ctx, content, options)
+	return source{problem: problem, warnings: warnings, maybeEquations: true}, modelFault(err, contentField, renamer("file.", nil))
 }
 
 func (e Engine) loadMPS(ctx context.Context, f *pb.File, content []byte) (source, error) {
 	if len(f.GetColFile())+len(f.GetRowFile()) > 0 || f.Objective != nil {
 		return source{}, wire.Invalid("file", "col_file, row_file and objective apply to .nl files only; leave them out")
 	}
-	q, warnings, err := model.ReadMPS(ctx, content, e.modelLimits())
+	q, warnings, err := model.ReadMPS(ctx, content, model.MPSOptions{Limits: e.modelLimits()})
 	if err != nil {
 		return source{}, modelFault(err, contentField, nil)
 	}

@@ -105,8 +105,8 @@ func checkDiagonal(d []float64, m int) error {
 }
 
 // upperTriangle reads a as the Hessian of ½ xᵀ·a·x, so that one rule says what a symmetric matrix is.
-func upperTriangle(ctx context.Context, a model.Block, n int) (model.Block, error) {
-	quadratic, err := (&model.Quadratic{Variables: n, Hessian: a}).Problem(ctx, model.Limits{})
+func upperTriangle(ctx context.Context, a model.SparseMatrix, n int) (model.SparseMatrix, error) {
+	quadratic, err := (&model.Blocks{Variables: n, Hessian: a}).Problem(ctx, model.Limits{})
 	if err != nil {
 		return a, modelFault(err, "a", renamer("", map[string]string{"hessian": "a"}))
 	}
@@ -116,7 +116,7 @@ func upperTriangle(ctx context.Context, a model.Block, n int) (model.Block, erro
 	if err := quadratic.Evaluate(ctx, at); err != nil {
 		return a, solverFault(err)
 	}
-	upper := model.Block{Values: at.Hessian}
+	upper := model.SparseMatrix{Values: at.Hessian}
 	for k, i := range d.Hessian.Row {
 		j := d.Hessian.Col[k]
 		upper.Coordinates.Add(int(min(i, j)), int(max(i, j)))
@@ -124,7 +124,7 @@ func upperTriangle(ctx context.Context, a model.Block, n int) (model.Block, erro
 	return upper, nil
 }
 
-func compress(b model.Block, rows, cols int) (sparse.Matrix, error) {
+func compress(b model.SparseMatrix, rows, cols int) (sparse.Matrix, error) {
 	p, slots, err := sparse.Compress(rows, cols, b.Coordinates)
 	if err != nil {
 		return sparse.Matrix{}, solverFault(err)

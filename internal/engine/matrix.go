@@ -13,12 +13,12 @@ import (
 )
 
 // block checks a rows×cols matrix and returns it as triplets, which share its arrays.
-func block(field string, m *pb.SparseMatrix, rows, cols int) (model.Block, error) {
+func block(field string, m *pb.SparseMatrix, rows, cols int) (model.SparseMatrix, error) {
 	c, err := coordinates(field, m, rows, cols)
 	if err != nil {
-		return model.Block{}, err
+		return model.SparseMatrix{}, err
 	}
-	return model.Block{Coordinates: c, Values: m.GetValues()}, checkFinite(field+".values", m.GetValues(), c.Len(), false)
+	return model.SparseMatrix{Coordinates: c, Values: m.GetValues()}, checkFinite(field+".values", m.GetValues(), c.Len(), false)
 }
 
 // pattern is block for a matrix without values.

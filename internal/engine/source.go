@@ -44,34 +44,27 @@ func (e Engine) modelLimits() model.Limits {
 }
 
 func (e Engine) loadExample(ctx context.Context, x *pb.Example) (source, error) {
-	const smallestGrid, usualGrid = 2, 50
-	name, grid, start := x.GetName(), cmp.Or(int(x.GetGrid()), usualGrid), model.IterativeStart
-	if _, err := model.ExampleSize(name, smallestGrid); err != nil {
-		return source{}, &wire.FieldError{Field: "example.name", Err: err}
-	}
-	size, err := model.ExampleSize(name, grid)
-	if err := cmp.Or(err, size.Check(e.modelLimits())); err != nil {
-		return source{}, modelFault(err, "example.grid", nil)
+	example, rename := model.Example{Name: x.GetName(), Grid: int(x.GetGrid()), DirectStart: x.GetDirectStart()}, renamer("example.", nil)
+	size, err := example.Size()
+	if err != nil {
+		return source{}, modelFault(err, "example", rename)
 	}
 	if err := e.admit(size.Variables, size.Rows, 2*size.Entries); err != nil {
 		return source{}, err
 	}
-	if x.GetDirectStart() {
-		start = model.DirectStart
-	}
-	problem, err := model.Example(ctx, name, grid, start)
-	return source{problem: problem, reserved: true}, modelFault(err, "example.direct_start", nil)
+	problem, err := example.Problem(ctx, e.modelLimits())
+	return source{problem: problem, reserved: true}, modelFault(err, "example", rename)
 }
 
-// frameFields maps the fields of model.Quadratic to those of Blocks and Callbacks.
+// frameFields maps the fields of model.Blocks to those of Blocks and Callbacks.
 var frameFields = map[string]string{
 	"start": "variables.start", "lower": "variables.lower", "upper": "variables.upper", "names": "variables.names",
-	"row_lower": "rows.lower", "row_upper": "rows.upper", "row_names": "rows.names", "row_hessians": "quadratic_rows",
+	"row_lower": "rows.lower", "row_upper": "rows.upper", "row_names": "rows.names",
 }
 
 // frame returns a program of zeros with these variables and rows.
-func frame(v *pb.Variables, r *pb.Rows) *model.Quadratic {
-	return &model.Quadratic{
+func frame(v *pb.Variables, r *pb.Rows) *model.Blocks {
+	return &model.Blocks{
 		Variables: cmp.Or(int(v.GetCount()), len(v.GetStart()), len(v.GetLower()), len(v.GetUpper()), len(v.GetNames())),
 		Rows:      cmp.Or(len(r.GetLower()), len(r.GetUpper()), len(r.GetNames())),
 		Start:     v.GetStart(), Lower: v.GetLower(), Upper: v.GetUpper(), Names: v.GetNames(),
@@ -96,7 +89,7 @@ func (e Engine) loadBlocks(ctx context.Context, b *pb.Blocks) (src source, err e
 		if err != nil {
 			return src, err
 		}
-		q.RowHessians = append(q.RowHessians, model.RowHessian{Row: int(row.GetRow()), Hessian: hessian})
+		q.QuadraticRows = append(q.QuadraticRows, model.QuadraticRow{Row: int(row.GetRow()), Hessian: hessian})
 		entries += 2 * hessian.Len()
 	}
 	if err := e.admit(n, q.Rows, entries); err != nil {

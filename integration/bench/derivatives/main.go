@@ -77,7 +77,7 @@ func measure(driver asl.Driver, path string, seconds float64) (ours, theirs [4]f
 	}
 	runtime.GC()
 	start := cpuSeconds()
-	problem, err := model.ReadNL(context.Background(), data, model.NLOptions{})
+	problem, _, err := model.ReadNL(context.Background(), data, model.NLOptions{})
 	if err != nil {
 		return ours, theirs, err
 	}

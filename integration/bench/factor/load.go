@@ -18,13 +18,14 @@ import (
 func open(input string) (interior.Problem, error) {
 	name, size, _ := strings.Cut(input, ":")
 	if grid, err := strconv.Atoi(size); err == nil {
-		return model.Example(context.Background(), name, grid, model.IterativeStart)
+		return model.Example{Name: name, Grid: grid}.Problem(context.Background(), model.Limits{})
 	}
 	data, err := os.ReadFile(input)
 	if err != nil {
 		return nil, err
 	}
-	return model.ReadNL(context.Background(), data, model.NLOptions{})
+	problem, _, err := model.ReadNL(context.Background(), data, model.NLOptions{})
+	return problem, err
 }
 
 // load takes the sizes of the derivatives at the problem's start.

@@ -40,16 +40,16 @@ func main() {
 }
 
 // solve runs Algorithm 3.1 under the paper's rules of failure: 500 iterations, or over 10 backtracks in one.
-func solve(p problem, start model.Start, change func(*interior.Options)) interior.Result {
+func solve(example model.Example, change func(*interior.Options)) interior.Result {
 	ctx := context.Background()
-	example, err := model.Example(ctx, p.name, p.grid, start)
+	built, err := example.Problem(ctx, model.Limits{})
 	if err != nil {
 		log.Fatal(err)
 	}
 	opts := interior.DefaultOptions()
 	opts.Mode, opts.MaxIter = newton.Paper, 500
 	change(&opts)
-	result, err := interior.Solve(ctx, example, opts, interior.Observer{})
+	result, err := interior.Solve(ctx, built, opts, interior.Observer{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -70,7 +70,7 @@ func printTable2() {
 	for _, row := range table2 {
 		fmt.Printf("| %s | %d |", row.name, row.grid)
 		for i, memory := range memories {
-			r := solve(row.problem, model.DirectStart, func(o *interior.Options) {
+			r := solve(model.Example{Name: row.name, Grid: row.grid, DirectStart: true}, func(o *interior.Options) {
 				o.Inner, o.DeltaMax, o.Memory = interior.InnerDirect, 0, memory
 			})
 			fmt.Printf(" %s | %s |", counts(r, "%d/%d", r.Iterations, r.Backtracks), row.runs[i])
@@ -87,7 +87,9 @@ func printTable3() {
 		fmt.Printf("| %s | %d |", row.name, row.grid)
 		objective := math.NaN()
 		for i, memory := range memories {
-			r := solve(row.problem, model.IterativeStart, func(o *interior.Options) { o.Inner, o.Memory = interior.InnerHestenes, memory })
+			r := solve(model.Example{Name: row.name, Grid: row.grid}, func(o *interior.Options) {
+				o.Inner, o.Memory = interior.InnerHestenes, memory
+			})
 			fmt.Printf(" %s | %s |", counts(r, "%d/%d/%d", r.Iterations, r.InnerIterations, r.Backtracks), row.runs[i])
 			if r.Status != newton.Optimal {
 				failures[i]++
@@ -122,7 +124,7 @@ func printInnerSolvers() {
 				if row.grid > 100 {
 					continue
 				}
-				r := solve(row.problem, model.IterativeStart, func(o *interior.Options) {
+				r := solve(model.Example{Name: row.name, Grid: row.grid}, func(o *interior.Options) {
 					o.Inner, o.Mode, o.Memory, o.Threads = interior.InnerName(name), setting.mode, setting.memory, 1
 				})
 				runs, outer, inner, spent = runs+1, outer+r.Iterations, inner+r.InnerIterations, spent+r.Timings.Total

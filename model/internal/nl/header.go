@@ -6,13 +6,9 @@ import (
 	"strings"
 )
 
-// Header holds what a reader or a .sol writer needs from the first ten lines.
+// Header holds what the reader needs from the first ten lines.
 type Header struct {
 	Name       string
-	Binary     bool
-	Options    []int
-	VBTol      float64
-	Flags      int
 	Variables  int
 	Rows       int
 	Objectives int
@@ -46,14 +42,14 @@ func (s *scanner) header() (h Header) {
 	s.headerLine(2, "the numbers of network rows")
 	s.headerLine(2, "the numbers of nonlinear variables")
 	machine := s.headerLine(2, "the numbers of network variables and functions")
-	h.Flags = machine[3]
-	order := s.byteOrder(h.Binary, machine[2])
+	isBinary := format != 'g'
+	order := s.byteOrder(isBinary, machine[2])
 	h.Integers = total(s.headerLine(2, "the numbers of discrete variables"))
 	entries := s.headerLine(2, "the numbers of non-zeros")
 	h.JacobianEntries, h.GradientEntries = entries[0], entries[1]
 	s.headerLine(2, "the lengths of names")
 	h.Defined = total(s.headerLine(3, "the numbers of defined variables"))
-	if h.Binary {
+	if isBinary {
 		s.skipComment()
 		if bytes.HasPrefix(s.data[s.at:], []byte("\r\n")) {
 			s.at++
@@ -76,7 +72,6 @@ func (s *scanner) firstLine(h *Header) (format byte) {
 		s.fail("the file has 64-bit indices; write it as text (in AMPL, write gNAME)")
 	}
 	s.at++
-	h.Binary = format != 'g'
 	count := 0
 	if s.lineHasMore() {
 		count = s.integer("the number of options")
@@ -84,12 +79,8 @@ func (s *scanner) firstLine(h *Header) (format byte) {
 	if count < 0 || count > maxOptions {
 		s.fail("the number of options is %d; it must be from 0 to %d", count, maxOptions)
 	}
-	h.Options = make([]int, count)
 	for k := 0; k < count && s.lineHasMore(); k++ {
-		h.Options[k] = s.integer("an option")
-	}
-	if count > 1 && h.Options[1] == 3 && s.lineHasMore() {
-		h.VBTol = s.number("vbtol")
+		s.integer("an option")
 	}
 	from := s.at
 	s.skipComment()

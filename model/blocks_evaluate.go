@@ -9,12 +9,12 @@ import (
 	"github.com/saddle/saddle/sparse"
 )
 
-// quadraticProblem evaluates a Quadratic. It keeps no state, so solves may share it.
-type quadraticProblem struct {
+// blocksProblem evaluates Blocks. It keeps no state, so solves may share it.
+type blocksProblem struct {
 	description interior.Description
 	constant    float64
 	gradient    []float64
-	hessian     Block         // of the objective, one triangle
+	hessian     SparseMatrix  // of the objective, one triangle
 	linear      sparse.Matrix // on the whole Jacobian's pattern, with zeros where only terms reach
 	terms       []rowTerm
 }
@@ -27,14 +27,14 @@ type rowTerm struct {
 }
 
 // setHessians lists the objective's entries first, then those of the rows.
-func (p *quadraticProblem) setHessians(q *Quadratic, meter *halt.Meter) (err error) {
+func (p *blocksProblem) setHessians(q *Blocks, meter *halt.Meter) (err error) {
 	if p.hessian, err = q.Hessian.oneTriangle("hessian", meter); err != nil {
 		return err
 	}
 	d := &p.description
 	d.Hessian = extensible(p.hessian.Coordinates)
-	for k, h := range q.RowHessians {
-		triangle, err := h.Hessian.oneTriangle(rowHessianField(k), meter)
+	for k, h := range q.QuadraticRows {
+		triangle, err := h.Hessian.oneTriangle(quadraticRowField(k), meter)
 		if err != nil {
 			return err
 		}
@@ -49,7 +49,7 @@ func (p *quadraticProblem) setHessians(q *Quadratic, meter *halt.Meter) (err err
 }
 
 // setJacobian merges the linear entries and those that the terms reach into one pattern.
-func (p *quadraticProblem) setJacobian(linear Block) error {
+func (p *blocksProblem) setJacobian(linear SparseMatrix) error {
 	d := &p.description
 	all := extensible(linear.Coordinates)
 	for _, t := range p.terms {
@@ -80,9 +80,9 @@ func extensible(c sparse.Coordinates) sparse.Coordinates {
 	return sparse.Coordinates{Row: slices.Clip(c.Row), Col: slices.Clip(c.Col)}
 }
 
-func (p *quadraticProblem) Describe() *interior.Description { return &p.description }
+func (p *blocksProblem) Describe() *interior.Description { return &p.description }
 
-func (p *quadraticProblem) Evaluate(_ context.Context, e *interior.Evaluation) error {
+func (p *blocksProblem) Evaluate(_ context.Context, e *interior.Evaluation) error {
 	p.values(e)
 	if e.Order >= interior.Gradients {
 		p.gradients(e)
@@ -93,7 +93,7 @@ func (p *quadraticProblem) Evaluate(_ context.Context, e *interior.Evaluation) e
 	return nil
 }
 
-func (p *quadraticProblem) values(e *interior.Evaluation) {
+func (p *blocksProblem) values(e *interior.Evaluation) {
 	x, objective := e.X, 0.0
 	for j, g := range p.gradient {
 		objective += g * x[j]
@@ -117,7 +117,7 @@ func halfForm(value float64, x []float64, i, j int32) float64 {
 	return value * x[i] * x[j]
 }
 
-func (p *quadraticProblem) gradients(e *interior.Evaluation) {
+func (p *blocksProblem) gradients(e *interior.Evaluation) {
 	x, gradient := e.X, e.Gradient
 	copy(gradient, p.gradient)
 	rows, cols := p.hessian.Row, p.hessian.Col
@@ -137,7 +137,7 @@ func (p *quadraticProblem) gradients(e *interior.Evaluation) {
 	}
 }
 
-func (p *quadraticProblem) hessians(e *interior.Evaluation) {
+func (p *blocksProblem) hessians(e *interior.Evaluation) {
 	for k, value := range p.hessian.Values {
 		e.Hessian[k] = e.ObjectiveWeight * value
 	}

@@ -44,7 +44,7 @@ func denseAt(t *testing.T, p interior.Problem, x ...float64) denseEvaluation {
 	return dense
 }
 
-func mustQuadratic(t *testing.T, q *Quadratic) interior.Problem {
+func mustBlocks(t *testing.T, q *Blocks) interior.Problem {
 	t.Helper()
 	p, err := q.Problem(t.Context(), Limits{})
 	if err != nil {
@@ -53,7 +53,7 @@ func mustQuadratic(t *testing.T, q *Quadratic) interior.Problem {
 	return p
 }
 
-func triplets(entries ...[3]float64) (b Block) {
+func triplets(entries ...[3]float64) (b SparseMatrix) {
 	for _, e := range entries {
 		b.Add(int(e[0]), int(e[1]), e[2])
 	}
@@ -67,17 +67,17 @@ func TestASymmetricBlockMeansTheSameInEveryForm(t *testing.T) {
 		jacobian: map[[2]int32]float64{{0, 1}: 2, {1, 0}: 2, {1, 1}: 6},
 		hessian:  map[[2]int32]float64{{0, 0}: 12, {0, 1}: 18},
 	}
-	for name, h := range map[string]Block{
+	for name, h := range map[string]SparseMatrix{
 		"upper":          triplets([3]float64{0, 0, 2}, [3]float64{0, 1, 3}),
 		"lower":          triplets([3]float64{1, 0, 3}, [3]float64{0, 0, 2}),
 		"full":           triplets([3]float64{1, 0, 3}, [3]float64{0, 0, 2}, [3]float64{0, 1, 3}),
 		"repeated":       triplets([3]float64{0, 0, 1}, [3]float64{0, 1, 1}, [3]float64{0, 1, 2}, [3]float64{0, 0, 1}),
 		"full, repeated": triplets([3]float64{0, 1, 1}, [3]float64{1, 0, 3}, [3]float64{0, 1, 2}, [3]float64{0, 0, 2}),
 	} {
-		p := mustQuadratic(t, &Quadratic{
+		p := mustBlocks(t, &Blocks{
 			Constant: 1, Gradient: []float64{5, -1}, Hessian: h, Rows: 2,
-			Jacobian:    triplets([3]float64{0, 1, 1}, [3]float64{1, 0, 1}, [3]float64{0, 1, 1}),
-			RowHessians: []RowHessian{{Row: 1, Hessian: h}},
+			Jacobian:      triplets([3]float64{0, 1, 1}, [3]float64{1, 0, 1}, [3]float64{0, 1, 1}),
+			QuadraticRows: []QuadraticRow{{Row: 1, Hessian: h}},
 		})
 		if got := denseAt(t, p, 2, -1); !reflect.DeepEqual(got, want) || p.Describe().Linear {
 			t.Errorf("%s: got %+v, linear %v; want %+v", name, got, p.Describe().Linear, want)
@@ -86,29 +86,29 @@ func TestASymmetricBlockMeansTheSameInEveryForm(t *testing.T) {
 }
 
 func TestAQuadraticObjectiveOverLinearRowsIsLinear(t *testing.T) {
-	if !mustQuadratic(t, &Quadratic{Variables: 1, Hessian: triplets([3]float64{0, 0, 1})}).Describe().Linear {
+	if !mustBlocks(t, &Blocks{Variables: 1, Hessian: triplets([3]float64{0, 0, 1})}).Describe().Linear {
 		t.Error("Linear is not set")
 	}
 }
 
 func TestQuadraticErrorsNameTheFieldAndThePosition(t *testing.T) {
-	for want, q := range map[string]Quadratic{
-		"variables: there are 0":             {},
-		"gradient[1]: it is NaN":             {Gradient: []float64{0, math.NaN()}},
-		"lower[0]: it is +Inf":               {Lower: []float64{math.Inf(1)}},
-		"upper: its length is 1, not 2":      {Variables: 2, Upper: []float64{1}},
-		"jacobian: entry 0 is at (1, 0)":     {Variables: 1, Rows: 1, Jacobian: triplets([3]float64{1, 0, 1})},
-		"hessian.values[0]: it is +Inf":      {Variables: 1, Hessian: triplets([3]float64{0, 0, math.Inf(1)})},
-		"hessian.values: 1 values for 0":     {Variables: 1, Hessian: Block{Values: []float64{1}}},
-		"(0, 1) is 1 but (1, 0) is 2":        {Variables: 2, Hessian: triplets([3]float64{0, 1, 1}, [3]float64{1, 0, 2})},
-		"row_hessians[0].row: it is 0":       {Variables: 1, RowHessians: []RowHessian{{}}},
-		"row_hessians[0].hessian: entry 0 i": {Variables: 1, Rows: 1, RowHessians: []RowHessian{{0, triplets([3]float64{0, 1, 1})}}},
+	for want, q := range map[string]Blocks{
+		"variables: there are 0":               {},
+		"gradient[1]: it is NaN":               {Gradient: []float64{0, math.NaN()}},
+		"lower[0]: it is +Inf":                 {Lower: []float64{math.Inf(1)}},
+		"upper: its length is 1, not 2":        {Variables: 2, Upper: []float64{1}},
+		"jacobian: entry 0 is at (1, 0)":       {Variables: 1, Rows: 1, Jacobian: triplets([3]float64{1, 0, 1})},
+		"hessian.values[0]: it is +Inf":        {Variables: 1, Hessian: triplets([3]float64{0, 0, math.Inf(1)})},
+		"hessian.values: 1 values for 0":       {Variables: 1, Hessian: SparseMatrix{Values: []float64{1}}},
+		"(0, 1) is 1 but (1, 0) is 2":          {Variables: 2, Hessian: triplets([3]float64{0, 1, 1}, [3]float64{1, 0, 2})},
+		"quadratic_rows[0].row: it is 0":       {Variables: 1, QuadraticRows: []QuadraticRow{{}}},
+		"quadratic_rows[0].hessian: entry 0 i": {Variables: 1, Rows: 1, QuadraticRows: []QuadraticRow{{0, triplets([3]float64{0, 1, 1})}}},
 	} {
 		if _, err := q.Problem(t.Context(), Limits{}); !errors.As(err, new(*FieldError)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)
 		}
 	}
-	if _, err := (&Quadratic{Variables: 2e9}).Problem(t.Context(), Limits{Variables: 10}); !errors.As(err, new(*LimitError)) {
+	if _, err := (&Blocks{Variables: 2e9}).Problem(t.Context(), Limits{Variables: 10}); !errors.As(err, new(*LimitError)) {
 		t.Errorf("two billion variables: got %v; want a LimitError", err)
 	}
 }

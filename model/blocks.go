@@ -12,53 +12,53 @@ import (
 	"github.com/saddle/saddle/sparse"
 )
 
-// Quadratic is a linear or quadratic program, or one with quadratic rows, as data:
+// Blocks is a linear or quadratic program, or one with quadratic rows, as data:
 //
 //	minimise (or maximise)  Constant + Gradientᵀx + ½ xᵀ·Hessian·x
-//	subject to              RowLower ≤ Jacobian·x + ½ xᵀ·RowHessians·x ≤ RowUpper,  Lower ≤ x ≤ Upper.
+//	subject to              RowLower ≤ Jacobian·x + QuadraticRows(x) ≤ RowUpper,  Lower ≤ x ≤ Upper.
 //
 // A nil vector stands for zeros, or for no bounds on that side.
-type Quadratic struct {
+type Blocks struct {
 	Name     string // optional
 	Maximize bool
 	// Variables and Rows are the sizes n and m. Zero takes the size from the vectors.
 	Variables, Rows int
 
-	Constant    float64
-	Gradient    []float64 // length n
-	Hessian     Block     // n×n, symmetric
-	Jacobian    Block     // m×n
-	RowHessians []RowHessian
+	Constant      float64
+	Gradient      []float64    // length n
+	Hessian       SparseMatrix // n×n, symmetric
+	Jacobian      SparseMatrix // m×n
+	QuadraticRows []QuadraticRow
 
 	Start, Lower, Upper []float64 // length n
 	RowLower, RowUpper  []float64 // length m
 	Names, RowNames     []string  // optional, for results and errors
 }
 
-// Block is a sparse matrix as triplets. The values of a repeated position add up.
+// SparseMatrix is a sparse matrix as triplets. The values of a repeated position add up.
 //
 // A symmetric matrix may be given as its upper triangle, as its lower triangle
 // or in full: all three mean the same. Triangles that disagree are an error.
-type Block struct {
+type SparseMatrix struct {
 	sparse.Coordinates
 	Values []float64
 }
 
 // Add appends the entry (row, col).
-func (b *Block) Add(row, col int, value float64) {
+func (b *SparseMatrix) Add(row, col int, value float64) {
 	b.Coordinates.Add(row, col)
 	b.Values = append(b.Values, value)
 }
 
-// RowHessian adds ½ xᵀ·Hessian·x to one row.
-type RowHessian struct {
+// QuadraticRow adds ½ xᵀ·Hessian·x to one row. Terms for the same row add up.
+type QuadraticRow struct {
 	Row     int
-	Hessian Block // n×n, symmetric
+	Hessian SparseMatrix // n×n, symmetric
 }
 
 // Problem checks q and returns it ready to solve. The result shares q's vectors.
 // An error is a *FieldError or a *LimitError.
-func (q *Quadratic) Problem(ctx context.Context, limits Limits) (_ interior.Problem, err error) {
+func (q *Blocks) Problem(ctx context.Context, limits Limits) (_ interior.Problem, err error) {
 	defer halt.Catch(&err)
 	meter := halt.On(ctx)
 	n := cmp.Or(q.Variables, len(q.Gradient), len(q.Start), len(q.Lower), len(q.Upper), len(q.Names))
@@ -69,7 +69,7 @@ func (q *Quadratic) Problem(ctx context.Context, limits Limits) (_ interior.Prob
 	if err := q.check(n, m); err != nil {
 		return nil, err
 	}
-	p := &quadraticProblem{constant: q.Constant, gradient: orFilled(q.Gradient, n, 0), description: interior.Description{
+	p := &blocksProblem{constant: q.Constant, gradient: orFilled(q.Gradient, n, 0), description: interior.Description{
 		Name: q.Name, Maximize: q.Maximize, Names: orNil(q.Names), RowNames: orNil(q.RowNames),
 		Start: orFilled(q.Start, n, 0), Lower: orNil(q.Lower), Upper: orNil(q.Upper),
 		RowLower: orFilled(q.RowLower, m, math.Inf(-1)), RowUpper: orFilled(q.RowUpper, m, math.Inf(1)),
@@ -85,15 +85,15 @@ func (q *Quadratic) Problem(ctx context.Context, limits Limits) (_ interior.Prob
 }
 
 // entries is the larger of the counts of Jacobian and Hessian entries.
-func (q *Quadratic) entries() int {
+func (q *Blocks) entries() int {
 	hessian := q.Hessian.Len()
-	for _, h := range q.RowHessians {
+	for _, h := range q.QuadraticRows {
 		hessian += h.Hessian.Len()
 	}
 	return max(hessian, q.Jacobian.Len())
 }
 
-func (q *Quadratic) check(n, m int) error {
+func (q *Blocks) check(n, m int) error {
 	switch {
 	case n <= 0 || n >= math.MaxInt32:
 		return fieldErrorf("variables", "there are %d; give at least one, and fewer than 2³¹", n)
@@ -114,19 +114,19 @@ func (q *Quadratic) check(n, m int) error {
 		q.Hessian.check("hessian", n, n),
 		q.Jacobian.check("jacobian", m, n),
 	)
-	for k := 0; err == nil && k < len(q.RowHessians); k++ {
-		h := q.RowHessians[k]
+	for k := 0; err == nil && k < len(q.QuadraticRows); k++ {
+		h := q.QuadraticRows[k]
 		if h.Row < 0 || h.Row >= m {
-			return fieldErrorf(fmt.Sprintf("row_hessians[%d].row", k), "it is %d, but there are %d rows; indices start at 0", h.Row, m)
+			return fieldErrorf(fmt.Sprintf("quadratic_rows[%d].row", k), "it is %d, but there are %d rows; indices start at 0", h.Row, m)
 		}
-		err = h.Hessian.check(rowHessianField(k), n, n)
+		err = h.Hessian.check(quadraticRowField(k), n, n)
 	}
 	return err
 }
 
-func rowHessianField(k int) string { return fmt.Sprintf("row_hessians[%d].hessian", k) }
+func quadraticRowField(k int) string { return fmt.Sprintf("quadratic_rows[%d].hessian", k) }
 
-func (b Block) check(field string, rows, cols int) error {
+func (b SparseMatrix) check(field string, rows, cols int) error {
 	if err := b.Check(rows, cols); err != nil {
 		return &FieldError{Field: field, Err: err}
 	}
