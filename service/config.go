@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -13,14 +14,9 @@ import (
 	"github.com/saddle/saddle/service/internal/jobs"
 )
 
-// Limits bounds what requests may cost; a zero field is no limit. Its fields are the sizes
-// MessageBytes, UploadBytes, FactorBytes and MemoryBytes; the counts Variables, Rows, Nonzeros,
-// Depth, Solves, Queue, Rate and Jobs; and the durations SolveTime and ClientTimeout.
-// docs/operating.md explains each beside its flag.
-type Limits = limit.Limits
-
-// Config describes a server. Start from DefaultConfig: the zero value has no limits.
+// Config describes a server or a worker. Start from DefaultConfig: the zero value has no limits.
 type Config struct {
+	// Limits bounds what requests may cost.
 	Limits Limits
 	// Jobs, once it names a store, turns on saddle.v1.JobService.
 	Jobs JobConfig
@@ -39,9 +35,27 @@ type Config struct {
 	Version string
 }
 
+// JobConfig says where jobs are kept and how they are run. Set Data or NATS, but not both.
+// docs/jobs.md explains each field under its flag.
+type JobConfig struct {
+	Data string // --data: the folder of an embedded store
+	NATS string // --nats: the URLs of a NATS cluster, between commas
+
+	NATSCreds    string // --nats-creds: a credentials file
+	NATSCA       string // --nats-ca: a PEM file of the authorities to trust
+	NATSCert     string // --nats-cert: a PEM file of the certificate to show
+	NATSKey      string // --nats-key: a PEM file of its private key
+	NATSReplicas int    // --nats-replicas: copies that a new store keeps; 0 is three in a cluster and otherwise one
+
+	Slots     int           // --job-slots: jobs that this process runs at once; 0 is none
+	Lease     time.Duration // --job-lease: how long a worker may be silent before its job goes to another
+	Attempts  int           // --job-attempts: workers that a job may lose before it fails
+	Retention time.Duration // --job-retention: how long a finished job is kept; 0 is for good
+}
+
 // DefaultConfig returns the defaults of `saddle serve`, without a logger.
 func DefaultConfig() Config {
-	return Config{Limits: limit.Default(), Jobs: jobs.DefaultConfig(), Grace: 25 * time.Second}
+	return Config{Limits: Limits(limit.Default()), Jobs: JobConfig(jobs.DefaultConfig()), Grace: 25 * time.Second}
 }
 
 func (c Config) validate() error {
@@ -54,7 +68,7 @@ func (c Config) validate() error {
 	if c.Grace < 0 {
 		return errors.New("--grace is negative; give 0 to stop at once")
 	}
-	return c.Limits.Validate()
+	return cmp.Or(limit.Limits(c.Limits).Validate(), jobs.Config(c.Jobs).Validate())
 }
 
 // checkExposure refuses an address that strangers could reach, unless that is meant.

@@ -2,7 +2,7 @@
 // authentication, limits, logs and metrics. It is what `saddle serve` runs; use it
 // to put a server inside a program or a test of your own:
 //
-//	server, err := service.New(service.DefaultConfig())
+//	server, err := service.NewServer(service.DefaultConfig())
 //	...
 //	err = server.Serve(ctx, listener) // until ctx ends
 //

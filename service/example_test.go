@@ -14,7 +14,7 @@ import (
 func Example() {
 	config := service.DefaultConfig()
 	config.Limits.Variables = 1000
-	server, err := service.New(config)
+	server, err := service.NewServer(config)
 	if err != nil {
 		log.Fatal(err)
 	}

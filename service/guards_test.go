@@ -38,7 +38,7 @@ func TestTokensGuardEveryCallButHealth(t *testing.T) {
 	if len(callers) != 2 || strings.Contains(f.logs.String(), "0123456789abcdef") {
 		t.Errorf("the log should tell two callers apart, and show no token:\n%s", f.logs)
 	}
-	if _, err := New(Config{Tokens: []string{"hunter2"}}); err == nil || strings.Contains(err.Error(), "hunter2") {
+	if _, err := NewServer(Config{Tokens: []string{"hunter2"}}); err == nil || strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("a short token gives %v", err)
 	}
 }

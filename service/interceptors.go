@@ -43,7 +43,7 @@ func (s *Server) interceptors() []grpc.ServerOption {
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, value any) error {
 		return s.reportPanic(ctx, &engine.PanicError{Value: value, Stack: debug.Stack()})
 	})
-	authenticate, throttle := caller.Authenticator(s.config.Tokens), &caller.Throttle{PerSecond: s.config.Limits.Rate}
+	authenticate, throttle := caller.Authenticator(s.config.Tokens), &caller.Throttle{PerSecond: s.limits.Rate}
 	notHealth := selector.MatchFunc(func(_ context.Context, call interceptors.CallMeta) bool {
 		return call.Service != healthpb.Health_ServiceDesc.ServiceName
 	})

@@ -1,18 +1,16 @@
 package service
 
 import (
-	"cmp"
 	"context"
-	"errors"
+	"runtime"
+	"sync"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/engine"
 	"github.com/saddle/saddle/internal/wire"
 	"github.com/saddle/saddle/service/internal/admission"
 	"github.com/saddle/saddle/service/internal/caller"
@@ -26,11 +24,24 @@ type jobService struct {
 	pb.UnimplementedJobServiceServer
 	server *Server
 	store  *jobs.Store // nil if the server keeps no jobs
+	close  func()      // the store
 	// checking bounds the problems being read. They do not wait at the gate, where long solves may hold every place.
 	checking chan struct{}
 	// watchable ends when the server is stopping and has no more to tell of any job.
 	watchable   context.Context
 	endWatching context.CancelFunc
+}
+
+func newJobService(server *Server, role jobs.Role) (s *jobService, err error) {
+	s = &jobService{server: server, checking: make(chan struct{}, runtime.GOMAXPROCS(0)), close: func() {}}
+	s.watchable, s.endWatching = context.WithCancel(context.Background())
+	if config := jobs.Config(server.config.Jobs); config.Enabled() {
+		if s.store, err = jobs.Open(context.Background(), config, role, server.log); err != nil {
+			return nil, err
+		}
+		s.close = sync.OnceFunc(s.store.Close)
+	}
+	return s, nil
 }
 
 func (s *jobService) SubmitJob(peer pb.JobService_SubmitJobServer) error {
@@ -46,7 +57,7 @@ func (s *jobService) SubmitJob(peer pb.JobService_SubmitJobServer) error {
 		if err := s.check(ctx, c.pass, request); err != nil {
 			return err
 		}
-		response, err = s.store.Submit(ctx, caller.Identity(ctx), request, s.server.config.Limits.Jobs)
+		response, err = s.store.Submit(ctx, caller.Identity(ctx), request, s.server.limits.Jobs)
 		return err
 	})
 	if err != nil {
@@ -54,41 +65,6 @@ func (s *jobService) SubmitJob(peer pb.JobService_SubmitJobServer) error {
 	}
 	logging.AddFields(peer.Context(), logging.Fields{"job", response.Job.Id})
 	return peer.SendAndClose(response)
-}
-
-// check reads a problem as a worker will, so that its faults reach the caller now and not in a failed job.
-func (s *jobService) check(ctx context.Context, pass *admission.Pass, request *pb.SubmitJobRequest) error {
-	if err := jobs.Validate(request); err != nil {
-		return err
-	}
-	select {
-	case s.checking <- struct{}{}:
-		defer func() { <-s.checking }()
-	case <-ctx.Done():
-		return status.FromContextError(ctx.Err()).Err()
-	}
-	err := checkSolve(ctx, engine.Engine{Limits: s.server.config.Limits, Threads: 1, Reserve: pass.Hold}, request.Solve)
-	if fault, ok := errors.AsType[*wire.FieldError](err); ok {
-		return &wire.FieldError{Field: "solve." + fault.Field, Err: fault.Err}
-	}
-	return err
-}
-
-// checkSolve is e.Check, but does not build an example, whose grid matters only to its size. That is
-// checked before its memory is reserved, and the rest is the same on a small grid.
-func checkSolve(ctx context.Context, e engine.Engine, request *pb.SolveRequest) error {
-	const smallGrid = 4
-	if request.GetExample().GetGrid() <= smallGrid || request.WarmStart != nil {
-		return e.Check(ctx, request)
-	}
-	sizing, fits := e, errors.New("the example fits")
-	sizing.Reserve = func(bytes int64) error { return cmp.Or(e.Reserve(bytes), fits) }
-	if err := sizing.Check(ctx, request); !errors.Is(err, fits) {
-		return err
-	}
-	small := proto.CloneOf(request)
-	small.GetExample().Grid, e.Reserve = smallGrid, nil
-	return e.Check(ctx, small)
 }
 
 func (s *jobService) WatchJob(request *pb.WatchJobRequest, peer pb.JobService_WatchJobServer) error {

@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc/reflection"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/limit"
 	"github.com/saddle/saddle/service/internal/admission"
 	"github.com/saddle/saddle/service/internal/jobs"
 	"github.com/saddle/saddle/service/internal/metrics"
@@ -27,6 +28,7 @@ import (
 // Server is a gRPC server with saddle's services on it.
 type Server struct {
 	config  Config
+	limits  limit.Limits // config.Limits, as the engine takes them
 	log     *slog.Logger
 	gate    *admission.Gate
 	metrics *metrics.Metrics
@@ -39,16 +41,16 @@ type Server struct {
 	drain, expire     context.CancelFunc
 }
 
-// New returns a server that is not yet listening. If the config names a job store, it opens that, and Serve closes it.
-func New(config Config) (*Server, error) { return newServer(config, jobs.ServerRole) }
+// NewServer returns a server that is not yet listening. If the config names a job store, it opens that until Close.
+func NewServer(config Config) (*Server, error) { return newServer(config, jobs.ServerRole) }
 
 func newServer(config Config, role jobs.Role) (_ *Server, err error) {
 	if err := config.validate(); err != nil {
 		return nil, err
 	}
 	s := &Server{
-		config: config, log: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
-		gate: admission.NewGate(config.Limits), health: health.NewServer(),
+		config: config, limits: limit.Limits(config.Limits), log: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
+		gate: admission.NewGate(limit.Limits(config.Limits)), health: health.NewServer(),
 	}
 	s.metrics = metrics.New(s.gate)
 	s.draining, s.drain = context.WithCancel(context.Background())
@@ -67,7 +69,7 @@ func newServer(config Config, role jobs.Role) (_ *Server, err error) {
 
 func (s *Server) transportOptions() []grpc.ServerOption {
 	options := []grpc.ServerOption{
-		grpc.MaxRecvMsgSize(transportCeiling(s.config.Limits)),
+		grpc.MaxRecvMsgSize(transportCeiling(s.limits)),
 		grpc.MaxConcurrentStreams(16 << 10), // on one connection; far above any queue, so that refusals are ours
 		grpc.MaxHeaderListSize(64 << 10),
 		grpc.ConnectionTimeout(20 * time.Second),
@@ -101,9 +103,9 @@ func (s *Server) Listen(address string) (net.Listener, error) {
 
 // Serve answers calls on listener until ctx ends, and closes it. It then turns new and queued calls
 // away, and gives running solves Config.Grace to finish; any that remain end with their best point so far.
-// A server serves once.
+// A server serves once, and is closed when Serve returns.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
-	defer s.jobs.close()
+	defer s.Close()
 	if err := s.config.checkExposure(listener.Addr()); err != nil {
 		listener.Close()
 		return err
@@ -128,6 +130,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	s.stop()
 	return err
 }
+
+// Close releases the job store of a server that is not serving. It may be called more than once.
+func (s *Server) Close() { s.jobs.close() }
 
 func (s *Server) stop() {
 	const lastWords = 3 * time.Second // for interrupted solves to send their results

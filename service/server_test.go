@@ -61,7 +61,7 @@ func serve(t *testing.T, configure func(*Config)) *fixture {
 	if configure != nil {
 		configure(&config)
 	}
-	f.Server = must(New(config))
+	f.Server = must(NewServer(config))
 	listener := must(f.Listen("127.0.0.1:0"))
 	f.address = listener.Addr().String()
 	ctx, stop := context.WithCancel(context.Background())

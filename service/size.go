@@ -14,7 +14,7 @@ import (
 
 // transportCeiling is the size from which gRPC refuses a message unread. It does so in its own
 // words, which no interceptor can change, so there is a margin in which measuredStream can name the flag.
-func transportCeiling(limits Limits) int {
+func transportCeiling(limits limit.Limits) int {
 	const margin = 64 << 20
 	if limits.MessageBytes == 0 {
 		return math.MaxInt32
@@ -23,13 +23,13 @@ func transportCeiling(limits Limits) int {
 }
 
 func (s *Server) measureStream(service any, peer grpc.ServerStream, info *grpc.StreamServerInfo, handler grpc.StreamHandler) error {
-	return handler(service, measuredStream{ServerStream: peer, limits: &s.config.Limits, duplex: info.IsClientStream})
+	return handler(service, measuredStream{ServerStream: peer, limits: &s.limits, duplex: info.IsClientStream})
 }
 
 // measuredStream weighs each message before parsing it.
 type measuredStream struct {
 	grpc.ServerStream
-	limits *Limits
+	limits *limit.Limits
 	duplex bool
 }
 

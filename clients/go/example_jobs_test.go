@@ -18,7 +18,7 @@ func serveJobs() (address string, stop func()) {
 	if config.Jobs.Data, err = os.MkdirTemp("", "jobs"); err != nil {
 		log.Panic(err)
 	}
-	server, err := service.New(config)
+	server, err := service.NewServer(config)
 	if err != nil {
 		log.Panic(err)
 	}

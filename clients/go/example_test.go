@@ -19,7 +19,7 @@ import (
 
 // connect stands in for `saddle serve` and NewClient("127.0.0.1:50051"), so that the examples run alone.
 func connect() (client *saddle.Client, done func()) {
-	server, err := service.New(service.DefaultConfig())
+	server, err := service.NewServer(service.DefaultConfig())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -20,7 +20,7 @@ import (
 type jobsFlags struct{ server route.Server }
 
 func newJobsCommand() *cobra.Command {
-	f := &jobsFlags{server: route.Server{Address: "127.0.0.1:50051"}}
+	f := &jobsFlags{server: route.Server{Address: defaultAddress}}
 	command := &cobra.Command{
 		Use:   "jobs",
 		Short: "Queue solves on a server, and come back for them",
@@ -60,7 +60,7 @@ func needs(what string) cobra.PositionalArgs {
 }
 
 func (f *jobsFlags) submitCommand() *cobra.Command {
-	var solve solveFlags
+	var solve requestFlags
 	var request pb.SubmitJobRequest
 	command := &cobra.Command{
 		Use:               "submit INPUT [key=value ...]",
@@ -96,21 +96,6 @@ func (f *jobsFlags) submitCommand() *cobra.Command {
 func defaultJobName(path string) string {
 	const longest = 200
 	return strings.ToValidUTF8(path[max(len(path)-longest, 0):], "")
-}
-
-func (f *solveFlags) oneRequest(command *cobra.Command, args []string) (*pb.SolveRequest, error) {
-	runs, err := f.runs(args[1:])
-	if err != nil {
-		return nil, err
-	}
-	if len(runs) > 1 {
-		return nil, fmt.Errorf("a job is one solve, but the options ask for %d; give each option one value", len(runs))
-	}
-	request, err := f.request(command.Context(), args[0], command)
-	if err == nil {
-		request.Options = runs[0].Over(request.Options)
-	}
-	return request, err
 }
 
 func (f *jobsFlags) cancelCommand() *cobra.Command {

@@ -13,7 +13,7 @@ import (
 
 // watchFlags holds the flags of `saddle jobs watch`, which shows and saves a solve as `saddle solve` does.
 type watchFlags struct {
-	solveFlags
+	outputFlags
 	from int64
 }
 
@@ -24,12 +24,12 @@ func (f *jobsFlags) watchCommand() *cobra.Command {
 		Short: "Show a job's progress, past and live, and its result",
 		Long: `Show a job as "saddle solve" would, with the same exit codes. Ctrl-C leaves the job running.
 With --json, line N (from 0) is the event at position N, and a restart is a line with the field "restarted".`,
-		Example:           "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from 40",
+		Example:           "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from-position 40",
 		Args:              cobra.MatchAll(needs("a job's id"), cobra.MaximumNArgs(1)),
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              f.withClient(w.watch),
 	}
-	command.Flags().Int64Var(&w.from, "from", 0, "with --json, the `position` of the first event to print")
+	command.Flags().Int64Var(&w.from, "from-position", 0, "with --json, the `position` of the first event to print")
 	w.addOutputFlags(command.Flags())
 	return command
 }
@@ -37,7 +37,7 @@ With --json, line N (from 0) is the event at position N, and a restart is a line
 func (w *watchFlags) watch(command *cobra.Command, client *saddle.Client, args []string) error {
 	id := args[0]
 	if w.from != 0 && (!w.json || w.out != "" || w.plot != "") {
-		return fmt.Errorf("--from %d leaves out events that the table, --out and --plot need; give it with --json alone", w.from)
+		return fmt.Errorf("--from-position %d leaves out events that the table, --out and --plot need; give it with --json alone", w.from)
 	}
 	if err := w.checkOutputs(id, 1); err != nil {
 		return err

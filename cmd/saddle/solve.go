@@ -3,13 +3,10 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 	"google.golang.org/grpc/status"
 
 	"github.com/saddle/saddle/cmd/saddle/internal/chart"
@@ -22,9 +19,9 @@ import (
 
 // solveFlags holds the flags of `saddle solve`.
 type solveFlags struct {
-	json, quiet                      bool
-	out, warmStart, plot, optionFile string
-	server                           route.Server
+	requestFlags
+	outputFlags
+	server route.Server
 }
 
 func newSolveCommand() *cobra.Command {
@@ -64,18 +61,6 @@ Exit codes: 0 solved, 1 not solved, 2 bad input, 3 the server or saddle itself f
 	return command
 }
 
-func (f *solveFlags) addOutputFlags(flags *pflag.FlagSet) {
-	flags.BoolVar(&f.json, "json", false, "print each event as one line of protobuf JSON")
-	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print the result alone")
-	flags.StringVarP(&f.out, "out", "o", "", "save the solution, by name, in a .json or .csv `file`")
-	flags.StringVar(&f.plot, "plot", "", "draw the convergence in an .svg or .png `file`")
-}
-
-func (f *solveFlags) addRequestFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&f.warmStart, "warm-start", "", "start from the .json `file` that --out saved")
-	flags.StringVar(&f.optionFile, "option-file", "", "`file` of options, one \"key value\" a line; the command line wins")
-}
-
 func (f *solveFlags) solve(command *cobra.Command, args []string) error {
 	ctx, stop := solveContext(command.Context())
 	defer stop()
@@ -106,37 +91,6 @@ func (f *solveFlags) solve(command *cobra.Command, args []string) error {
 	return nil
 }
 
-func (f *solveFlags) runs(args []string) ([]input.Run, error) {
-	settings := input.Arguments(args)
-	if f.optionFile != "" {
-		fromFile, err := input.OptionFile(f.optionFile)
-		if err != nil {
-			return nil, err
-		}
-		settings = append(fromFile, settings...)
-	}
-	return input.Runs(settings)
-}
-
-// request reads the input. Standard input may never end, so Ctrl-C must not wait for it.
-func (f *solveFlags) request(ctx context.Context, name string, command *cobra.Command) (*pb.SolveRequest, error) {
-	if name == "-" {
-		defer context.AfterFunc(ctx, func() { os.Exit(exitNotSolved) })()
-	}
-	request, err := input.Request(name, command.InOrStdin())
-	if err == nil && f.warmStart != "" {
-		request.WarmStart, err = solution.Load(f.warmStart)
-	}
-	return request, err
-}
-
-func (f *solveFlags) printer(command *cobra.Command, name string) report.Printer {
-	if f.json {
-		return report.NewJSON(command.OutOrStdout(), f.quiet)
-	}
-	return report.NewTable(command.OutOrStdout(), name, f.quiet)
-}
-
 // solveEach solves the request with the options of each run, until Ctrl-C.
 func (f *solveFlags) solveEach(ctx context.Context, request *pb.SolveRequest, runs []input.Run, printer report.Printer) ([]*report.History, error) {
 	var histories []*report.History
@@ -159,25 +113,4 @@ func (f *solveFlags) solveEach(ctx context.Context, request *pb.SolveRequest, ru
 		}
 	}
 	return histories, printer.Compare(histories)
-}
-
-// checkOutputs finds fault with the files to be written before a long solve, not after it.
-func (f *solveFlags) checkOutputs(name string, runs int) error {
-	if f.out != "" && runs > 1 {
-		return fmt.Errorf("--out saves one solution, but the options ask for %d solves; give each option one value", runs)
-	}
-	if err := checkOutput("--out", f.out, name, solution.Extensions); err != nil {
-		return err
-	}
-	return checkOutput("--plot", f.plot, name, chart.Extensions)
-}
-
-func (f *solveFlags) save(name string, histories []*report.History) (err error) {
-	if f.out != "" {
-		err = writeFile(f.out, func(file *os.File) error { return solution.Write(file, input.Extension(f.out), histories[0].Result) })
-	}
-	if f.plot != "" && err == nil {
-		err = writeFile(f.plot, func(file *os.File) error { return chart.Write(file, input.Extension(f.plot), name, histories) })
-	}
-	return err
 }

@@ -42,7 +42,7 @@ func TestTheJobsCommand(t *testing.T) {
 	if got := last.GetResult().GetObjective(); math.Abs(got-9) > 1e-6 {
 		t.Errorf("objective %v; want 9", got)
 	}
-	if rest := jobs(0, "", "watch", id, "--json", "--from", "2"); rest != strings.Join(lines[2:], "\n") {
+	if rest := jobs(0, "", "watch", id, "--json", "--from-position", "2"); rest != strings.Join(lines[2:], "\n") {
 		t.Errorf("from position 2:\n%s", rest)
 	}
 	jobs(0, "Solved", "watch", id, "--quiet", "--out", answer)

@@ -53,7 +53,7 @@ func main() {
 
 	config := service.DefaultConfig()
 	config.Logger, config.Limits.Rate = slog.New(slog.NewTextHandler(io.Discard, nil)), 0
-	server := must(service.New(config))
+	server := must(service.NewServer(config))
 	listener := must(server.Listen("127.0.0.1:0"))
 	go func() { log.Fatal(server.Serve(context.Background(), listener)) }()
 	client := must(saddle.NewClient(listener.Addr().String()))

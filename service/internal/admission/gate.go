@@ -4,6 +4,7 @@ package admission
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -18,6 +19,9 @@ import (
 
 // ErrClosed is the answer to a call that has not started when the gate closes.
 var ErrClosed = status.Error(codes.Unavailable, "the server is shutting down; try again")
+
+// ErrCrowded is the answer to a Hold that would fit, but for what others hold.
+var ErrCrowded = errors.New("other solves hold the memory")
 
 // Gate admits solves in the order in which they ask.
 type Gate struct {
@@ -80,10 +84,14 @@ func (p *Pass) Upload(bytes int64) error {
 func (p *Pass) Hold(bytes int64) error {
 	p.gate.mu.Lock()
 	defer p.gate.mu.Unlock()
-	if !p.take(limit.Bytes(bytes)) {
-		return p.shortOf(limit.Bytes(bytes))
+	switch more := limit.Bytes(bytes); {
+	case p.take(more):
+		return nil
+	case p.held+more <= p.gate.limits.MemoryBytes:
+		return ErrCrowded
+	default:
+		return p.shortOf(more)
 	}
-	return nil
 }
 
 // Start waits for the solve's turn, and returns an engine confined to its share.

@@ -7,14 +7,14 @@ import (
 	"time"
 )
 
-// Config says where jobs are kept and how they are run.
+// Config says where jobs are kept and how they are run. service.JobConfig is its public twin.
 type Config struct {
 	Data string // the folder of an embedded store
 	NATS string // or the URLs of a NATS cluster, between commas
 
-	Credentials   string // a NATS credentials file
-	CA, Cert, Key string // PEM files for TLS to NATS
-	Replicas      int    // of a store that does not exist yet; 0 is three in a cluster and otherwise one
+	NATSCreds                 string // a credentials file
+	NATSCA, NATSCert, NATSKey string // PEM files for TLS
+	NATSReplicas              int    // of a store that does not exist yet; 0 is three in a cluster and otherwise one
 
 	Slots     int           // jobs that this process runs at once; 0 is none
 	Lease     time.Duration // how long a worker may be silent before its job goes to another
@@ -30,15 +30,20 @@ func DefaultConfig() Config {
 // Enabled reports whether the config names a store.
 func (c Config) Enabled() bool { return c.Data != "" || c.NATS != "" }
 
-func (c Config) validate() error {
+// Validate reports the first setting that makes no sense.
+func (c Config) Validate() error {
 	const mostReplicas = 5 // JetStream's
 	switch {
 	case c.Data != "" && c.NATS != "":
 		return errors.New("--data and --nats are both given; choose the embedded store or a cluster")
-	case (c.Cert == "") != (c.Key == ""):
+	case c.NATS == "" && (c.NATSCreds+c.NATSCA+c.NATSCert+c.NATSKey != "" || c.NATSReplicas != 0):
+		return errors.New("a setting for NATS is given, but no cluster; give --nats URL too")
+	case !c.Enabled():
+		return nil
+	case (c.NATSCert == "") != (c.NATSKey == ""):
 		return errors.New("a client certificate needs both --nats-cert and --nats-key")
-	case c.Replicas < 0 || c.Replicas > mostReplicas || c.Data != "" && c.Replicas > 1:
-		return fmt.Errorf("--nats-replicas: %d is not valid; give 1 to %d, with --nats", c.Replicas, mostReplicas)
+	case c.NATSReplicas < 0 || c.NATSReplicas > mostReplicas:
+		return fmt.Errorf("--nats-replicas: %d is not valid; give 1 to %d", c.NATSReplicas, mostReplicas)
 	case c.Slots < 0:
 		return errors.New("--job-slots is negative; give 0 to run no jobs here")
 	case c.Slots == 0 && c.Data != "":

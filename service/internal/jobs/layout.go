@@ -48,7 +48,7 @@ func (s *Store) build(ctx context.Context, role Role) (err error) {
 	if s.js, err = jetstream.New(s.conn); err != nil {
 		return err
 	}
-	replicas := s.config.Replicas
+	replicas := s.config.NATSReplicas
 	if replicas == 0 && s.conn.ConnectedClusterName() != "" {
 		replicas = 3
 	}

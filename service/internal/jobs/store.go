@@ -2,10 +2,8 @@ package jobs
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
-	"net/url"
 	"sync/atomic"
 	"time"
 
@@ -35,11 +33,8 @@ const (
 	WorkerRole
 )
 
-// Open connects to the store that config names, and creates whatever it lacks.
+// Open connects to the store that a valid config names, and creates whatever it lacks.
 func Open(ctx context.Context, config Config, role Role, log *slog.Logger) (*Store, error) {
-	if err := config.validate(); err != nil {
-		return nil, err
-	}
 	s := &Store{config: config, log: log, patience: 20 * time.Second, admitting: new(atomic.Int64), lease: new(atomic.Int64)}
 	err := s.connect()
 	if err == nil {
@@ -54,37 +49,6 @@ func Open(ctx context.Context, config Config, role Role, log *slog.Logger) (*Sto
 		flag = "--data"
 	}
 	return nil, fmt.Errorf("%s: %s", flag, status.Convert(err).Message())
-}
-
-func (s *Store) connect() (err error) {
-	options := []nats.Option{
-		nats.Name("saddle"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond),
-		nats.PingInterval(5 * time.Second), nats.NoCallbacksAfterClientClose(),
-		nats.ReconnectBufSize(-1), // a write that was reported as failed must not be sent minutes later
-		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { s.log.Warn("lost the connection to NATS", "error", err) }),
-		nats.ReconnectHandler(func(c *nats.Conn) { s.log.Info("reconnected to NATS", "address", c.ConnectedAddr()) }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { s.log.Warn("job store", "detail", err) }),
-	}
-	if s.config.Data != "" {
-		if s.embedded, err = startEmbedded(s.config.Data, s.log); err != nil {
-			return err
-		}
-		options = append(options, nats.InProcessServer(s.embedded), nats.Timeout(time.Minute))
-	}
-	if s.config.Credentials != "" {
-		options = append(options, nats.UserCredentials(s.config.Credentials))
-	}
-	if s.config.CA != "" {
-		options = append(options, nats.RootCAs(s.config.CA))
-	}
-	if s.config.Cert != "" {
-		options = append(options, nats.ClientCert(s.config.Cert, s.config.Key))
-	}
-	s.conn, err = nats.Connect(s.config.NATS, options...)
-	if errors.As(err, new(*url.Error)) { // which would quote a password
-		return errors.New("that is not a URL; give one such as nats://127.0.0.1:4222")
-	}
-	return err
 }
 
 // Close ends the connection, and stops an embedded store.
