@@ -48,7 +48,7 @@ def test_an_infeasible_problem_names_its_row():
     ("problem", "message"),
     [
         (saddle.Blocks(hessian=np.eye(2), gradient=[1, 2, 3]), "gradient has 3 values"),
-        (saddle.Blocks(hessian=np.eye(2), jacobian=np.eye(3)), r"jacobian has shape \(3, 3\)"),
+        (saddle.Blocks(hessian=np.eye(2), jacobian=np.eye(3), row_lower=0), r"jacobian has shape \(3, 3\)"),
         (saddle.Blocks(hessian=[[1, 2], [3, 1]]), "hessian"),
         (saddle.Blocks(gradient=[1, 2], row_lower=[0, 0]), "give jacobian"),
         (saddle.Formulas({"x": 0}, minimize="x + y"), "y"),
@@ -60,6 +60,36 @@ def test_an_infeasible_problem_names_its_row():
 def test_bad_problems_are_named(problem, message):
     with pytest.raises((TypeError, ValueError), match=message):
         saddle.solve(problem)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: saddle.solve(saddle.Formulas({"x": (0, 5)}, minimize="x")), r"variables\['x'\].*saddle.Variable"),
+        (lambda: saddle.solve(saddle.Formulas(2, minimize="x")), "variables is 2"),
+        (lambda: saddle.solve(saddle.Formulas(["x"], minimize=abs)), "the objective.*saddle.minimize"),
+        (lambda: saddle.solve(saddle.Formulas(["x"], constraints=[abs])), "constraints is"),
+        (lambda: saddle.solve(saddle.Example("P1", 4.5)), "whole number"),
+        (lambda: saddle.solve(saddle.File("model.nl", objective="cost")), "objective is 'cost'"),
+        (lambda: saddle.solve(saddle.Blocks(jacobian=[[1, 1]])), "give row_lower"),
+        (lambda: saddle.solve(hs.hs71_formulas(), warm_start={"x": [1] * 4, "row_dual": [0, 0]}), "'row_duals'"),
+        (lambda: saddle.Client(50051), "host:port"),
+        (lambda: saddle.Client("127.0.0.1:50051", tls="ca.pem"), "saddle.TLS"),
+    ],
+)
+def test_a_likely_slip_is_named(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
+
+
+def test_none_among_bounds_is_no_bound():
+    problem = saddle.Blocks(hessian=np.eye(2), gradient=3, lower=[1, None])
+    assert_allclose(saddle.solve(problem).x, [1, -3], atol=1e-6)
+
+
+def test_variables_may_be_a_list_of_names():
+    result = saddle.solve(saddle.Formulas(["x", "y"], minimize="(x - 1)^2 + (y + 2)^2"))
+    assert result.variables == pytest.approx({"x": 1, "y": -2})
 
 
 def test_formulas_and_a_warm_start():

@@ -26,6 +26,10 @@ class Client:
     """
 
     def __init__(self, address: str | None = None, *, token: str | None = None, tls: TLS | bool = False) -> None:
+        if not isinstance(address, str | None):
+            raise TypeError(f"address is {address!r:.60}; give host:port as text, such as '127.0.0.1:50051'")
+        if not isinstance(tls, TLS | bool | None):
+            raise TypeError(f"tls is a {type(tls).__name__}; give True, or saddle.TLS(ca=, cert=, key=)")
         if address is None and (token or tls):
             raise ValueError("token and tls are for a server at an address; give that too")
         if address == "":

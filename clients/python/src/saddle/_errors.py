@@ -41,6 +41,15 @@ def translated(address: str) -> Iterator[None]:
         raise error_for(failure.code(), message) from None
 
 
+@contextmanager
+def naming(argument: str, value: object, wanted: str) -> Iterator[None]:
+    """Says which argument protobuf refused, as its own errors do not."""
+    try:
+        yield
+    except (TypeError, ValueError, OverflowError):
+        raise TypeError(f"{argument} is {value!r:.60}; give {wanted}") from None
+
+
 def warn(message: str) -> None:
     """Warns, pointing at the user's line however deep in this package the cause was found."""
     level, frame = 1, inspect.currentframe()

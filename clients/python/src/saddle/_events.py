@@ -1,6 +1,7 @@
 """What a solve reports: its start, its iterations and its result."""
 
 import dataclasses
+import difflib
 import enum
 from collections.abc import Mapping
 from typing import Any
@@ -130,13 +131,12 @@ _COUNTS = ("inner_iterations", "backtracks", "factorizations")
 
 
 def started_of(message: pb.Started) -> Started:
-    values = fields_of(message, Started)
-    values.update(warnings=list(message.warnings), options=_options.decode(message.options))
-    return Started(**values)
+    options = _options.decode(message.options)
+    return Started(**fields_of(message, Started, warnings=list(message.warnings), options=options))
 
 
 def iteration_of(message: pb.Iteration) -> Iteration:
-    return Iteration(**fields_of(message, Iteration) | {"x": take(message.x)})
+    return Iteration(**fields_of(message, Iteration, x=take(message.x)))
 
 
 def result_of(message: pb.Result) -> Result:
@@ -165,5 +165,8 @@ def warm_start_of(earlier: Mapping[str, Any]) -> pb.Result:
     """Returns the parts of a Result, or of a mapping with the same keys, that a solve can start from."""
     if not isinstance(earlier, Mapping) or "x" not in earlier:
         raise TypeError("warm_start must be an earlier Result, or a mapping with its x and any of its duals")
+    for key in earlier.keys() - Result.__annotations__:
+        for near in difflib.get_close_matches(str(key), _POINT, n=1, cutoff=0.8):
+            raise TypeError(f"warm_start has the key {key!r}; did you mean {near!r}?")
     message = pb.Result(variable_names=earlier.get("variable_names"), row_names=earlier.get("row_names"))
     return put(message, **{key: vector(earlier[key], f"warm_start[{key!r}]") for key in _POINT if key in earlier})

@@ -103,4 +103,4 @@ def _request(a: Matrix, b: Matrix, d: ArrayLike | None, right_hand_sides: ArrayL
 
 def _solution_of(message: pb.KktSolution) -> KktSolution:
     step = np.concatenate([take(message.step.primal), take(message.step.dual)])
-    return KktSolution(**fields_of(message, KktSolution) | {"step": step})
+    return KktSolution(**fields_of(message, KktSolution, step=step))

@@ -3,7 +3,7 @@
 import abc
 import dataclasses
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saddle import _options
+from saddle._errors import naming
 from saddle._events import warm_start_of
 from saddle._wire import Matrix, filled, put, sparse_matrix
 from saddle.v1 import problem_pb2 as pb
@@ -46,7 +47,8 @@ class Example(Data):
     direct_start: bool = False  # the start of the paper's runs with the direct solver, for P1 to P4
 
     def _request(self) -> SolveRequest:
-        return SolveRequest(example=pb.Example(name=self.name, grid=self.grid, direct_start=self.direct_start))
+        with naming("the example", self, 'a name and a whole number, such as Example("P1", 100)'):
+            return SolveRequest(example=pb.Example(name=self.name, grid=self.grid, direct_start=self.direct_start))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -59,7 +61,9 @@ class File(Data):
 
     def _request(self) -> SolveRequest:
         path = Path(self.path)
-        file = pb.File(content=path.read_bytes(), name=path.name, objective=self.objective)
+        with naming("objective", self.objective, "its number, from 1"):
+            file = pb.File(objective=self.objective)
+        file.content, file.name = path.read_bytes(), path.name
         plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
         if plain.suffix.lower() == ".nl":
             file.col_file, file.row_file = _companion(plain, ".col"), _companion(plain, ".row")
@@ -83,11 +87,11 @@ class Variable(NamedTuple):
 class Formulas(Data):
     """A problem as text, which the server differentiates: an objective and constraints, or equations.
 
-    variables maps each name to a Variable, or just to its start. constraints
-    and equations are lists of text, or mappings from each row's name to its text.
+    variables maps each name to a Variable, or just to its start; a list of names starts them all at 0.
+    constraints and equations are lists of text, or mappings from each row's name to its text.
     """
 
-    variables: Mapping[str, float | Variable]
+    variables: Mapping[str, float | Variable] | Sequence[str]
     _: dataclasses.KW_ONLY
     minimize: str | None = None
     maximize: str | None = None
@@ -97,17 +101,31 @@ class Formulas(Data):
     def _request(self) -> SolveRequest:
         if self.minimize is not None and self.maximize is not None:
             raise ValueError("give minimize or maximize, not both")
-        formulas = pb.Formulas(minimize=self.minimize, maximize=self.maximize)
-        for name, given in self.variables.items():
-            start, lower, upper = Variable(*given) if isinstance(given, Sequence) else Variable(given)
-            formulas.variables.add(name=name, start=start, lower=lower, upper=upper)
-        for field, rows in ((formulas.constraints, self.constraints), (formulas.equations, self.equations)):
-            if isinstance(rows, Mapping):
-                formulas.row_names.extend(rows)
-                field.extend(rows.values())
-            else:
-                field.extend([rows] if isinstance(rows, str) else rows)
+        with naming("the objective", self.minimize or self.maximize, "text; for a function, call saddle.minimize"):
+            formulas = pb.Formulas(minimize=self.minimize, maximize=self.maximize)
+        formulas.variables.extend(self._variables())
+        for field, rows in (("constraints", self.constraints), ("equations", self.equations)):
+            with naming(field, rows, "a list of text, or a mapping from names to text"):
+                if isinstance(rows, Mapping):
+                    formulas.row_names.extend(rows)
+                getattr(formulas, field).extend(rows.values() if isinstance(rows, Mapping) else _listed(rows))
         return SolveRequest(formulas=formulas)
+
+    def _variables(self) -> Iterator[pb.Variable]:
+        variables = self.variables
+        if not isinstance(variables, Mapping):
+            with naming("variables", variables, "a list of names, or a mapping from each name to its start"):
+                variables = dict.fromkeys(_listed(variables), 0.0)
+        for name, given in variables.items():
+            # A bare pair is refused: SciPy would read it as bounds, and Variable as a start and a lower bound.
+            start, lower, upper = given if isinstance(given, Variable) else Variable(given)
+            with naming(f"variables[{name!r}]", given, "its start, or saddle.Variable(start=, lower=, upper=)"):
+                variable = pb.Variable(name=name, start=start, lower=lower, upper=upper)
+            yield variable
+
+
+def _listed(texts: Sequence[str]) -> Sequence[str]:
+    return [texts] if isinstance(texts, str) else texts
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,7 +136,7 @@ class Blocks(Data):
         subject to  row_lower ≤ jacobian·x + ½ xᵀ·quadratic_rows[i]·x ≤ row_upper,  lower ≤ x ≤ upper.
 
     Matrices are scipy.sparse or dense; a symmetric one comes whole or as one triangle.
-    What is left out is zero, or no bound. One number stands for a whole vector.
+    What is left out or None is zero, or no bound. One number stands for a whole vector.
     """
 
     hessian: Matrix = None
@@ -137,6 +155,8 @@ class Blocks(Data):
 
     def _request(self) -> SolveRequest:
         m, n = self._shape()
+        if m and self.row_lower is None and self.row_upper is None:
+            raise ValueError("the rows have no bounds, so they would bind nothing; give row_lower, row_upper or both")
         variables = put(
             pb.Variables(count=n, names=self.variable_names),
             start=filled(self.start, "start", n, 0.0),

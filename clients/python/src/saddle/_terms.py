@@ -116,8 +116,7 @@ def bounds_of(bounds: Any, n: int) -> tuple[Vector, Vector]:
     elif bounds is not None and len(pairs := list(bounds)):
         if any(np.ndim(pair) == 0 or len(pair) != 2 for pair in pairs):
             raise ValueError("bounds must be a Bounds, or a (min, max) pair for each variable")
-        lower = [-np.inf if low is None else low for low, _ in pairs]
-        upper = [np.inf if high is None else high for _, high in pairs]
+        lower, upper = [low for low, _ in pairs], [high for _, high in pairs]
     lower, upper = filled(lower, "the lower bound", n, -np.inf), filled(upper, "the upper bound", n, np.inf)
     for j in np.flatnonzero(~(lower <= upper)):
         raise ValueError(f"bounds[{j}] is ({lower[j]}, {upper[j]}), which leaves no value for x[{j}]")

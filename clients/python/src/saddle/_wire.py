@@ -39,8 +39,11 @@ def vector(value: ArrayLike | None, name: str, size: int | None = None) -> Vecto
 
 
 def filled(value: ArrayLike | None, name: str, size: int, default: float) -> Vector:
-    """As vector, but one number stands for all, and None for the default."""
-    flat = vector(default if value is None else value, name)
+    """As vector, but one number stands for all, and None, whole or as an item, for the default."""
+    given = np.asarray(value)
+    if given.dtype == object:
+        given = np.array([default if item is None else item for item in given.flat])
+    flat = vector(given, name)
     return np.full(size, flat[0]) if flat.size == 1 else vector(flat, name, size)
 
 
@@ -138,11 +141,12 @@ def joined(responses: Iterator[bytes], kind: type[M]) -> Iterator[M]:
             parts = None
 
 
-def fields_of(message: Message, kind: type[Any]) -> dict[str, Any]:
-    """Returns the fields that a dataclass shares with a message, with each enum as its word."""
+def fields_of(message: Message, kind: type[Any], **converted: Any) -> dict[str, Any]:
+    """Returns the fields that a dataclass shares with a message, with each enum as its word, and any converted ones."""
     descriptors = message.DESCRIPTOR.fields_by_name
     names = (field.name for field in dataclasses.fields(kind) if field.name in descriptors)
-    return {name: word(message, name) if descriptors[name].enum_type else getattr(message, name) for name in names}
+    values = {name: word(message, name) if descriptors[name].enum_type else getattr(message, name) for name in names}
+    return values | converted
 
 
 def word(message: Message, field: str) -> str:
