@@ -1,4 +1,4 @@
-import { invalid, UndefinedError } from "./errors.js";
+import { invalid, SaddleError, UndefinedError } from "./errors.js";
 import type * as pb from "./gen/saddle/v1/problem.js";
 import { checkField, checkKeys, checkMessage, type Input, mismatch, type Numbers } from "./input.js";
 
@@ -104,13 +104,13 @@ export async function evaluate(
 ): Promise<Reply> {
   const reply: Reply = {};
   try {
-    for (const [field, name, call] of steps(model, question)) {
+    for (const [field, call] of steps(model, question)) {
       if (!wanted()) break;
       const value = await call();
       checkField(
         field === "objective" ? { type: "double" } : { type: "double", repeated: true },
         value,
-        `callbacks.${name}(x)`,
+        sources[field],
       );
       // An array is copied, since the next function may reuse it.
       Object.assign(reply, { [field]: typeof value === "number" ? value : value.slice() });
@@ -124,17 +124,33 @@ export async function evaluate(
   }
 }
 
-/** A field of the reply, the user's name for its function, and that function at the point. */
-type Step = [field: keyof Reply, name: string, call: () => Awaitable<number | Numbers>];
+/** The user's function behind each field of a reply. */
+const sources = {
+  objective: "callbacks.objective(x)",
+  rowValues: "callbacks.rows.values(x)",
+  gradient: "callbacks.gradient(x)",
+  jacobian: "callbacks.jacobian.values(x)",
+  hessian: "callbacks.hessian.values(x)",
+};
+
+/** Rewords the server's complaint about a reply, which the user never sees, to name their function. */
+export function blameFunction(error: unknown): unknown {
+  if (!(error instanceof SaddleError) || !error.field?.startsWith("reply.")) return error;
+  const key = error.field.slice("reply.".length).replace("row_values", "rowValues");
+  const source = (sources as Record<string, string | undefined>)[key];
+  return source ? new SaddleError(error.code, error.message.replace(error.field, source), source) : error;
+}
+
+/** A field of the reply, and the user's function for it at the point. */
+type Step = [field: keyof typeof sources, call: () => Awaitable<number | Numbers>];
 
 function* steps(model: Callbacks, { order, x, objectiveWeight, rowWeights }: pb.EvaluationRequest): Generator<Step> {
   const { objective, gradient, rows, jacobian, hessian } = model;
-  if (objective) yield ["objective", "objective", () => objective.call(model, x)];
-  if (rows) yield ["rowValues", "rows.values", () => rows.values(x)];
+  if (objective) yield ["objective", () => objective.call(model, x)];
+  if (rows) yield ["rowValues", () => rows.values(x)];
   if (order === "ORDER_VALUES") return;
-  if (!model.equations)
-    yield ["gradient", "gradient", () => (gradient ? gradient.call(model, x) : new Float64Array(x.length))];
-  if (jacobian?.values) yield ["jacobian", "jacobian.values", jacobian.values.bind(jacobian, x)];
+  if (!model.equations) yield ["gradient", () => (gradient ? gradient.call(model, x) : new Float64Array(x.length))];
+  if (jacobian?.values) yield ["jacobian", jacobian.values.bind(jacobian, x)];
   if (order === "ORDER_GRADIENTS") return;
-  if (hessian) yield ["hessian", "hessian.values", () => hessian.values(x, objectiveWeight, rowWeights)];
+  if (hessian) yield ["hessian", () => hessian.values(x, objectiveWeight, rowWeights)];
 }

@@ -54,8 +54,9 @@ export function checkMessage(type: string, value: unknown, path = ""): void {
 
 /** Checks that a value is an object with no keys but the known ones. */
 export function checkKeys(value: unknown, known: readonly string[], path: string): object {
-  if (typeof value !== "object" || value === null || isArray(value) || value instanceof Promise) {
-    throw mismatch(path || "request", value, "an object");
+  if (value instanceof Promise) throw invalid(path || "request", "it is a promise; await it first");
+  if (typeof value !== "object" || value === null || isArray(value)) {
+    throw mismatch(path || "request", value, `an object with any of ${known.join(", ")}`);
   }
   const fold = (name: string): string => name.replaceAll("_", "").toLowerCase();
   for (const key of Object.keys(value)) {

@@ -1,5 +1,5 @@
 import type { Call } from "./call.js";
-import { type Callbacks, describe, evaluate } from "./callbacks.js";
+import { blameFunction, type Callbacks, describe, evaluate } from "./callbacks.js";
 import type { CallSettings, Connection } from "./connection.js";
 import type { Iteration, Result, Started } from "./gen/saddle/v1/events.js";
 import type { EvaluationRequest } from "./gen/saddle/v1/problem.js";
@@ -56,6 +56,8 @@ export async function* events(
       }
       if (event) yield event;
     }
+  } catch (error) {
+    throw blameFunction(error);
   } finally {
     call.close();
   }

@@ -132,6 +132,8 @@ test("capabilities describe the server", async () => {
 const variables = [{ name: "x" }];
 const faults: [request: unknown, field: string, message: RegExp][] = [
   [undefined, "request", /give an object/],
+  [{ blocks: { hessian: [[1]] } }, "blocks.hessian", /any of rowIndices, columnIndices/],
+  [{ file: Promise.resolve({}) }, "file", /await it/],
   [{}, "problem", /problem/],
   [{ formulas, example: { name: "P1" } }, "example", /formulas is set too/],
   [{ formulas: { variables, minimize: "x", maximize: "x" } }, "formulas.maximize", /minimize is set too/],
