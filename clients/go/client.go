@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"regexp"
 	"time"
 
 	"google.golang.org/grpc"
@@ -42,9 +43,15 @@ func WithTLS(config *tls.Config) Option {
 	}
 }
 
+// notAnAddress matches what gRPC would accept, only to fail at the first call with a baffling lookup.
+var notAnAddress = regexp.MustCompile(`(?i)^$|^(https?|grpcs?)://`)
+
 // NewClient returns a client of the server at address, such as "127.0.0.1:50051".
 // It connects at the first call, and again whenever it must.
 func NewClient(address string, options ...Option) (*Client, error) {
+	if notAnAddress.MatchString(address) {
+		return nil, fmt.Errorf("saddle: the server's address is %q; give a host and a port, such as 127.0.0.1:50051", address)
+	}
 	d := dialing{transport: insecure.NewCredentials()}
 	for _, option := range options {
 		option(&d)

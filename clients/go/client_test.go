@@ -228,3 +228,18 @@ func TestALargeKKTSolutionTravelsInPieces(t *testing.T) {
 	}
 	wantRamp(t, "the solution", result.Solutions[0], -0.25)
 }
+
+func TestAURLIsNotAnAddress(t *testing.T) {
+	for _, address := range []string{"", "http://127.0.0.1:50051", "grpcs://127.0.0.1:50051"} {
+		if _, err := saddle.NewClient(address); err == nil || !strings.Contains(err.Error(), "a host and a port") {
+			t.Errorf("NewClient(%q) = %v; want it to ask for a host and a port", address, err)
+		}
+	}
+}
+
+func TestAGonumProblemNeedsAStart(t *testing.T) {
+	problem := saddle.FromGonum(optimize.Problem{Func: func(x []float64) float64 { return x[0] }}, nil)
+	if _, err := interior.Solve(t.Context(), problem, interior.DefaultOptions(), interior.Observer{}); err == nil {
+		t.Error("a problem without a start was solved")
+	}
+}

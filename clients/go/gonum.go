@@ -86,6 +86,9 @@ func (g *gonumProblem) usable() error {
 	if g.Func == nil {
 		return errors.New("saddle: the gonum problem has no Func; set it to the objective")
 	}
+	if len(g.description.Start) == 0 {
+		return errors.New("saddle: the gonum problem's start is empty; give a number for each variable")
+	}
 	if g.Status == nil {
 		return nil
 	}

@@ -73,6 +73,7 @@ def test_bad_problems_are_named(problem, message):
         (lambda: saddle.solve(saddle.File("model.nl", objective="cost")), "objective is 'cost'"),
         (lambda: saddle.solve(saddle.Blocks(jacobian=[[1, 1]])), "give row_lower"),
         (lambda: saddle.solve(hs.hs71_formulas(), warm_start={"x": [1] * 4, "row_dual": [0, 0]}), "'row_duals'"),
+        (lambda: saddle.Client("http://127.0.0.1:50051"), "host:port"),
         (lambda: saddle.Client(50051), "host:port"),
         (lambda: saddle.Client("127.0.0.1:50051", tls="ca.pem"), "saddle.TLS"),
     ],

@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import re
 from collections.abc import Iterator
 from typing import Any, Self
 
@@ -32,8 +33,8 @@ class Client:
             raise TypeError(f"tls is a {type(tls).__name__}; give True, or saddle.TLS(ca=, cert=, key=)")
         if address is None and (token or tls):
             raise ValueError("token and tls are for a server at an address; give that too")
-        if address == "":
-            raise ValueError("the address is empty; give host:port, or None for a private server")
+        if address is not None and re.match(r"(?i)$|(https?|grpcs?)://", address):
+            raise ValueError(f"address is {address!r}; give host:port, or None for a private server")
         token = (os.environ.get(TOKEN_VARIABLE, "") if token is None else token).strip()
         if not (token.isascii() and token.isprintable()):
             raise ValueError("a token must be printable ASCII")
