@@ -9,17 +9,17 @@ import (
 
 func TestSolveOnAGuardedServerMatchesALocalSolve(t *testing.T) {
 	const token = "a-token-that-is-long-enough"
-	own, member := newSelfSigned(t, "server"), newSelfSigned(t, "member")
-	server := harness.Serve(t, "--tls-cert", own.certFile, "--tls-key", own.keyFile, "--tls-client-ca", member.certFile,
-		"--token-file", secretFile(t, token))
-	args := []string{hs71JSON, "--server", server.Address, "--tls-ca", own.certFile, "--tls-cert", member.certFile, "--tls-key", member.keyFile}
+	own, member := harness.NewSelfSigned(t, "server"), harness.NewSelfSigned(t, "member")
+	server := harness.Serve(t, "--tls-cert", own.CertFile, "--tls-key", own.KeyFile, "--tls-client-ca", member.CertFile,
+		"--token-file", harness.SecretFile(t, token))
+	args := []string{hs71JSON, "--server", server.Address, "--tls-ca", own.CertFile, "--tls-cert", member.CertFile, "--tls-key", member.KeyFile}
 
 	t.Setenv("SADDLE_TOKEN", "")
 	wantOutcome(t, harness.Run(t, append([]string{"solve"}, args...)...), 3, "SADDLE_TOKEN")
 	wantOutcome(t, harness.Run(t, "solve", hs71JSON, "--server", server.Address), 3, "whether it uses TLS")
 
 	_, local := solveJSON(t, hs71JSON)
-	_, byFile := solveJSON(t, append(args, "--token-file", secretFile(t, token+"\r\n"))...)
+	_, byFile := solveJSON(t, append(args, "--token-file", harness.SecretFile(t, token+"\r\n"))...)
 	t.Setenv("SADDLE_TOKEN", token)
 	_, byVariable := solveJSON(t, args...)
 	if !slices.Equal(local.X, byFile.X) || !slices.Equal(local.X, byVariable.X) {

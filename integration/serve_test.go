@@ -1,21 +1,11 @@
 package integration
 
 import (
-	"crypto/ed25519"
-	"crypto/rand"
 	"crypto/tls"
-	"crypto/x509"
-	"crypto/x509/pkix"
-	"encoding/pem"
-	"errors"
-	"net"
-	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -25,38 +15,6 @@ import (
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/newton"
 )
-
-// selfSigned is a certificate for 127.0.0.1 that is its own authority.
-type selfSigned struct {
-	certFile, keyFile string
-	pair              []tls.Certificate
-	roots             *x509.CertPool
-}
-
-func newSelfSigned(t *testing.T, name string) selfSigned {
-	public, private, errKey := ed25519.GenerateKey(nil)
-	template := &x509.Certificate{Subject: pkix.Name{CommonName: name}, IPAddresses: []net.IP{{127, 0, 0, 1}}, NotAfter: time.Now().Add(time.Hour)}
-	cert, errCert := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	key, errMarshal := x509.MarshalPKCS8PrivateKey(private)
-	if err := errors.Join(errKey, errCert, errMarshal); err != nil {
-		t.Fatal(err)
-	}
-	certPEM := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert})
-	s := selfSigned{
-		certFile: secretFile(t, string(certPEM)), keyFile: secretFile(t, string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}))),
-		pair: []tls.Certificate{{Certificate: [][]byte{cert}, PrivateKey: private}}, roots: x509.NewCertPool(),
-	}
-	s.roots.AppendCertsFromPEM(certPEM)
-	return s
-}
-
-func secretFile(t *testing.T, content string) string {
-	path := filepath.Join(t.TempDir(), "secret")
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
 
 func wantCode(t *testing.T, who string, server *harness.Server, want codes.Code, options ...saddle.Option) {
 	t.Helper()
@@ -68,10 +26,10 @@ func wantCode(t *testing.T, who string, server *harness.Server, want codes.Code,
 func TestServeTakesTokensOverTLS(t *testing.T) {
 	const inFile, inEnvironment = "first-secret-0123456789", "second-secret-0123456789"
 	t.Setenv("SADDLE_SERVER_TOKENS", inEnvironment)
-	own := newSelfSigned(t, "server")
-	server := harness.Serve(t, "--tls-cert", own.certFile, "--tls-key", own.keyFile, "--log-level", "debug",
-		"--token-file", secretFile(t, "\uFEFF# the team\r\n\r\n"+inFile+" \r\n"))
-	encrypted := saddle.WithTLS(&tls.Config{RootCAs: own.roots})
+	own := harness.NewSelfSigned(t, "server")
+	server := harness.Serve(t, "--tls-cert", own.CertFile, "--tls-key", own.KeyFile, "--log-level", "debug",
+		"--token-file", harness.SecretFile(t, "\uFEFF# the team\r\n\r\n"+inFile+" \r\n"))
+	encrypted := saddle.WithTLS(&tls.Config{RootCAs: own.Roots})
 	wantCode(t, "the file's token", server, codes.OK, encrypted, saddle.WithToken(inFile))
 	wantCode(t, "the environment's token", server, codes.OK, encrypted, saddle.WithToken(inEnvironment))
 	wantCode(t, "a wrong token", server, codes.Unauthenticated, encrypted, saddle.WithToken("third-secret-0123456789"))
@@ -83,11 +41,11 @@ func TestServeTakesTokensOverTLS(t *testing.T) {
 }
 
 func TestServeTakesMutualTLS(t *testing.T) {
-	own, member, stranger := newSelfSigned(t, "server"), newSelfSigned(t, "member"), newSelfSigned(t, "stranger")
-	server := harness.Serve(t, "--tls-cert", own.certFile, "--tls-key", own.keyFile, "--tls-client-ca", member.certFile)
-	wantCode(t, "a member", server, codes.OK, saddle.WithTLS(&tls.Config{RootCAs: own.roots, Certificates: member.pair}))
-	wantCode(t, "a stranger", server, codes.Unavailable, saddle.WithTLS(&tls.Config{RootCAs: own.roots, Certificates: stranger.pair}))
-	wantCode(t, "no certificate", server, codes.Unavailable, saddle.WithTLS(&tls.Config{RootCAs: own.roots}))
+	own, member, stranger := harness.NewSelfSigned(t, "server"), harness.NewSelfSigned(t, "member"), harness.NewSelfSigned(t, "stranger")
+	server := harness.Serve(t, "--tls-cert", own.CertFile, "--tls-key", own.KeyFile, "--tls-client-ca", member.CertFile)
+	wantCode(t, "a member", server, codes.OK, saddle.WithTLS(&tls.Config{RootCAs: own.Roots, Certificates: member.Pair}))
+	wantCode(t, "a stranger", server, codes.Unavailable, saddle.WithTLS(&tls.Config{RootCAs: own.Roots, Certificates: stranger.Pair}))
+	wantCode(t, "no certificate", server, codes.Unavailable, saddle.WithTLS(&tls.Config{RootCAs: own.Roots}))
 	if log := server.Log(); !strings.Contains(log, "caller=cert-") {
 		t.Errorf("the log does not name the caller:\n%s", log)
 	}
@@ -96,8 +54,8 @@ func TestServeTakesMutualTLS(t *testing.T) {
 func TestServeRefusesAnUnsafeStart(t *testing.T) {
 	for words, args := range map[string][]string{
 		"--allow-unauthenticated": {"--listen", "0.0.0.0:0"},
-		"holds no token":          {"--token-file", secretFile(t, "# nobody yet\n")},
-		"--tls-key":               {"--tls-client-ca", secretFile(t, "")},
+		"holds no token":          {"--token-file", harness.SecretFile(t, "# nobody yet\n")},
+		"--tls-key":               {"--tls-client-ca", harness.SecretFile(t, "")},
 		"--max-solves":            {"--max-solves", "-1"},
 		"512MiB":                  {"--max-memory", "plenty"},
 	} {

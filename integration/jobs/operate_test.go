@@ -167,6 +167,8 @@ func TestMistakenFlagsAreExplained(t *testing.T) {
 		"in use by another server": {"serve", "--listen", "127.0.0.1:0", "--data", taken},
 		"both given":               {"serve", "--data", t.TempDir(), "--nats", "nats://127.0.0.1:1"},
 		"--job-lease":              {"serve", "--data", t.TempDir(), "--job-lease", "1ms"},
+		"but no cluster":           {"serve", "--data", t.TempDir(), "--nats-creds", "saddle.creds"},
+		"nats-server runs there":   {"worker", "--nats", "nats://" + fleet.FreeAddress()},
 		"give --nats URL":          {"worker"},
 		"not a URL":                {"worker", "--nats", "nats://me:secret@127.0.0.1:port"},
 	} {

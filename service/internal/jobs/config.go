@@ -30,6 +30,14 @@ func DefaultConfig() Config {
 // Enabled reports whether the config names a store.
 func (c Config) Enabled() bool { return c.Data != "" || c.NATS != "" }
 
+// flag is the one that names the store.
+func (c Config) flag() string {
+	if c.Data != "" {
+		return "--data"
+	}
+	return "--nats"
+}
+
 // Validate reports the first setting that makes no sense.
 func (c Config) Validate() error {
 	const mostReplicas = 5 // JetStream's

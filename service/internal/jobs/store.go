@@ -14,11 +14,12 @@ import (
 // Store is a connection to the jobs of a service. It is safe for concurrent use.
 type Store struct {
 	layout
-	config   Config
-	log      *slog.Logger
-	conn     *nats.Conn
-	embedded *embedded     // nil with a cluster
-	patience time.Duration // how long an operation is retried; 0 is as long as its context lasts
+	config    Config
+	log       *slog.Logger
+	conn      *nats.Conn
+	embedded  *embedded     // nil with a cluster
+	patience  time.Duration // how long an operation is retried; 0 is as long as its context lasts
+	lastWords time.Duration // how long a worker whose grace has passed has to hand its jobs back
 
 	admitting *atomic.Int64 // submissions that the queue does not count yet
 	lease     *atomic.Int64 // the queue's, in nanoseconds, as last seen
@@ -35,20 +36,16 @@ const (
 
 // Open connects to the store that a valid config names, and creates whatever it lacks.
 func Open(ctx context.Context, config Config, role Role, log *slog.Logger) (*Store, error) {
-	s := &Store{config: config, log: log, patience: 20 * time.Second, admitting: new(atomic.Int64), lease: new(atomic.Int64)}
-	err := s.connect()
-	if err == nil {
-		err = s.retry(ctx, func(ctx context.Context) error { return s.build(ctx, role) })
+	s := &Store{config: config, log: log, patience: 20 * time.Second, lastWords: 3 * time.Second, admitting: new(atomic.Int64), lease: new(atomic.Int64)}
+	if err := s.connect(); err != nil {
+		s.Close()
+		return nil, err
 	}
-	if err == nil {
-		return s, nil
+	if err := s.retry(ctx, func(ctx context.Context) error { return s.build(ctx, role) }); err != nil {
+		s.Close()
+		return nil, fmt.Errorf("%s: %s", config.flag(), status.Convert(err).Message())
 	}
-	s.Close()
-	flag := "--nats"
-	if config.Data != "" {
-		flag = "--data"
-	}
-	return nil, fmt.Errorf("%s: %s", flag, status.Convert(err).Message())
+	return s, nil
 }
 
 // Close ends the connection, and stops an embedded store.
