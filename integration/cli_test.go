@@ -156,7 +156,7 @@ func TestCtrlCPrintsAndSavesTheBestPoint(t *testing.T) {
 		t.Skip("Windows cannot send an interrupt to one process")
 	}
 	out := filepath.Join(t.TempDir(), "best.json")
-	command := harness.Command(t, "solve", "P1:250", "--out", out)
+	command := harness.Command(t, append([]string{"solve", "--out", out}, harness.Endless()...)...)
 	pipe, _ := command.StdoutPipe()
 	if err := command.Start(); err != nil {
 		t.Fatal(err)

@@ -171,7 +171,6 @@ func TestCancellingInAFactorisationFreesTheCores(t *testing.T) {
 	const bound, processor = 0.5, "process_cpu_seconds_total"
 	server := harness.Serve(t)
 	request := requestOf(t, `{"example": {"name": "P5-3D", "grid": 46}, "options": {"mode": "MODE_PAPER", "inner_solver": "INNER_SOLVER_HESTENES", "threads": 1}}`)
-	var cancelledAt float64
 	for event, err := range clientOf(t, server).Events(t.Context(), request) {
 		if err != nil {
 			t.Fatal(err)
@@ -184,14 +183,14 @@ func TestCancellingInAFactorisationFreesTheCores(t *testing.T) {
 		if began == 0 {
 			t.Skip("this system does not report processor time")
 		}
-		for cancelledAt < began+bound {
+		for server.Metric(t, processor) < began+bound/2 {
 			time.Sleep(20 * time.Millisecond)
-			cancelledAt = server.Metric(t, processor)
 		}
 		break
 	}
+	cancelledAt := server.Metric(t, processor)
 	for server.Metric(t, "saddle_solves_running") > 0 {
-		time.Sleep(20 * time.Millisecond)
+		time.Sleep(200 * time.Millisecond) // each look costs processor time too
 	}
 	time.Sleep(time.Second) // in which a forgotten worker would show
 	spent := server.Metric(t, processor) - cancelledAt

@@ -7,7 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/encoding/gzip"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/metadata"
 
@@ -78,6 +80,9 @@ func TestSizeAndMemoryLimitsNameTheirFlags(t *testing.T) {
 	_, err := f.solve(t.Context(), large)
 	wantStatus(t, err, codes.ResourceExhausted, "--max-message-size")
 
+	_, err = f.solve(t.Context(), large, grpc.UseCompressor(gzip.Name)) // in which its zeros take a few kilobytes
+	wantStatus(t, err, codes.ResourceExhausted, "--max-message-size")
+
 	stream := must(f.SolveDuplex(t.Context()))
 	_ = wire.SendChunks(&pb.SolveDuplexRequest{Message: &pb.SolveDuplexRequest_Solve{Solve: large}}, stream.Send)
 	_, err = finish(stream)
@@ -89,25 +94,27 @@ func TestSizeAndMemoryLimitsNameTheirFlags(t *testing.T) {
 }
 
 func TestAStalledClientFreesItsSolve(t *testing.T) {
-	f := serve(t, func(c *Config) { c.Limits.ClientTimeout = 200 * time.Millisecond })
-	_, err := finish(f.hold(t.Context(), t))
-	wantStatus(t, err, codes.Aborted, "did not answer an evaluation within 200ms (--client-timeout)")
-	_, err = finish(must(f.SolveKkt(t.Context())))
-	wantStatus(t, err, codes.Aborted, "did not send its request")
-	mute := must(f.conn.NewStream(t.Context(), &pb.SolverService_ServiceDesc.Streams[0], pb.SolverService_Solve_FullMethodName))
-	wantStatus(t, mute.RecvMsg(new(pb.SolveResponse)), codes.Aborted, "did not send its request")
-	f.wantIdle(t)
+	onAFakeClock(t, func(c *Config) { c.Limits.ClientTimeout = 200 * time.Millisecond }, func(t *testing.T, f *fixture) {
+		_, err := finish(f.hold(t.Context(), t))
+		wantStatus(t, err, codes.Aborted, "did not answer an evaluation within 200ms (--client-timeout)")
+		_, err = finish(must(f.SolveKkt(t.Context())))
+		wantStatus(t, err, codes.Aborted, "did not send its request")
+		mute := must(f.conn.NewStream(t.Context(), &pb.SolverService_ServiceDesc.Streams[0], pb.SolverService_Solve_FullMethodName))
+		wantStatus(t, mute.RecvMsg(new(pb.SolveResponse)), codes.Aborted, "did not send its request")
+		f.wantIdle(t)
+	})
 }
 
 func TestAClientThatDoesNotReadFreesItsSolve(t *testing.T) {
-	f := serve(t, func(c *Config) { c.Limits.ClientTimeout = 200 * time.Millisecond })
-	request := example(60)
-	request.Options = &pb.Options{ReportIterates: new(true)} // more than flow control lets through unread
-	stream := must(f.Solve(t.Context(), request))
-	eventually(t, "the server gave up", func() bool { return strings.Contains(f.logs.String(), "did not read its stream") })
-	f.wantIdle(t)
-	_, err := finish(stream)
-	wantStatus(t, err, codes.Aborted, "--client-timeout")
+	onAFakeClock(t, func(c *Config) { c.Limits.ClientTimeout = 200 * time.Millisecond }, func(t *testing.T, f *fixture) {
+		request := example(60)
+		request.Options = &pb.Options{ReportIterates: new(true)} // more than flow control lets through unread
+		stream := must(f.Solve(t.Context(), request))
+		eventually(t, "the server gave up", func() bool { return strings.Contains(f.logs.String(), "did not read its stream") })
+		f.wantIdle(t)
+		_, err := finish(stream)
+		wantStatus(t, err, codes.Aborted, "--client-timeout")
+	})
 }
 
 func TestAClientThatBreaksTheProtocolIsToldHow(t *testing.T) {

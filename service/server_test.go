@@ -1,163 +1,23 @@
 package service
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
-	"errors"
 	"fmt"
-	"io"
-	"log/slog"
 	"net"
-	"net/http/httptest"
 	"strings"
-	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/credentials/insecure"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 )
-
-// fixture is a server on a loopback port of its own, with a plain client at gRPC's defaults.
-type fixture struct {
-	*Server
-	pb.SolverServiceClient
-	address string
-	conn    *grpc.ClientConn
-	logs    *lockedBuffer
-	stop    func() // tells the server to stop
-	stopped chan error
-}
-
-type lockedBuffer struct {
-	mu     sync.Mutex
-	buffer bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.buffer.String()
-}
-
-func serve(t *testing.T, configure func(*Config)) *fixture {
-	t.Helper()
-	f := &fixture{logs: new(lockedBuffer), stopped: make(chan error, 1)}
-	config := DefaultConfig()
-	config.Grace, config.Logger = 0, slog.New(slog.NewJSONHandler(f.logs, nil))
-	if configure != nil {
-		configure(&config)
-	}
-	f.Server = must(NewServer(config))
-	listener := must(f.Listen("127.0.0.1:0"))
-	f.address = listener.Addr().String()
-	ctx, stop := context.WithCancel(context.Background())
-	f.stop = stop
-	go func() {
-		f.stopped <- f.Serve(ctx, listener)
-		close(f.stopped)
-	}()
-	f.conn = must(grpc.NewClient(f.address, grpc.WithTransportCredentials(insecure.NewCredentials())))
-	f.SolverServiceClient = pb.NewSolverServiceClient(f.conn)
-	t.Cleanup(func() {
-		f.conn.Close()
-		stop()
-		if err := <-f.stopped; err != nil {
-			t.Error(err)
-		}
-	})
-	return f
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func example(grid int32) *pb.SolveRequest {
-	return &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: &pb.Example{Name: "P1", Grid: grid}}}
-}
-
-// finish reads a stream to its end, and returns its last message.
-func finish[M any](stream interface{ Recv() (*M, error) }) (last *M, err error) {
-	for {
-		next, err := stream.Recv()
-		if errors.Is(err, io.EOF) {
-			return last, nil
-		} else if err != nil {
-			return last, err
-		}
-		last = next
-	}
-}
-
-func (f *fixture) solve(ctx context.Context, request *pb.SolveRequest, options ...grpc.CallOption) (*pb.Result, error) {
-	stream, err := f.Solve(ctx, request, options...)
-	if err != nil {
-		return nil, err
-	}
-	last, err := finish(stream)
-	return last.GetResult(), err
-}
-
-// hold starts a solve with callbacks, and leaves its first evaluation open.
-func (f *fixture) hold(ctx context.Context, t *testing.T) pb.SolverService_SolveDuplexClient {
-	t.Helper()
-	stream := must(f.SolveDuplex(ctx))
-	callbacks := &pb.SolveRequest_Callbacks{Callbacks: &pb.Callbacks{Variables: &pb.Variables{Start: []float64{3}}}}
-	if err := stream.Send(&pb.SolveDuplexRequest{Message: &pb.SolveDuplexRequest_Solve{Solve: &pb.SolveRequest{Problem: callbacks}}}); err != nil {
-		t.Fatal(err)
-	}
-	if first := must(stream.Recv()); first.GetEvaluate() == nil {
-		t.Fatalf("the first message is %v; want an evaluation", first)
-	}
-	return stream
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(2 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("it never happened that %s", what)
-		}
-	}
-}
-
-func (f *fixture) wantIdle(t *testing.T) {
-	t.Helper()
-	eventually(t, "the server held nothing", func() bool {
-		running, queued, bytes := f.gate.Load()
-		return running == 0 && queued == 0 && bytes == 0
-	})
-}
-
-func (f *fixture) scrape() string {
-	recorder := httptest.NewRecorder()
-	f.Metrics().ServeHTTP(recorder, httptest.NewRequest("GET", "/metrics", nil))
-	return recorder.Body.String()
-}
-
-func wantStatus(t *testing.T, err error, code codes.Code, words string) {
-	t.Helper()
-	if s := status.Convert(err); s.Code() != code || !strings.Contains(s.Message(), words) {
-		t.Errorf("got %v; want %v with %q", err, code, words)
-	}
-}
 
 func TestCallsAreLoggedAndCounted(t *testing.T) {
 	f := serve(t, nil)
@@ -204,27 +64,29 @@ func TestAPanicIsLoggedAndSparesTheServer(t *testing.T) {
 }
 
 func TestStoppingTurnsWaitingCallsAwayAndLetsRunningOnesEnd(t *testing.T) {
-	f := serve(t, func(c *Config) { c.Limits.Solves, c.Grace = 1, 300*time.Millisecond })
-	watch := must(healthpb.NewHealthClient(f.conn).Watch(t.Context(), &healthpb.HealthCheckRequest{Service: "saddle.v1.SolverService"}))
-	if first := must(watch.Recv()); first.Status != healthpb.HealthCheckResponse_SERVING {
-		t.Errorf("a ready server is %v", first.Status)
-	}
-	running, waiting := f.hold(t.Context(), t), must(f.Solve(t.Context(), example(4)))
-	eventually(t, "a call was queued", func() bool { return strings.Contains(f.scrape(), "saddle_solves_queued 1") })
+	onAFakeClock(t, func(c *Config) { c.Limits.Solves, c.Grace = 1, 300*time.Millisecond }, func(t *testing.T, f *fixture) {
+		watch := must(healthpb.NewHealthClient(f.conn).Watch(t.Context(), &healthpb.HealthCheckRequest{Service: "saddle.v1.SolverService"}))
+		if first := must(watch.Recv()); first.Status != healthpb.HealthCheckResponse_SERVING {
+			t.Errorf("a ready server is %v", first.Status)
+		}
+		running, waiting := f.hold(t.Context(), t), must(f.Solve(t.Context(), example(4)))
+		eventually(t, "a call was queued", func() bool { return strings.Contains(f.scrape(), "saddle_solves_queued 1") })
 
-	f.stop()
-	if next, err := watch.Recv(); next.GetStatus() != healthpb.HealthCheckResponse_NOT_SERVING {
-		t.Errorf("a stopping server is %v, %v", next, err)
-	}
-	_, err := finish(waiting)
-	wantStatus(t, err, codes.Unavailable, "shutting down")
-	last, err := finish(running)
-	if result := last.GetEvent().GetResult(); err != nil || result.GetStatus() != pb.Status_STATUS_CANCELLED || !strings.Contains(result.Message, "shutting down") {
-		t.Errorf("a solve that outlasts the grace ends with %v, %v", last, err)
-	}
-	if err := <-f.stopped; err != nil {
-		t.Error(err)
-	}
+		synctest.Wait()
+		f.stop()
+		if next, err := watch.Recv(); next.GetStatus() != healthpb.HealthCheckResponse_NOT_SERVING {
+			t.Errorf("a stopping server is %v, %v", next, err)
+		}
+		_, err := finish(waiting)
+		wantStatus(t, err, codes.Unavailable, "shutting down")
+		last, err := finish(running)
+		if result := last.GetEvent().GetResult(); err != nil || result.GetStatus() != pb.Status_STATUS_CANCELLED || !strings.Contains(result.Message, "shutting down") {
+			t.Errorf("a solve that outlasts the grace ends with %v, %v", last, err)
+		}
+		if err := <-f.stopped; err != nil {
+			t.Error(err)
+		}
+	})
 }
 
 func TestOnlyAnAuthenticatingServerListensBeyondLoopback(t *testing.T) {

@@ -51,7 +51,7 @@ func TestTheJobsCommand(t *testing.T) {
 	}
 	jobs(1, "iteration limit", "watch", jobs(0, "", "submit", "P1:10", "max_iter=1"))
 
-	long := jobs(0, "", "submit", "P1:400", "--name", "long\x1b[31m")
+	long := jobs(0, "", append([]string{"submit", "--name", "long\x1b[31m"}, harness.Endless()...)...)
 	jobs(0, long, "cancel", long)
 	jobs(1, "cancelled", "watch", long)
 	jobs(0, "had already completed", "cancel", id)

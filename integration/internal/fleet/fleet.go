@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/saddle/saddle/integration/internal/harness"
@@ -82,11 +83,17 @@ func (p *Process) Log() string {
 	return string(log)
 }
 
+// Ports are tried in turn, so that none is handed out twice before it is in use.
+var (
+	firstPort  = rand.Int32N(15000)
+	portsTried atomic.Int32
+)
+
 // FreeAddress returns a loopback address that nothing listens on. Its port lies below those
 // that the system hands out, so it stays free while a process that was killed is down.
 func FreeAddress() string {
 	for {
-		address := fmt.Sprintf("127.0.0.1:%d", 15000+rand.N(15000))
+		address := fmt.Sprintf("127.0.0.1:%d", 15000+(firstPort+portsTried.Add(1))%15000)
 		if listener, err := net.Listen("tcp", address); err == nil {
 			listener.Close()
 			return address

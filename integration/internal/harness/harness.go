@@ -69,6 +69,11 @@ func Shared(t testing.TB, elements ...string) string {
 	return path
 }
 
+// Endless returns an input and options that iterate for minutes on any machine: steps this well centred barely reduce μ.
+func Endless() []string {
+	return []string{"P1:100", "mode=paper", "max_iter=100000", "sigma_min=0.998", "sigma_max=0.999", "delta_max=0", "threads=1"}
+}
+
 // Command prepares a run of saddle that is killed when the test ends.
 func Command(t testing.TB, args ...string) *exec.Cmd {
 	t.Helper()

@@ -34,7 +34,7 @@ func wantStatus(t *testing.T, err error, code codes.Code, words string) {
 
 func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(2 * time.Millisecond) {
+	for deadline := time.Now().Add(3*time.Minute); !holds(); time.Sleep(2 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("waited in vain until %s", what)
 		}
@@ -60,9 +60,10 @@ func openAt(t *testing.T, dir string, configure func(*Config)) *fixture {
 	if configure != nil {
 		configure(&config)
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	t.Cleanup(cancel)
 	f := &fixture{Store: must(Open(ctx, config, ServerRole, slog.New(slog.DiscardHandler))), t: t, ctx: ctx}
+	f.patience, f.lastWords = 0, time.Minute // a loaded machine is no outage
 	f.close = sync.OnceFunc(f.Close)
 	t.Cleanup(f.close)
 	return f

@@ -17,9 +17,6 @@ import (
 // says that the job cannot run here now, and sends it back to the queue.
 type Solve func(ctx context.Context, request *pb.SolveRequest, emit func(*pb.SolveResponse) error) error
 
-// lastWords is how long a worker whose grace has passed has to hand its jobs back.
-const lastWords = 3 * time.Second
-
 // worker runs the jobs of one process.
 type worker struct {
 	store *Store
@@ -51,7 +48,7 @@ func (s *Store) Work(draining context.Context, grace time.Duration, solve Solve)
 	}
 	<-draining.Done()
 	defer time.AfterFunc(grace, expire).Stop()
-	defer time.AfterFunc(grace+lastWords, giveUp).Stop()
+	defer time.AfterFunc(grace+s.lastWords, giveUp).Stop()
 	go func() {
 		running.Wait()
 		giveUp()

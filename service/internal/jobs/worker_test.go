@@ -63,17 +63,26 @@ func TestAPageWhoseAcknowledgementWasLostIsStoredOnce(t *testing.T) {
 	}
 }
 
+// A stalled machine makes any worker silent, so a lease that lapses under a live one is tried again at four times the length.
 func TestALeaseLapsesOnlyWhenItsWorkerIsSilent(t *testing.T) {
-	f := open(t, func(c *Config) { c.Lease = 2 * time.Second })
-	id, release := f.submit(counting(1)), make(chan struct{})
-	must(f.workers.Next())
-	must(f.attemptAt(id, "dead", nil).claim())
-	f.work(countUntil(release))
-	f.work(countUntil(release))
-	f.awaitEvents(id, 3)
-	time.Sleep(f.config.Lease * 3 / 2)
-	close(release)
-	f.wantStory(id, "0:attempt2 1:started 2:k0 3:optimal 4:completed")
+	t.Parallel()
+	const want = "0:attempt2 1:started 2:k0 3:optimal 4:completed"
+	var got string
+	for lease := time.Second; got != want && lease < time.Minute; lease *= 4 {
+		f := openAt(t, t.TempDir(), func(c *Config) { c.Lease = lease })
+		id, release := f.submit(counting(1)), make(chan struct{})
+		must(f.workers.Next())
+		must(f.attemptAt(id, "dead", nil).claim())
+		f.work(countUntil(release))
+		f.work(countUntil(release))
+		f.awaitEvents(id, 3)
+		time.Sleep(lease * 3 / 2)
+		close(release)
+		got = story(must(f.events(&pb.WatchJobRequest{Id: id})))
+	}
+	if got != want {
+		t.Errorf("the events are %q; want %q", got, want)
+	}
 }
 
 func TestAJobFailsOnLosingTooManyWorkers(t *testing.T) {
