@@ -11,8 +11,8 @@ import (
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 )
 
-// ChunkBytes is the size above which a request is cut.
-const ChunkBytes = 1<<20 - 64
+// chunkBytes is the size above which a request is cut.
+const chunkBytes = 1<<20 - 64
 
 // Chunked is a request that may be, or may travel as, a Chunk.
 type Chunked interface {
@@ -22,7 +22,7 @@ type Chunked interface {
 
 // SendChunks sends a request, whole if it is small.
 func SendChunks[M Chunked](request M, send func(M) error) error {
-	if proto.Size(request) <= ChunkBytes {
+	if proto.Size(request) <= chunkBytes {
 		return send(request)
 	}
 	data, err := proto.Marshal(request)
@@ -32,7 +32,7 @@ func SendChunks[M Chunked](request M, send func(M) error) error {
 	root := request.ProtoReflect()
 	field := root.Descriptor().Fields().ByName("chunk")
 	for len(data) > 0 {
-		n := min(len(data), ChunkBytes)
+		n := min(len(data), chunkBytes)
 		chunk, piece := &pb.Chunk{Data: data[:n], Last: n == len(data)}, root.New()
 		piece.Set(field, protoreflect.ValueOfMessage(chunk.ProtoReflect()))
 		if err := send(piece.Interface().(M)); err != nil {

@@ -133,7 +133,6 @@ const variables = [{ name: "x" }];
 const faults: [request: unknown, field: string, message: RegExp][] = [
   [undefined, "request", /give an object/],
   [{ blocks: { hessian: [[1]] } }, "blocks.hessian", /any of rowIndices, columnIndices/],
-  [{ file: Promise.resolve({}) }, "file", /await it/],
   [{}, "problem", /problem/],
   [{ formulas, example: { name: "P1" } }, "example", /formulas is set too/],
   [{ formulas: { variables, minimize: "x", maximize: "x" } }, "formulas.maximize", /minimize is set too/],
@@ -146,7 +145,7 @@ const faults: [request: unknown, field: string, message: RegExp][] = [
   [{ formulas, options: { memory: -1 } }, "options.memory", /1000/],
   [{ blocks: { variables: { lower: [0, null] } } }, "blocks.variables.lower[1]", /null; give a number/],
   [{ blocks: { gradient: new Array(2) } }, "blocks.gradient[0]", /undefined; give a number/],
-  [{ file: Promise.resolve({}) }, "file", /Promise/],
+  [{ file: Promise.resolve({}) }, "file", /await it/],
   [{ file: { content: "model.nl" } }, "file.content", /Buffer/],
 ];
 for (const [request, field, message] of faults) {
