@@ -58,11 +58,24 @@ func TestABadOptionIsNamedAsTheUserWroteIt(t *testing.T) {
 		"mu_stratgy=adaptive":       "option mu_stratgy: no such option; did you mean mu_strategy?",
 		"maxit=-1":                  `option maxit: "-1" is not valid`,
 		"hessian_approximation=sr1": "give one of exact, limited-memory",
+		"obj_scaling_factor=-1d0":   "change the objective's sense",
+		"mu_target=1e-2":            "option mu_target: ",
+		"--json":                    "run `saddle solve`",
 		"tls=perhaps":               `option tls: "perhaps" is not valid`,
 	} {
 		if _, err := readSettings("saddle", []string{setting}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v; want %s", setting, err, want)
 		}
+	}
+}
+
+func TestANameThatBothProgramsHaveIsIpoptsUnlessOurMethodIsNamed(t *testing.T) {
+	s, err := readSettings("saddle", []string{"sigma_max=100", "obj_scaling_factor=10", "mu_target=0"})
+	if err != nil || s.solver.SigmaMax != nil || len(s.ignored) != 3 {
+		t.Errorf("got %v, ignoring %q, and %v", s.solver, s.ignored, err)
+	}
+	if s, err = readSettings("saddle", []string{"sigma_max=0.25", "mode=paper"}); err != nil || s.solver.GetSigmaMax() != 0.25 {
+		t.Errorf("got %v, %v", s.solver, err)
 	}
 }
 

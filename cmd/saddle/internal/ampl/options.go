@@ -55,8 +55,13 @@ func readSettings(program string, args []string) (*settings, error) {
 		}
 		given = append(fromFile, given...)
 	}
+	ours := writtenForSaddle(given)
 	for _, setting := range given {
-		if err := s.apply(setting.Key, setting.Value); err != nil {
+		apply := s.apply
+		if !ours && slices.Contains(homonyms, setting.Key) {
+			apply = s.ignore
+		}
+		if err := apply(setting.Key, setting.Value); err != nil {
 			return s, setting.Fault(err)
 		}
 	}
@@ -95,12 +100,19 @@ func (s *settings) apply(key, value string) error {
 		return option.Set(&s.Options, key, value)
 	case slices.Contains(keysOf(wire.Declared()), key):
 		return wire.SetOption(s.solver, key, value)
-	case !isIpoptOnly(key):
+	case isIpoptOnly(key):
+		return s.ignore(key, value)
+	default:
 		return s.unknown(key)
-	case !slices.Contains(s.ignored, key):
-		s.ignored = append(s.ignored, key)
 	}
 	return nil
+}
+
+func (s *settings) ignore(key, value string) error {
+	if !slices.Contains(s.ignored, key) {
+		s.ignored = append(s.ignored, key)
+	}
+	return checkIgnorable(key, value)
 }
 
 func (s *settings) translate(key, value string, t translation) error {
@@ -139,6 +151,9 @@ func setFlag(flag *pflag.Flag, key, value string) error {
 }
 
 func (s *settings) unknown(key string) error {
+	if strings.HasPrefix(key, "--") {
+		return &option.Error{Key: key, Reason: "this form takes only key=value; for flags, run `saddle solve`"}
+	}
 	known := slices.Concat(keysOf(wire.Declared()), keysOf(option.List(&s.Options)), []string{optionFileKey, outputFileKey})
 	s.serverFlags().VisitAll(func(flag *pflag.Flag) { known = append(known, strings.ReplaceAll(flag.Name, "-", "_")) })
 	known = slices.Concat(known, slices.Sorted(maps.Keys(translations())), strings.Fields(ipoptOnly))
