@@ -209,10 +209,26 @@ func TestSeveralSolvesShareAPlot(t *testing.T) {
 	}
 }
 
+func TestASlipInACommandIsExplained(t *testing.T) {
+	for line, phrase := range map[string]string{
+		"solv":                  "did you mean solve?",
+		"jobs lst":              "did you mean list?",
+		"version":               "see `saddle --help`",
+		"model.mps":             "run `saddle solve model.mps`",
+		"solve P1 --max-iter 5": "give it as max_iter=VALUE",
+		"serve 8080":            "see `saddle serve --help`",
+		"serve --listen 8080":   "--listen: ",
+		"serve --listen 127.0.0.1:0 --until-stdin-closes --job-slots 2": "give --data DIR",
+		"jobs watch a b --server 127.0.0.1:1":                           "one job",
+		"jobs submit P1 --name \xff --server 127.0.0.1:1":               "UTF-8",
+	} {
+		wantOutcome(t, harness.Run(t, strings.Fields(line)...), 2, phrase)
+	}
+}
+
 func TestHelpVersionAndCompletion(t *testing.T) {
 	wantOutcome(t, harness.Run(t, "solve", "--help"), 0, "Examples:", "saddle solve P1:100")
 	wantOutcome(t, harness.Run(t, "-="), 0, "memory=4", "forcing=")
-	wantOutcome(t, harness.Run(t, "solv"), 2, "did you mean solve?")
 	wantOutcome(t, harness.Run(t, "completion", "bash"), 0, "__start_saddle")
 	wantOutcome(t, harness.Run(t, "__complete", "solve", "P"), 0, "P8\t")
 	wantOutcome(t, harness.Run(t, "__complete", "solve", "P1", "mem"), 0, "memory=\t")

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	saddle "github.com/saddle/saddle/clients/go"
@@ -29,7 +31,7 @@ func newJobsCommand() *cobra.Command {
   id=$(saddle jobs submit P1:200)
   saddle jobs watch $id --out answer.json
   saddle jobs list --state failed`,
-		Args: cobra.NoArgs,
+		Args: unknownCommand,
 		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
 	}
 	f.server.AddFlags(command.PersistentFlags())
@@ -46,16 +48,6 @@ func (f *jobsFlags) withClient(body func(*cobra.Command, *saddle.Client, []strin
 		}
 		defer client.Close()
 		return f.server.Advise(body(command, client, args))
-	}
-}
-
-// needs refuses a command without arguments.
-func needs(what string) cobra.PositionalArgs {
-	return func(command *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			return fmt.Errorf("%s needs %s; see `%s --help`", command.Name(), what, command.CommandPath())
-		}
-		return nil
 	}
 }
 
@@ -76,6 +68,9 @@ func (f *jobsFlags) submitCommand() *cobra.Command {
 		}
 		if !command.Flags().Changed("name") {
 			request.Name = defaultJobName(args[0])
+		}
+		if !utf8.ValidString(request.Name) || !utf8.ValidString(request.IdempotencyKey) {
+			return errors.New("--name or --idempotency-key is not UTF-8; give it in that encoding")
 		}
 		job, err := client.SubmitJob(command.Context(), &request)
 		if fault := status.Convert(err); err != nil {
@@ -118,23 +113,35 @@ func (f *jobsFlags) deleteCommand() *cobra.Command {
 	})
 }
 
-// forEachJob returns a command that acts on each id given, and prints what became of it. One unknown id does not spare the rest.
+// forEachJob returns a command that acts on each id given, and prints what became of it.
 func (f *jobsFlags) forEachJob(name, short string, act func(context.Context, *saddle.Client, string) (string, error)) *cobra.Command {
 	return &cobra.Command{
 		Use: name + " ID ...", Short: short, Args: needs("a job's id"), ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) (last error) {
-			for _, id := range ids {
+		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) error {
+			return tryEach(ids, func(id string) error {
 				outcome, err := act(command.Context(), client, id)
 				if err == nil {
 					fmt.Fprintln(command.OutOrStdout(), id, outcome)
-					continue
 				}
-				if last != nil {
-					complain(last)
-				}
-				last = err
-			}
-			return last
+				return err
+			})
 		}),
 	}
+}
+
+// tryEach goes on past an id that is unknown. It returns the last error, and prints those before it.
+func tryEach(ids []string, try func(id string) error) (last error) {
+	for _, id := range ids {
+		err := try(id)
+		if err == nil {
+			continue
+		}
+		if last != nil {
+			complain(last)
+		}
+		if last = err; status.Code(err) == codes.Unavailable || status.Code(err) == codes.Unauthenticated {
+			break // and so would every other
+		}
+	}
+	return last
 }

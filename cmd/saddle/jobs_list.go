@@ -19,14 +19,19 @@ func (f *jobsFlags) getCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "get ID ...", Short: "Say how jobs stand", Args: needs("a job's id"), ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) (err error) {
-			jobs := make([]*pb.Job, len(ids))
-			for i, id := range ids {
-				if jobs[i], err = client.GetJob(command.Context(), id); err != nil {
-					return err
+		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) error {
+			var jobs []*pb.Job
+			err := tryEach(ids, func(id string) error {
+				job, err := client.GetJob(command.Context(), id)
+				if err == nil {
+					jobs = append(jobs, job)
 				}
+				return err
+			})
+			if len(jobs) == 0 {
+				return err
 			}
-			return printJobs(command.OutOrStdout(), jobs, asJSON)
+			return cmp.Or(printJobs(command.OutOrStdout(), jobs, asJSON), err)
 		}),
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print each job as one line of protobuf JSON")
@@ -37,7 +42,7 @@ func (f *jobsFlags) listCommand() *cobra.Command {
 	var asJSON bool
 	var words []string
 	var most uint
-	command := &cobra.Command{Use: "list", Short: "List your jobs, newest first", Example: "  saddle jobs list --state queued,running", Args: cobra.NoArgs}
+	command := &cobra.Command{Use: "list", Short: "List your jobs, newest first", Example: "  saddle jobs list --state queued,running", Args: flagsOnly}
 	command.RunE = f.withClient(func(command *cobra.Command, client *saddle.Client, _ []string) error {
 		states := make([]pb.JobState, len(words))
 		for i, word := range words {

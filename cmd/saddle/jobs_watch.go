@@ -25,7 +25,7 @@ func (f *jobsFlags) watchCommand() *cobra.Command {
 		Long: `Show a job as "saddle solve" would, with the same exit codes. Ctrl-C leaves the job running.
 With --json, line N (from 0) is the event at position N, and a restart is a line with the field "restarted".`,
 		Example:           "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from-position 40",
-		Args:              cobra.MatchAll(needs("a job's id"), cobra.MaximumNArgs(1)),
+		Args:              needs("a job's id"),
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE:              f.withClient(w.watch),
 	}
@@ -36,6 +36,9 @@ With --json, line N (from 0) is the event at position N, and a restart is a line
 
 func (w *watchFlags) watch(command *cobra.Command, client *saddle.Client, args []string) error {
 	id := args[0]
+	if len(args) > 1 {
+		return seeHelp(command, "watch follows one job, but is given %d ids", len(args))
+	}
 	if w.from != 0 && (!w.json || w.out != "" || w.plot != "") {
 		return fmt.Errorf("--from-position %d leaves out events that the table, --out and --plot need; give it with --json alone", w.from)
 	}

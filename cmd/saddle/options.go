@@ -19,7 +19,7 @@ func newOptionsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "options",
 		Short: "List the key=value options, with their defaults and ranges",
-		Args:  cobra.NoArgs,
+		Args:  flagsOnly,
 		Run:   func(command *cobra.Command, _ []string) { printOptions(command.OutOrStdout()) },
 	}
 }

@@ -1,11 +1,7 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
-
-	"github.com/saddle/saddle/internal/option"
 )
 
 func newRootCommand() *cobra.Command {
@@ -23,23 +19,7 @@ func newRootCommand() *cobra.Command {
 		RunE:          func(command *cobra.Command, _ []string) error { return command.Help() },
 	}
 	root.Flags().BoolP("version", "v", false, "print the version") // answered by run
-	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
-		return fmt.Errorf("%w; see `%s --help`", err, command.CommandPath())
-	})
+	root.SetFlagErrorFunc(explainFlag)
 	root.AddCommand(newSolveCommand(), newServeCommand(), newJobsCommand(), newWorkerCommand(), newOptionsCommand())
 	return root
-}
-
-func unknownCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 {
-		return nil
-	}
-	var names []string
-	for _, command := range root.Commands() {
-		names = append(names, command.Name())
-	}
-	if guess := option.Nearest(args[0], names); guess != "" {
-		return fmt.Errorf("%q is not a command; did you mean %s?", args[0], guess)
-	}
-	return fmt.Errorf("%q is not a command; to solve it, run `saddle solve %[1]s`", args[0])
 }

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/saddle/saddle/service"
 )
@@ -30,7 +33,7 @@ func newServeCommand() *cobra.Command {
 			"  saddle serve --data jobs\n" +
 			"  saddle serve --listen 127.0.0.1:0 --max-solves 4 --max-memory 8GiB\n" +
 			"  saddle serve --listen :50051 --tls-cert server.pem --tls-key server.key --token-file tokens",
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(command *cobra.Command, _ []string) error { return f.serve(command) },
 	}
 	flags := command.Flags()
@@ -53,6 +56,9 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 	if err := f.security.load(&f.config); err != nil {
 		return err
 	}
+	if err := f.checkJobFlags(command.Flags()); err != nil {
+		return err
+	}
 	server, err := service.NewServer(f.config)
 	if err != nil {
 		return err
@@ -68,7 +74,7 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 	}
 	listener, err := server.Listen(f.listen)
 	if err != nil {
-		return err
+		return fmt.Errorf("--listen: %w", err)
 	}
 	defer listener.Close()
 	closeMetrics, err := f.announce(command, "listening on "+listener.Addr().String(), server.Metrics())
@@ -77,4 +83,14 @@ func (f *serveFlags) serve(command *cobra.Command) error {
 	}
 	defer closeMetrics()
 	return server.Serve(ctx, listener)
+}
+
+// checkJobFlags refuses a flag that would do nothing, since the server keeps no jobs.
+func (f *serveFlags) checkJobFlags(flags *pflag.FlagSet) (err error) {
+	flags.Visit(func(flag *pflag.Flag) {
+		if jobs := f.config.Jobs; strings.Contains(flag.Name, "job") && jobs.Data == "" && jobs.NATS == "" {
+			err = fmt.Errorf("--%s is given, but the server keeps no jobs; give --data DIR or --nats URL too", flag.Name)
+		}
+	})
+	return err
 }

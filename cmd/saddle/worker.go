@@ -17,7 +17,7 @@ func newWorkerCommand() *cobra.Command {
 			"It prints \"waiting for jobs\" once it is ready, and logs to standard error. A limit of 0 is no limit.",
 		Example: "  saddle worker --nats nats://127.0.0.1:4222\n" +
 			"  saddle worker --nats tls://a:4222,tls://b:4222,tls://c:4222 --nats-creds saddle.creds --job-slots 1",
-		Args: cobra.NoArgs,
+		Args: flagsOnly,
 		RunE: func(command *cobra.Command, _ []string) error { return p.work(command) },
 	}
 	flags := command.Flags()

@@ -57,6 +57,7 @@ func TestTheJobsCommand(t *testing.T) {
 	jobs(0, "had already completed", "cancel", id)
 	jobs(0, "long [31m", "list", "--state", "cancelled")
 	jobs(0, `"state":"JOB_STATE_COMPLETED"`, "get", id, "--json")
+	jobs(2, "completed", "get", "unknown", id)
 	jobs(2, id+" deleted", "delete", "*", id)
 	jobs(2, "there is no job", "watch", id)
 	if listed := jobs(0, long, "list", "--json"); strings.Count(listed, "\n") != 1 {

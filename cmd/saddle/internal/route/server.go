@@ -46,7 +46,11 @@ func (s *Server) Client() (*saddle.Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return saddle.NewClient(s.Address, saddle.WithToken(token), saddle.WithTLS(config))
+	client, err := saddle.NewClient(s.Address, saddle.WithToken(token), saddle.WithTLS(config))
+	if err != nil {
+		return nil, errors.New(strings.TrimPrefix(err.Error(), "saddle: ")) // which the program says itself
+	}
+	return client, nil
 }
 
 func (s *Server) token() (string, error) {
