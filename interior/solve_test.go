@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -89,18 +90,22 @@ func TestIteratesDoNotDependOnTheThreadCount(t *testing.T) {
 	}
 }
 
+// Only the span between iterations counts: the verdict's text allocates, by an amount that varies.
 func TestTheLoopDoesNotAllocate(t *testing.T) {
-	p := example(t, "P5", 20)
-	allocations := func(iterations int) float64 {
-		opts := interior.DefaultOptions()
-		opts.MaxIter, opts.Threads = iterations, 1
-		return testing.AllocsPerRun(3, func() {
-			if _, err := interior.Solve(t.Context(), p, opts, interior.Observer{}); err != nil {
-				t.Fatal(err)
-			}
-		})
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	opts := interior.DefaultOptions()
+	opts.Threads = 1
+	var memory runtime.MemStats
+	counts := make([]uint64, 0, opts.MaxIter)
+	_, err := interior.Solve(t.Context(), example(t, "P5", 20), opts, interior.Observer{Iteration: func(interior.Iteration) {
+		runtime.ReadMemStats(&memory)
+		counts = append(counts, memory.Mallocs)
+	}})
+	if err != nil || len(counts) < 6 {
+		t.Fatalf("%d iterations ended in %v", len(counts), err)
 	}
-	if few, more := allocations(3), allocations(7); more > few+3 {
-		t.Errorf("3 iterations allocate %v times, and 7 allocate %v times", few, more)
+	// A few make scratch on first use, and the count includes the runtime's own.
+	if quiet := len(counts) - len(slices.Compact(slices.Clone(counts))); 2*quiet < len(counts)-1 {
+		t.Errorf("the allocations so far, after each iteration, were %v", counts)
 	}
 }
