@@ -6,9 +6,9 @@ import (
 	"github.com/saddle/saddle/newton"
 )
 
-// staleFactorPays is the work per entry of the factor from which a factorisation
-// costs more than the GMRES iterations that an old one needs. Only 3-D meshes reach it.
-const staleFactorPays = 1500
+// singlePrecisionPays is the work per entry of the factor from which single precision
+// saves more than the refinement that it needs. A 3-D mesh reaches it at about 32³.
+const singlePrecisionPays = 1000
 
 // chosen is the inner solver that inner=auto picks by the matrix's structure.
 // If that fails to solve a system, direct takes over for good.
@@ -32,9 +32,7 @@ func newChosen(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 		return nil, err
 	}
 	c.InnerSolver, c.name = d, InnerDirect
-	if opts.Mode == newton.Auto && d.symbolic.Flops() > staleFactorPays*float64(d.symbolic.Entries()) && d.paired {
-		c.InnerSolver, c.name = &gmres{direct: d}, InnerGMRES // which factorises anew whenever it must
-	}
+	d.single = opts.Mode == newton.Auto && d.paired && d.symbolic.Flops() > singlePrecisionPays*float64(d.symbolic.Entries())
 	return c, nil
 }
 
@@ -54,10 +52,20 @@ func (c *chosen) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 	return d.Solve(ctx, dst, rhs, tol, progress)
 }
 
+// leaveSinglePrecision has the next factorisations reveal the inertia.
+func leaveSinglePrecision(inner InnerSolver) {
+	if c, ok := inner.(*chosen); ok {
+		if d, ok := c.InnerSolver.(*direct); ok {
+			d.single = false
+		}
+	}
+}
+
 // withInertia returns a solver that knows the inertia of k, on inner's own factor if it has one.
 func withInertia(ctx context.Context, inner InnerSolver, k *KKT, opts Options) (InnerSolver, error) {
 	switch solver := inner.(type) {
 	case *chosen:
+		leaveSinglePrecision(solver)
 		return withInertia(ctx, solver.InnerSolver, k, opts)
 	case *gmres:
 		solver.keep = false

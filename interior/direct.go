@@ -25,6 +25,7 @@ type direct struct {
 	factor  interface{ Solve([]float64) } // whichever is current, or nil after a breakdown
 	inertia sparse.Inertia
 
+	single            bool  // large fronts are updated in single precision, until that first fails
 	sturdy            bool  // the usual shift was lost to cancellation
 	pivotFor, penalty int   // how many more matrices get pivoting, and how many the next failure adds
 	snowballed        bool  // pivoting filled in without limit, so it is not tried again
@@ -72,6 +73,7 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	if d.static == nil {
 		d.static = d.symbolic.NewLDL(d.opts.Threads)
 	}
+	d.static.SinglePrecision = d.single
 	var err error
 	d.inertia, err = d.static.Factorize(ctx, d.scaled.values,
 		sparse.Regularization{Positive: d.k.Primal, Threshold: 1e-14, Replacement: 1e-7})
@@ -79,6 +81,8 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 		return UnknownCurvature, err
 	}
 	switch { // The shifted matrix is not singular, so if it seems to be, the fixed order has failed.
+	case d.single && d.curvature() != UnknownCurvature:
+		return d.factorizeInDouble(ctx)
 	case d.curvature() != Singular:
 		return d.curvature(), nil
 	case !d.sturdy && d.k.Primal < d.k.Cols:
@@ -89,6 +93,11 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	default:
 		return d.fallBack(ctx)
 	}
+}
+
+func (d *direct) factorizeInDouble(ctx context.Context) (Curvature, error) {
+	d.single = false
+	return d.factorizeStatic(ctx)
 }
 
 // shiftDiagonal makes the scaled matrix quasidefinite where its diagonal vanishes.
@@ -153,7 +162,11 @@ func (d *direct) curvature() Curvature {
 	if d.factor == nil {
 		return Singular
 	}
-	return d.k.curvatureOf(d.inertia)
+	curvature := d.k.curvatureOf(d.inertia)
+	if d.single && curvature == PositiveCurvature {
+		return UnknownCurvature // single precision may hide a small negative eigenvalue
+	}
+	return curvature
 }
 
 func (d *direct) applyInverse(dst, x []float64) {
@@ -171,6 +184,8 @@ func (d *direct) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 		switch {
 		case converged || err != nil:
 			return d.curvature(), err
+		case d.single:
+			_, err = d.factorizeInDouble(ctx)
 		case d.snowballed || d.factor == nil:
 			return Singular, nil
 		case d.factor == d.static:

@@ -36,6 +36,9 @@ func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err er
 	if h.streak >= 3 && h.streak%3 != 0 {
 		by.primal = h.next(0) // the unshifted matrix would most likely fail again
 	}
+	if a.quality.error < 1e3*a.opts.Tol { // the last step's inertia spares confirmMinimum a factorisation
+		leaveSinglePrecision(a.system.inner)
+	}
 	for by.primal < largest {
 		curvature, err := a.tryShift(ctx, st, by)
 		switch {

@@ -86,6 +86,10 @@ func (f *static) solve(x []float64) {
 // LDL is a factorisation P·A·Pᵀ = L·D·Lᵀ with D diagonal and P fixed by the
 // analysis. It exists for every P if A is quasidefinite. Use one LDL per goroutine.
 type LDL struct {
+	// SinglePrecision has Factorize take its large products in single precision, which saves
+	// time on a 3-D mesh. Scale A to entries near 1 first, refine each solution, and doubt the inertia.
+	SinglePrecision bool
+
 	static
 	refiner
 }
@@ -103,7 +107,9 @@ func (f *LDL) Factorize(ctx context.Context, values []float64, reg Regularizatio
 		return Inertia{}, fmt.Errorf("sparse: regularisation has threshold %g and replacement %g; both must be finite and at least 0",
 			reg.Threshold, reg.Replacement)
 	}
-	return f.factorize(ctx, values, frontal.Rule{Positive: reg.Positive, Threshold: reg.Threshold, Replacement: reg.Replacement})
+	return f.factorize(ctx, values, frontal.Rule{
+		Positive: reg.Positive, Threshold: reg.Threshold, Replacement: reg.Replacement, Single: f.SinglePrecision,
+	})
 }
 
 // Solve overwrites x with A⁻¹·x. It fills x with NaN if x is too short or the last Factorize did not succeed.

@@ -202,6 +202,33 @@ func TestRefineRemovesTheErrorOfAShift(t *testing.T) {
 	})
 }
 
+func TestSinglePrecisionIsNearEnoughToRefine(t *testing.T) {
+	const n = 403
+	random := rand.New(rand.NewPCG(3, 4))
+	m := dominant(t, random, n, 150, append(borderEdges(n, 170), meshEdges(n, 1, 1)...))
+	s, b := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{}), normalVector(random, n)
+	var first []float64
+	for _, threads := range []int{1, 3} {
+		f, x := s.NewLDL(threads), make([]float64, n)
+		f.SinglePrecision = true
+		got, err := f.Factorize(t.Context(), m.Values, sparse.Regularization{})
+		if want := (sparse.Inertia{Positive: 150, Negative: n - 150}); err != nil || got != want {
+			t.Fatalf("Factorize = %+v, %v; want %+v", got, err, want)
+		}
+		if residual, _ := f.Refine(x, m, b, 0, 1); residual < 1e-11 || residual > 1e-5 {
+			t.Errorf("one solve leaves %g, which is not the rounding of single precision", residual)
+		}
+		if first == nil {
+			first = slices.Clone(x)
+		} else if !slices.Equal(x, first) {
+			t.Errorf("%d threads change the solution", threads)
+		}
+		if residual, _ := f.Refine(x, m, b, 0, 3); residual > 1e-12 {
+			t.Errorf("three solves leave %g", residual)
+		}
+	}
+}
+
 func TestOneThreadDoesNotAllocate(t *testing.T) {
 	m := dominant(t, rand.New(rand.NewPCG(1, 1)), 4096, 100, meshEdges(16, 16, 16))
 	f, x := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{}).NewLDL(1), make([]float64, m.Cols)

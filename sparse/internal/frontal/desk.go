@@ -120,6 +120,9 @@ func (d *desk) Do(_, item int) {
 			d.subtractEarlier(column, max(d.to, end-sliceBands), end)
 			d.eliminate(column, max(d.to, end-sliceBands), end)
 		}
+		if d.inSingle() {
+			d.narrow(max(d.to, end-sliceBands), end)
+		}
 	case updating:
 		d.updateBands(max(d.to, end-sliceBands), end)
 	case packing:

@@ -101,11 +101,23 @@ func (d *desk) eliminate(column, from, to int) {
 	d.kernels.Eliminate(&e)
 }
 
+// depth is the number of pivots in the current block.
+func (d *desk) depth() int { return min(d.to*kernel.Lanes, int(d.front.Width)) - d.from*kernel.Lanes }
+
+func (d *desk) inSingle() bool { return d.rule.Single && d.bands >= largeBands }
+
+// narrow readies the current block of pivots in some bands for an update in single precision.
+func (d *desk) narrow(from, to int) {
+	var n kernel.Narrowing
+	n.Panel, n.Scaled = d.panelAt(from, d.from), d.scaledAt(from, d.from)
+	n.PanelStride, n.ScaledStride, n.Bands, n.Depth = d.stride, d.scaledLen, to-from, d.depth()
+	d.kernels.Narrow(&n)
+}
+
 // updateBands applies the current block of pivots to all that lies to its right in some bands.
 func (d *desk) updateBands(from, to int) {
 	var p kernel.Product
-	p.AStride, p.BStride = d.stride, d.scaledLen
-	p.Depth = min(d.to*kernel.Lanes, int(d.front.Width)) - d.from*kernel.Lanes
+	p.AStride, p.BStride, p.Depth = d.stride, d.scaledLen, d.depth()
 	if d.to < d.pivotBands {
 		d.updateTrapezoid(&p, d.panel[d.to*kernel.Tile:], kernel.Layout{Stride: d.stride}, 0, from, to, d.to, d.pivotBands)
 	}
@@ -130,7 +142,12 @@ func (d *desk) updateTrapezoid(p *kernel.Product, target []float64, layout kerne
 			p.C, p.Layout = target[layout.Start(band-origin)+(column-left)*kernel.Tile:], layout.From(band-origin)
 			p.A, p.B = d.panelAt(band, d.from), d.scaledAt(column, d.from)
 			p.Bands, p.Tiles = end-band, min(band+1, right)-column
-			d.kernels.Update(p)
+			if d.inSingle() {
+				p.A, p.AStride = d.scaledAt(band, d.from)[p.Depth*kernel.Lanes/2:], d.scaledLen
+				d.kernels.UpdateSingle(p)
+			} else {
+				d.kernels.Update(p)
+			}
 			column += p.Tiles
 		}
 	}

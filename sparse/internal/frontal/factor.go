@@ -22,6 +22,7 @@ type Rule struct {
 	Definite               bool    // refuse a pivot that is not positive
 	Threshold, Replacement float64 // a pivot no larger than the first takes the size of the second, or is refused if that is 0
 	Positive               int     // a replacement is positive in the matrix's columns before this one
+	Single                 bool    // take the updates of large fronts in single precision
 }
 
 // Outcome counts the pivots, or names the first that was refused.

@@ -21,32 +21,35 @@ func (s Set) Update(p *Product) {
 	s.update(p)
 }
 
-func updatePlain(p *Product) {
+func updatePlain(p *Product) { updateByTiles(p, p.A, p.B, 1) }
+
+// updateByTiles takes A and B as numbers of which perWord fill a float64.
+func updateByTiles[T float32 | float64](p *Product, a, b []T, perWord int) {
 	for t := range p.Bands {
-		a := p.A[t*p.AStride:][:Lanes*p.Depth]
+		band := a[t*p.AStride*perWord:][:Lanes*p.Depth]
 		for u := range p.Tiles {
 			c := (*[Tile]float64)(p.C[p.Layout.Start(t)+u*Tile:])
 			if p.Overwrite {
 				clear(c[:])
 			}
-			updateTile(c, a, p.B[u*p.BStride:][:len(a)])
+			updateTile(c, band, b[u*p.BStride*perWord:][:len(band)])
 		}
 	}
 }
 
 // updateTile works on 4×2 blocks, whose sums fit any processor's registers.
-func updateTile(c *[Tile]float64, a, b []float64) {
+func updateTile[T float32 | float64](c *[Tile]float64, a, b []T) {
 	for j := 0; j < Lanes; j += 2 {
 		for i := 0; i < Lanes; i += 4 {
-			var s0, s1, s2, s3, t0, t1, t2, t3 float64
+			var s0, s1, s2, s3, t0, t1, t2, t3 T
 			for k := 0; k < len(a); k += Lanes {
 				x, y := a[k+i:k+i+4:k+i+4], b[k+j:k+j+2:k+j+2]
 				s0, s1, s2, s3 = s0+x[0]*y[0], s1+x[1]*y[0], s2+x[2]*y[0], s3+x[3]*y[0]
 				t0, t1, t2, t3 = t0+x[0]*y[1], t1+x[1]*y[1], t2+x[2]*y[1], t3+x[3]*y[1]
 			}
 			s, t := c[Lanes*j+i:][:4], c[Lanes*(j+1)+i:][:4]
-			s[0], s[1], s[2], s[3] = s[0]-s0, s[1]-s1, s[2]-s2, s[3]-s3
-			t[0], t[1], t[2], t[3] = t[0]-t0, t[1]-t1, t[2]-t2, t[3]-t3
+			s[0], s[1], s[2], s[3] = s[0]-float64(s0), s[1]-float64(s1), s[2]-float64(s2), s[3]-float64(s3)
+			t[0], t[1], t[2], t[3] = t[0]-float64(t0), t[1]-float64(t1), t[2]-float64(t2), t[3]-float64(t3)
 		}
 	}
 }

@@ -32,6 +32,22 @@ func (s Set) update(p *Product) {
 	}
 }
 
+func (s Set) narrow(n *Narrowing) {
+	if s == Plain {
+		narrowPlain(n)
+	} else {
+		narrowAVX2(n)
+	}
+}
+
+func (s Set) updateSingle(p *Product) {
+	if s == Plain {
+		updateSinglePlain(p)
+	} else {
+		updateSingleAVX2(p)
+	}
+}
+
 func (s Set) eliminate(e *Elimination) {
 	switch s {
 	case AVX512:
@@ -101,6 +117,12 @@ func updateAVX2(args *Product)
 
 //go:noescape
 func updateAVX512(args *Product)
+
+//go:noescape
+func narrowAVX2(args *Narrowing)
+
+//go:noescape
+func updateSingleAVX2(args *Product)
 
 //go:noescape
 func eliminateAVX2(args *Elimination)

@@ -5,6 +5,8 @@ package kernel
 func best() Set { return Plain }
 
 func (Set) update(p *Product)        { updatePlain(p) }
+func (Set) narrow(n *Narrowing)      { narrowPlain(n) }
+func (Set) updateSingle(p *Product)  { updateSinglePlain(p) }
 func (Set) eliminate(e *Elimination) { eliminatePlain(e) }
 func (Set) extend(e *Extension)      { extendPlain(e) }
 func (Set) scatter(c *Scattering)    { scatterPlain(c) }

@@ -84,6 +84,52 @@ func TestUpdateSubtractsTheProduct(t *testing.T) {
 	})
 }
 
+// Eighths multiply and add exactly in single precision.
+func TestUpdateSingleSubtractsTheProductOfWhatNarrowKeeps(t *testing.T) {
+	forEachSet(t, 200, func(f fixture) {
+		bands, depth := 1+f.IntN(Group), 1+f.IntN(40)
+		a, b := Layout{Stride: Lanes * (depth + f.IntN(3))}, Layout{Stride: Lanes * (depth + f.IntN(3))}
+		panel, scaled := f.guarded(a.Start(bands)), f.guarded(b.Start(bands))
+		for _, values := range [][]float64{panel, scaled} {
+			for i := range values {
+				values[i] = float64(f.IntN(17)-8) / 8
+			}
+		}
+		p := Product{
+			A: scaled[depth*Lanes/2:], B: scaled, AStride: b.Stride, BStride: b.Stride, Bands: bands, Tiles: bands, Depth: depth,
+			Layout: Layout{Tile * bands, Tile * f.IntN(2)}, Overwrite: f.IntN(2) == 0,
+		}
+		p.C = f.guarded(p.Layout.Start(bands))
+		want := slices.Clone(p.C)
+		for i := range Lanes * bands {
+			for j := range Lanes * bands {
+				c := &want[p.Layout.index(i, j)]
+				if p.Overwrite {
+					*c = 0
+				}
+				for k := range depth {
+					*c -= panel[a.index(i, k)] * scaled[b.index(j, k)]
+				}
+			}
+		}
+		f.set.Narrow(&Narrowing{Panel: panel, Scaled: scaled, PanelStride: a.Stride, ScaledStride: b.Stride, Bands: bands, Depth: depth})
+		f.set.UpdateSingle(&p)
+		f.near("C", p.C, want)
+	})
+}
+
+func TestNarrowDropsOnlyWhatIsNegligible(t *testing.T) {
+	forEachSet(t, 1, func(f fixture) {
+		panel := []float64{0x1p-61, -0x1p-61, 0x1p-60, -0x1p-60, 1 + 0x1p-30, 1e300, -3, math.NaN()}
+		scaled := make([]float64, Lanes)
+		f.set.Narrow(&Narrowing{Panel: panel, Scaled: scaled, Bands: 1, Depth: 1})
+		got, want := singles(scaled)[Lanes:], []float32{0, 0, 0x1p-60, -0x1p-60, 1, float32(math.Inf(1)), -3}
+		if !slices.Equal(got[:7], want) || !math.IsNaN(float64(got[7])) {
+			f.Errorf("got %v; want %v and NaN", got, want)
+		}
+	})
+}
+
 // ldl returns a panel of L·D·Lᵀ, with the L and D that it was made from.
 func (f fixture) ldl(bands int) (a, l, d []float64) {
 	a, l, d = f.guarded(bands*Tile), f.guarded(bands*Tile), f.guarded(Lanes)

@@ -27,10 +27,14 @@ func main() {
 	write("dense_amd64.s", func(g *generator) {
 		g.diagonal()
 		for _, g.vectors = range []vectors{avx2, avx512} {
-			g.update()
+			g.update("update"+g.name, g.updateTiles)
 			g.eliminate()
 			g.extend()
 		}
+	})
+	write("single_amd64.s", func(g *generator) {
+		g.narrow()
+		g.update("updateSingleAVX2", g.updateSingleTiles)
 	})
 	write("strips_amd64.s", func(g *generator) {
 		g.scatter()

@@ -15,8 +15,17 @@ type product struct {
 	b, aStride reg.Register
 }
 
-func (g *generator) update() {
-	field := g.beginWith("update"+g.name, "Product")
+// inBand moves an address in A's first band to band t.
+func (p product) inBand(address operand.Mem, t int) operand.Mem {
+	if t == 0 {
+		return address
+	}
+	return address.Idx(p.aStride, uint8(t))
+}
+
+// update writes a kernel in which tiles updates one tile in each band.
+func (g *generator) update(name string, tiles func(product)) {
+	field := g.beginWith(name, "Product")
 	g.choose(field("Bands"), 3, func(bands int) {
 		p := product{field: field, b: g.load(field("B")), aStride: g.loadBytes(field("AStride"))}
 		p.c = []reg.Register{g.load(field("C"))}
@@ -28,7 +37,8 @@ func (g *generator) update() {
 		}
 		bStride := g.loadBytes(field("BStride"))
 		g.repeat(g.load(field("Tiles")), func() {
-			g.updateTiles(p)
+			g.prefetchTiles(p)
+			tiles(p)
 			for _, c := range p.c {
 				g.ADDQ(imm(tile), c)
 			}
@@ -38,8 +48,7 @@ func (g *generator) update() {
 	g.end()
 }
 
-// updateTiles updates one tile in each band, in blocks whose sums fill the registers.
-func (g *generator) updateTiles(p product) {
+func (g *generator) prefetchTiles(p product) {
 	g.CMPQ(p.field("Depth"), imm(deepProduct))
 	g.unless(g.JLT, func() {
 		for _, c := range p.c {
@@ -48,6 +57,10 @@ func (g *generator) updateTiles(p product) {
 			}
 		}
 	})
+}
+
+// updateTiles updates one tile in each band, in blocks whose sums fill the registers.
+func (g *generator) updateTiles(p product) {
 	if g.vectors == avx512 {
 		g.updateBlock(p, 0, len(p.c), 0, lanes)
 		return
@@ -74,11 +87,7 @@ func (g *generator) updateBlock(p product, first, height, left, width int) {
 	a, b, spare := g.load(p.field("A")), g.load(p.b), height*width
 	g.repeat(g.load(p.field("Depth")), func() {
 		for i := range height {
-			from := at(a, offset(i))
-			if band(i) > 0 {
-				from = from.Idx(p.aStride, uint8(band(i)))
-			}
-			g.VMOVUPD(from, g.vec(spare+i))
+			g.VMOVUPD(p.inBand(at(a, offset(i)), band(i)), g.vec(spare+i))
 		}
 		for j := range width {
 			g.VBROADCASTSD(at(b, (left+j)*word), g.vec(spare+height))
