@@ -1,6 +1,10 @@
 package model
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/saddle/saddle/internal/option"
+)
 
 // SyntaxError reports a file or a formula that cannot be read.
 type SyntaxError struct {
@@ -35,4 +39,12 @@ func (e *FieldError) Unwrap() error { return e.Err }
 
 func fieldErrorf(field, format string, args ...any) error {
 	return &FieldError{Field: field, Err: fmt.Errorf(format, args...)}
+}
+
+// suggestion is the end of a message about an unknown word, or "" if no known one is like it.
+func suggestion(word string, known []string) string {
+	if guess := option.Nearest(word, known); guess != "" {
+		return "; did you mean " + guess + "?"
+	}
+	return ""
 }

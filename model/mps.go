@@ -2,6 +2,7 @@ package model
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/internal/halt"
-	"github.com/saddle/saddle/internal/option"
 	"github.com/saddle/saddle/internal/text"
 )
 
@@ -53,6 +53,9 @@ type mpsReader struct {
 	section   string
 	readEntry func(fields [][]byte) error // for the data lines of the section
 
+	commentSaysMax bool // as PuLP notes the sense, and no OBJSENSE has overruled it
+	secondModel    bool // one follows ENDATA
+
 	objective     string // the name of its row
 	rowIndex      map[string]int
 	rows          []mpsRow
@@ -76,31 +79,65 @@ func (r *mpsReader) read(data []byte) error {
 	for number, line := range text.Lines(data) {
 		r.meter.Spend(1)
 		if r.line = number; len(line) == 0 || line[0] == '*' {
+			r.commentSaysMax = r.commentSaysMax || bytes.HasPrefix(line, []byte("*SENSE:Max"))
 			continue
 		}
 		fields = splitFree(fields[:0], line)
 		var err error
-		if r.isHeader(line, fields) {
+		switch {
+		case r.section == "ENDATA" && !r.resumes(fields):
+		case r.section == "ENDATA" || r.isHeader(line, fields):
 			_, argument, _ := bytes.Cut(line, fields[0])
 			err = r.startSection(strings.ToUpper(string(fields[0])), text.String(bytes.TrimSpace(argument)))
-		} else {
-			err = r.dataLine(line, fields)
+		default:
+			if err = r.dataLine(line, fields); err != nil {
+				err = r.explainMisplaced(err, line)
+			}
 		}
 		if err != nil {
 			return err
 		}
-		if r.section == "ENDATA" {
-			return r.finish()
+		if r.secondModel {
+			break
 		}
 	}
-	r.line = max(r.line, 1)
-	return r.errorf("the file ends before ENDATA; it may be truncated")
+	if r.section != "ENDATA" {
+		r.line = max(r.line, 1)
+		return r.errorf("the file ends before ENDATA; add that line, unless the file is truncated")
+	}
+	return r.finish()
+}
+
+// resumes reports whether a line after ENDATA opens a quadratic section, which some writers append to the linear model.
+func (r *mpsReader) resumes(fields [][]byte) bool {
+	if len(fields) == 0 || len(fields) > 2 {
+		return false
+	}
+	keyword := strings.ToUpper(string(fields[0]))
+	if r.secondModel = keyword == "ROWS"; r.secondModel {
+		r.warnings.add("a second model follows ENDATA, and is ignored")
+	}
+	return slices.Contains(mpsQuadraticSections, keyword)
+}
+
+// explainMisplaced gives the real fault of a comment or a section's name that was taken for data.
+func (r *mpsReader) explainMisplaced(err error, line []byte) error {
+	switch first := splitFree(nil, line)[0]; {
+	case !errors.As(err, new(*SyntaxError)):
+		return err
+	case first[0] == '*':
+		return r.errorf("this is not a line of data; if it is a comment, move its * to column 1")
+	case line[0] > ' ' && string(first) != r.section && slices.Contains(mpsPlainSections, string(first)):
+		return r.errorf("this is not a line of data; if it opens the section %s, remove what follows that word", first)
+	}
+	return err
 }
 
 var (
-	mpsPlainSections   = []string{"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"}
-	mpsNamedSections   = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX"}
-	mpsRefusedSections = []string{"SOS", "SETS", "INDICATORS", "CSECTION", "GENCONS", "PWLOBJ"}
+	mpsPlainSections     = []string{"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"}
+	mpsNamedSections     = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX"}
+	mpsQuadraticSections = []string{"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}
+	mpsRefusedSections   = []string{"SOS", "SETS", "INDICATORS", "CSECTION", "GENCONS", "PWLOBJ"}
 )
 
 // isHeader tells a section's first line from data, which in free form may start in column 1 too.
@@ -168,20 +205,15 @@ func (r *mpsReader) unknownSection(keyword string) error {
 	if slices.Contains(mpsRefusedSections, keyword) {
 		return r.errorf("a smooth solver cannot honour the section %s; remove it to solve the relaxation", keyword)
 	}
+	known := slices.Concat(mpsPlainSections, mpsNamedSections)
 	return r.errorf("%.40q is neither a section nor a whole line of data%s",
-		keyword, suggestion(keyword, slices.Concat(mpsPlainSections, mpsNamedSections)))
-}
-
-func suggestion(word string, known []string) string {
-	if guess := option.Nearest(word, known); guess != "" {
-		return "; did you mean " + guess + "?"
-	}
-	return ""
+		keyword, cmp.Or(suggestion(keyword, known), "; the sections are "+strings.Join(known, ", ")))
 }
 
 func (r *mpsReader) dataLine(line []byte, words [][]byte) error {
 	if r.readEntry == nil {
-		return r.errorf("expected a section such as NAME or ROWS, not %.40q; start a comment with *", text.String(line))
+		return r.errorf("expected a section of an MPS file, such as NAME or ROWS, not %.40q; "+
+			"start a comment with *, and export a model in another format as MPS or .nl", text.String(line))
 	}
 	fields := words
 	if r.fixed && len(words) > 1 && !isMarker(words) {

@@ -2,9 +2,10 @@ package model
 
 import (
 	"bytes"
+	"cmp"
+	"maps"
 	"math"
-	"strconv"
-	"strings"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/saddle/saddle/internal/text"
@@ -73,24 +74,28 @@ func (r *mpsReader) row(name []byte) (int, error) {
 	if i, ok := lookUp(r.rowIndex, name); ok {
 		return i, nil
 	}
-	return 0, r.errorf("row %.40q is not declared in ROWS", text.String(name))
+	return 0, r.undeclared("row", "ROWS", name, r.rowIndex)
 }
 
 func (r *mpsReader) column(name []byte) (int, error) {
 	if j, ok := lookUp(r.columnIndex, name); ok {
 		return j, nil
 	}
-	return 0, r.errorf("column %.40q is not declared in COLUMNS", text.String(name))
+	return 0, r.undeclared("column", "COLUMNS", name, r.columnIndex)
 }
 
-var fortranExponent = strings.NewReplacer("d", "e", "D", "e")
+func (r *mpsReader) undeclared(kind, section string, field []byte, index map[string]int) error {
+	const mostSearched = 10_000 // among more, a guess is slow and seldom right
+	name, fix := text.String(field), "; add it there, or look for a missing field on this line"
+	if len(index) <= mostSearched {
+		fix = cmp.Or(suggestion(name, slices.Sorted(maps.Keys(index))), fix)
+	}
+	return r.errorf("%s %.40q is not declared in %s%s", kind, name, section, fix)
+}
 
 // number reads a value that may be infinite.
 func (r *mpsReader) number(field []byte) (float64, error) {
-	value, err := strconv.ParseFloat(string(field), 64)
-	if err != nil {
-		value, err = strconv.ParseFloat(fortranExponent.Replace(string(field)), 64)
-	}
+	value, err := text.ParseFloat(string(field))
 	if err != nil && !math.IsInf(value, 0) || math.IsNaN(value) {
 		return 0, r.errorf("%.40q is not a number; write one like -1.5 or 2.5E-3", text.String(field))
 	}

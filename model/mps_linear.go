@@ -21,6 +21,7 @@ type mpsRow struct {
 }
 
 func (r *mpsReader) readSense(fields [][]byte) error {
+	r.commentSaysMax = false
 	switch sense := strings.ToUpper(string(bytes.Join(fields, []byte(" ")))); sense {
 	case "MAX", "MAXIMIZE", "MAXIMISE":
 		r.q.Maximize = true
@@ -170,5 +171,8 @@ func (r *mpsReader) finish() error {
 		q.RowLower[i], q.RowUpper[i] = orInfinite(lower, -1), orInfinite(upper, 1)
 	}
 	r.relaxColumns()
+	if r.commentSaysMax && !q.Maximize {
+		r.warnings.add("the objective is minimised, as *SENSE:Maximize is only a comment; to maximise it, add the line OBJSENSE MAX")
+	}
 	return r.limits.check(q.Variables, q.Rows, q.entries())
 }

@@ -54,12 +54,15 @@ func (r *mpsReader) endSquares() error {
 	// QMATRIX lists all of Q in ½xᵀQx, QCMATRIX all of Q in xᵀQx, and the others one triangle in ½xᵀQx.
 	diagonal, offDiagonal := 1.0, 1.0
 	switch above, below := b.sides(); r.section {
-	case "QMATRIX":
-		if offDiagonal = 0.5; above != below {
-			r.warnings.add("QMATRIX lists one triangle, and the other is taken as zero; if it is the mirror image, call the section QUADOBJ")
+	case "QMATRIX", "QCMATRIX":
+		if r.section == "QMATRIX" {
+			offDiagonal = 0.5
+		} else {
+			diagonal = 2
 		}
-	case "QCMATRIX":
-		diagonal = 2
+		if above != below {
+			r.warnings.add("%s lists one triangle, and the other is taken as zero; if it is the mirror image, list that too", r.section)
+		}
 	default:
 		if above && below {
 			if err := r.checkListedOnce(); err != nil {

@@ -126,6 +126,25 @@ ENDATA`)
 	}
 }
 
+func TestAQuadraticSectionMayFollowENDATA(t *testing.T) {
+	q, warnings := mustReadMPS(t, twoColumns+"ENDATA\n \nNAME same\nQMATRIX\n y y 4\nENDATA\nnotes, which mean nothing\n")
+	if want := triplets([3]float64{1, 1, 4}); !reflect.DeepEqual(q.Hessian, want) || len(warnings) > 0 {
+		t.Errorf("the Hessian is %v, with the warnings %q; want %v", q.Hessian, warnings, want)
+	}
+}
+
+func TestMPSWarnsWhereItsAuthorMayHaveMeantMore(t *testing.T) {
+	for file, want := range map[string]string{
+		"*SENSE:Maximize\n" + twoColumns + "ENDATA":                      "add the line OBJSENSE MAX",
+		twoColumns + "QCMATRIX r\n x y 1\nENDATA":                        "QCMATRIX lists one triangle",
+		twoColumns + "ENDATA\n" + twoColumns + "QUADOBJ\n x x 1\nENDATA": "a second model",
+	} {
+		if q, warnings := mustReadMPS(t, file); len(warnings) != 1 || !strings.Contains(warnings[0], want) || q.Maximize || q.Hessian.Len() > 0 {
+			t.Errorf("%q: got %+v and the warnings %q; want %q", file, q, warnings, want)
+		}
+	}
+}
+
 func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 	for file, want := range map[string]string{
 		"":                                             "line 1: the file ends before ENDATA",
@@ -139,6 +158,10 @@ func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 		twoColumns + " z r NaN\n":                      `line 8: "NaN" is not a number`,
 		twoColumns + " z r 1e999\n":                    "line 8: the coefficient 1e999 is infinite",
 		twoColumns + " z r\n":                          "line 8: a line of COLUMNS takes",
+		twoColumns + " z R 1\n":                        `line 8: row "R" is not declared in ROWS; did you mean r?`,
+		twoColumns + "  * a comment\n":                 "line 8: this is not a line of data; if it is a comment",
+		twoColumns + "RHS rhs\n":                       "line 8: this is not a line of data; if it opens the section RHS",
+		twoColumns + "ENDATA\nQUADOBJ\n x x 1\n":       "line 10: the file ends before ENDATA",
 		twoColumns + "BOUND\n":                         "did you mean BOUNDS?",
 		twoColumns + "BOUNDS\n UP b z 1\n":             `line 9: column "z" is not declared`,
 		twoColumns + "BOUNDS\n XX b x 1\n":             `line 9: "XX" is not a type of bound`,

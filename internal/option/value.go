@@ -1,48 +1,49 @@
 package option
 
 import (
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/saddle/saddle/internal/text"
 )
 
-var fortranExponent = strings.NewReplacer("d", "e", "D", "e")
-
-// Set parses text into the option's field, and checks its range.
-func (o Option) Set(text string) error {
+// Set parses value into the option's field, and checks its range.
+func (o Option) Set(value string) error {
 	switch o.field.Kind() {
 	case reflect.String:
-		o.field.SetString(strings.ToLower(text))
+		o.field.SetString(strings.ToLower(value))
 		return o.check()
 	case reflect.Bool:
-		switch strings.ToLower(text) {
+		switch strings.ToLower(value) {
 		case "true", "yes", "1":
 			o.field.SetBool(true)
 		case "false", "no", "0":
 			o.field.SetBool(false)
 		default:
-			return o.invalid(text)
+			return o.invalid(value)
 		}
 		return nil
 	default:
-		return o.setNumber(text)
+		return o.setNumber(value)
 	}
 }
 
-func (o Option) setNumber(text string) error {
-	number, err := strconv.ParseFloat(fortranExponent.Replace(text), 64)
+func (o Option) setNumber(value string) error {
+	number, err := text.ParseFloat(value)
 	if err != nil || !o.inRange(number) {
-		return o.invalid(text)
+		return o.invalid(value)
 	}
 	switch {
 	case o.isDuration():
 		const forever = float64(1 << 62) // Ipopt's users write 1e20 for no limit
 		o.field.SetInt(int64(math.Ceil(min(number*float64(time.Second), forever))))
 	case o.field.CanInt() && number != math.Trunc(number):
-		return o.invalid(text)
+		return o.invalid(value)
 	case o.field.CanInt():
 		o.field.SetInt(int64(number))
 	default:
@@ -58,7 +59,9 @@ func (o Option) Valid() string {
 		return "one of " + strings.Join(o.Choices, ", ")
 	case o.field.Kind() == reflect.Bool:
 		return "true or false"
-	case o.field.CanInt() && !o.isDuration():
+	case o.isDuration():
+		return "a number of seconds in " + o.Range
+	case o.field.CanInt():
 		return "a whole number in " + o.Range
 	default:
 		return "a number in " + o.Range
@@ -99,6 +102,14 @@ func (o Option) inRange(number float64) bool {
 		(number < high || o.Range[last] == ']' && number == high)
 }
 
-func (o Option) invalid(text string) error {
-	return &Error{Key: o.Key, Reason: strconv.Quote(text) + " is not valid; give " + o.Valid()}
+func (o Option) invalid(value string) error {
+	return &Error{Key: o.Key, Reason: strconv.Quote(value) + " is not valid; give " + o.Valid()}
+}
+
+// Current returns the option's value as text that Set reads back exactly.
+func (o Option) Current() string {
+	if o.isDuration() {
+		return fmt.Sprint(time.Duration(o.field.Int()).Seconds())
+	}
+	return fmt.Sprint(o.field.Interface())
 }

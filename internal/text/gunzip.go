@@ -25,7 +25,7 @@ func (e *SizeError) Error() string {
 func Gunzip(ctx context.Context, data []byte, maxBytes int64) (_ []byte, err error) {
 	defer halt.Catch(&err)
 	if !hasPrefix(data, "\x1f\x8b") {
-		return data, nil
+		return data, refuseArchive(data)
 	}
 	source := bytes.NewReader(data)
 	unpacked, err := inflate(halt.On(ctx), source, likelySize(data), maxBytes)
@@ -36,6 +36,24 @@ func Gunzip(ctx context.Context, data []byte, maxBytes int64) (_ []byte, err err
 		return nil, &SizeError{Max: maxBytes}
 	}
 	return unpacked, nil
+}
+
+// refuseArchive names the other kinds of compression, which a reader would report as garbled text.
+func refuseArchive(data []byte) error {
+	var kind string
+	switch {
+	case hasPrefix(data, "BZh") && hasPrefix(data[min(4, len(data)):], "1AY&SY"):
+		kind = "bzip2"
+	case hasPrefix(data, "\xfd7zXZ\x00"):
+		kind = "xz"
+	case hasPrefix(data, "\x28\xb5\x2f\xfd"):
+		kind = "zstd"
+	case hasPrefix(data, "PK\x03\x04"):
+		kind = "zip"
+	default:
+		return nil
+	}
+	return fmt.Errorf("the file is compressed by %s, and only gzip is read; unpack it first", kind)
 }
 
 func inflate(meter halt.Meter, source io.Reader, size, maxBytes int64) ([]byte, error) {

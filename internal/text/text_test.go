@@ -83,3 +83,11 @@ func FuzzUnpackAndDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestOtherArchivesAreRefusedByName(t *testing.T) {
+	for kind, magic := range map[string]string{"bzip2": "BZh91AY&SY", "xz": "\xfd7zXZ\x00", "zstd": "\x28\xb5\x2f\xfd", "zip": "PK\x03\x04"} {
+		if _, err := Gunzip(t.Context(), []byte(magic), 0); err == nil || !strings.Contains(err.Error(), "by "+kind) {
+			t.Errorf("%s: got %v", kind, err)
+		}
+	}
+}
