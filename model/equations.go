@@ -17,7 +17,7 @@ import (
 // or that has an inequality, a bound or an objective that depends on x.
 func Equations(p interior.Problem) (newton.System, error) {
 	d := p.Describe()
-	if err := checkSquare(d); err != nil {
+	if err := checkSquare(d, "solve the model as an optimisation problem"); err != nil {
 		return nil, fmt.Errorf("not a system of equations: %w", err)
 	}
 	if objectiveVaries(p) {
@@ -33,15 +33,15 @@ func Equations(p interior.Problem) (newton.System, error) {
 	return s, nil
 }
 
-func checkSquare(d *interior.Description) error {
-	const fix = "solve the model as an optimisation problem"
+// checkSquare says why the rows and bounds of d are no system of equations, and offers fix as the other way out.
+func checkSquare(d *interior.Description, fix string) error {
 	for i, lower := range d.RowLower {
 		if lower != d.RowUpper[i] {
 			return fmt.Errorf("row %s is not an equality; make it one, or %s", nameOrIndex(d.RowNames, i), fix)
 		}
 	}
 	if n, m := len(d.Start), len(d.RowLower); n != m {
-		return fmt.Errorf("it has %d equations in %d variables; give as many of each, or %s", m, n, fix)
+		return fmt.Errorf("it has %s in %s; give as many of each, or %s", counted(m, "equation"), counted(n, "variable"), fix)
 	}
 	for _, side := range [][]float64{d.Lower, d.Upper} {
 		if j := slices.IndexFunc(side, func(bound float64) bool { return !math.IsInf(bound, 0) }); j >= 0 {
@@ -49,6 +49,13 @@ func checkSquare(d *interior.Description) error {
 		}
 	}
 	return nil
+}
+
+func counted(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(count) + " " + noun
 }
 
 func nameOrIndex(names []string, i int) string {

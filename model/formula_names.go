@@ -29,7 +29,22 @@ func (p *formulaParser) name(t token) expr.Node {
 	if t.text == "pi" || t.text == "π" {
 		return p.graph.Const(math.Pi)
 	}
-	return p.failAt(t, "%.40q is not a declared variable%s", t.text, cmp.Or(suggestion(t.text, p.names), "; add it to the variables"))
+	return p.failAt(t, "%.40q is not a declared variable%s", t.text, cmp.Or(p.nameFix(t), "; add it to the variables"))
+}
+
+// nameFix guesses what an undeclared name was meant to be.
+func (p *formulaParser) nameFix(t token) string {
+	switch guess := suggestion(t.text, p.names); {
+	case p.at("."):
+		return "; write a function without its module, as in exp(x)"
+	case guess != "":
+		return guess
+	case t.text == "e":
+		return "; for a power of Euler's number write exp(...)"
+	case strings.EqualFold(t.text, "inf"), strings.EqualFold(t.text, "infinity"):
+		return "; leave out a side that has no bound"
+	}
+	return ""
 }
 
 // call reads the arguments of the function that t names.

@@ -25,6 +25,7 @@ type formulaParser struct {
 	names     []string
 	limits    Limits
 	meter     halt.Meter
+	equations bool // rows are equalities, whose "= 0" may be left out
 
 	source string
 	token  token
@@ -53,11 +54,19 @@ func (p *formulaParser) constraint(source string) (row expr.Node, lower, upper f
 	p.begin(source)
 	first := p.token
 	left := p.sum()
-	if p.token.kind == endToken {
+	switch {
+	case p.token.kind == endToken && p.equations:
+		return left, 0, 0
+	case p.token.kind == endToken:
 		p.failAt(p.token, "a constraint needs <=, >= or =")
+	case p.equations && (p.at("<=") || p.at(">=") || p.at("<") || p.at(">")):
+		p.failAt(p.token, "an equation cannot hold %s; write =, or list the equations as constraints", p.token.text)
 	}
 	relation := p.relation()
 	right := p.sum()
+	if relation == "=" && p.at("=") {
+		p.failAt(p.token, "a row takes one =; write two rows")
+	}
 	if p.atRelation() {
 		lower, upper = p.interval(p.bound(left, first), relation)
 		return right, lower, upper
@@ -239,6 +248,10 @@ func (p *formulaParser) unexpected(wanted string) expr.Node {
 		return p.failAt(t, "the formula ends where %s should come", wanted)
 	case p.at("<") || p.at(">"):
 		return p.failAt(t, "a strict inequality has no optimum on its boundary; write %s=", t.text)
+	case t.kind == nameToken && t.text == "and":
+		return p.failAt(t, "a formula holds one row; give each its own")
+	case foreignSignFix(t) != "":
+		return p.failAt(t, "%q is not read here; %s", t.text, foreignSignFix(t))
 	case t.kind != signToken || p.at("("):
 		return p.failAt(t, "an operator is missing before %.40q; write * to multiply", t.text)
 	default:

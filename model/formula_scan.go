@@ -24,7 +24,26 @@ type token struct {
 // signSpellings lists the other ways to write a sign, some of them a word processor's.
 var signSpellings = [...][2]string{
 	{"<=", "<="}, {">=", ">="}, {"==", "="}, {"**", "^"}, {"=<", "<="}, {"=>", ">="},
-	{"≤", "<="}, {"≥", ">="}, {"−", "-"}, {"×", "*"}, {"·", "*"},
+	{"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"⩾", ">="}, {"−", "-"}, {"–", "-"},
+	{"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"∗", "*"}, {"÷", "/"},
+}
+
+// foreignSignFix says what to write in place of a sign from another notation, or returns "".
+func foreignSignFix(t token) string {
+	for _, s := range [...]struct{ signs, fix string }{
+		{"⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "write a power with ^, as in x^2"},
+		{"[]{}", "group with ( and ), and put an index in the name, as in x1"},
+		{"|", "write abs(...)"},
+		{"√", "write sqrt(...)"},
+		{",", "write decimals with a point, and give each row its own formula"},
+		{";", "remove it, and give each row its own formula"},
+		{"!≠", "the only relations are <=, >= and ="},
+	} {
+		if t.kind == signToken && strings.Contains(s.signs, t.text) {
+			return s.fix
+		}
+	}
+	return ""
 }
 
 // scan returns the first token at or after offset, and the offset of its end.
@@ -51,7 +70,7 @@ func scan(source string, offset int) (t token, end int) {
 
 func nameLength(s string) int {
 	for at, r := range s {
-		if r != '_' && !unicode.IsLetter(r) && (at == 0 || !unicode.IsDigit(r) && !unicode.IsMark(r)) {
+		if r != '_' && !unicode.IsLetter(r) && (at == 0 || !unicode.IsDigit(r) && !unicode.IsMark(r) && (r < '₀' || r > '₉')) {
 			return at
 		}
 	}

@@ -20,6 +20,9 @@ type Formulas struct {
 	Objective   string // such as "x*y + exp(-x)"; empty for none
 	Maximize    bool
 	Constraints []Constraint
+	// Equations, in place of an objective and constraints, states a square system with no bounds,
+	// in which "x^2 - 2" means "x^2 - 2 = 0". The function [Equations] readies it for package newton.
+	Equations []Constraint
 }
 
 // Variable declares a name that formulas may use.
@@ -39,8 +42,12 @@ type Constraint struct {
 // that wraps a *SyntaxError or a *LimitError if a formula is at fault.
 func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Problem, err error) {
 	defer halt.Catch(&err)
-	if err := limits.check(len(f.Variables), len(f.Constraints), 0); err != nil {
+	if err := limits.check(len(f.Variables), len(f.Constraints)+len(f.Equations), 0); err != nil {
 		return nil, err
+	}
+	hasObjective := strings.TrimSpace(f.Objective) != ""
+	if len(f.Equations) > 0 && (hasObjective || len(f.Constraints) > 0) {
+		return nil, fieldErrorf("equations", "they cannot come with an objective or constraints; list them among the constraints")
 	}
 	d := interior.Description{Name: f.Name, Maximize: f.Maximize}
 	p := formulaParser{meter: halt.On(ctx), limits: limits, variables: make(map[string]int, len(f.Variables))}
@@ -49,23 +56,40 @@ func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Probl
 	}
 	p.names = d.Names
 	objective := p.graph.Const(0)
-	if strings.TrimSpace(f.Objective) != "" {
+	if hasObjective {
 		if objective = p.objective(f.Objective); p.err != nil {
 			return nil, &FieldError{Field: "objective", Err: p.err}
 		}
 	}
-	rows := make([]expr.Node, len(f.Constraints))
+	rows, err := f.parseRows(&d, &p)
+	if err != nil {
+		return nil, err
+	}
+	if len(f.Equations) > 0 {
+		if err := checkSquare(&d, "list the equations as constraints"); err != nil {
+			return nil, &FieldError{Field: "equations", Err: err}
+		}
+	}
+	return compile(ctx, d, &p.graph, objective, rows, limits)
+}
+
+func (f *Formulas) parseRows(d *interior.Description, p *formulaParser) ([]expr.Node, error) {
+	list, field := f.Constraints, "constraints"
+	if len(f.Equations) > 0 {
+		list, field, p.equations = f.Equations, "equations", true
+	}
+	rows := make([]expr.Node, len(list))
 	d.RowLower, d.RowUpper = make([]float64, len(rows)), make([]float64, len(rows))
-	for i, c := range f.Constraints {
+	for i, c := range list {
 		if rows[i], d.RowLower[i], d.RowUpper[i] = p.constraint(c.Formula); p.err != nil {
-			return nil, &FieldError{Field: fmt.Sprintf("constraints[%d].formula", i), Err: p.err}
+			return nil, &FieldError{Field: fmt.Sprintf("%s[%d].formula", field, i), Err: p.err}
 		}
 		d.RowNames = append(d.RowNames, c.Name)
 	}
 	if !slices.ContainsFunc(d.RowNames, func(name string) bool { return name != "" }) {
 		d.RowNames = nil
 	}
-	return compile(ctx, d, &p.graph, objective, rows, limits)
+	return rows, nil
 }
 
 func (f *Formulas) declareVariables(d *interior.Description, index map[string]int, meter *halt.Meter) error {

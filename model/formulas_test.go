@@ -34,6 +34,7 @@ func TestFormulasFollowTheRulesOfArithmetic(t *testing.T) {
 		"x + y*x": 8, "x - y - 1": -2, "y/x/x": 0.75, "-x^2": -4, "x^y^2": 512, "x**-1": 0.5, "(x + y)*x": 10,
 		"x - -y": 5, "x^-y*8": 1, "1.5e1 + .5 + 2. + 1E-1*x": 17.7, "\tx\r\n× y − 1": 5, "cos(pi*y)": -1,
 		"max(x, y, 1) - min(x, y)": 1, "pow(y, x) + abs(-x)": 11, "ln(exp(x)) + log10(100)": 4, "atan2(x, x)": math.Pi / 4,
+		"x⋅y ÷ 4 – x∗x": -2.5,
 	} {
 		if got := denseAt(t, mustCompile(t, inXY(formula)), 2, 3).objective; math.Abs(got-want) > 1e-13 {
 			t.Errorf("%q is %v; want %v", formula, got, want)
@@ -67,21 +68,28 @@ func TestFormulasAreDifferentiatedExactly(t *testing.T) {
 
 func TestAFormulaErrorPointsAtItsColumn(t *testing.T) {
 	for formula, want := range map[string]string{
-		"x + <= 1":      `column 5: expected a number, a name or (, not "<="`,
-		"2x <= 1":       `column 2: an operator is missing before "x"`,
-		"x × yy <= 1":   `column 5: "yy" is not a declared variable; did you mean y?`,
-		"sine(x) = 0":   `column 1: "sine" is not a function; did you mean sin?`,
-		"x(y) = 0":      "column 2: x is a variable",
-		"sin x = 0":     "column 1: sin is a function",
-		"exp(x, y) = 1": "column 1: exp takes one argument, not 2",
-		"1 = (x + y":    "column 5: this ( is never closed",
-		"1 = x + y)":    "column 10: this ) closes nothing",
-		"x < 1":         "column 3: a strict inequality",
-		"x + y":         "column 6: a constraint needs <=, >= or =",
-		"x <=":          "column 5: the formula ends",
-		"0 <= x >= 1":   "column 8: a two-sided constraint",
-		"0 <= x <= y":   "column 11: the ends of a two-sided constraint",
-		"x = 1e999":     "column 5: 1e999 is too large",
+		"x + <= 1":        `column 5: expected a number, a name or (, not "<="`,
+		"2x <= 1":         `column 2: an operator is missing before "x"`,
+		"x × yy <= 1":     `column 5: "yy" is not a declared variable; did you mean y?`,
+		"sine(x) = 0":     `column 1: "sine" is not a function; did you mean sin?`,
+		"x(y) = 0":        "column 2: x is a variable",
+		"sin x = 0":       "column 1: sin is a function",
+		"exp(x, y) = 1":   "column 1: exp takes one argument, not 2",
+		"1 = (x + y":      "column 5: this ( is never closed",
+		"1 = x + y)":      "column 10: this ) closes nothing",
+		"x < 1":           "column 3: a strict inequality",
+		"x + y":           "column 6: a constraint needs <=, >= or =",
+		"x <=":            "column 5: the formula ends",
+		"0 <= x >= 1":     "column 8: a two-sided constraint",
+		"0 <= x <= y":     "column 11: the ends of a two-sided constraint",
+		"x² <= 1":         `column 2: "²" is not read here; write a power with ^`,
+		"|x| <= 1":        `column 1: "|" is not read here; write abs(...)`,
+		"e^x <= 1":        `column 1: "e" is not a declared variable; for a power of Euler's number write exp`,
+		"np.exp(x) = 1":   `column 1: "np" is not a declared variable; write a function without its module`,
+		"x <= inf":        `column 6: "inf" is not a declared variable; leave out`,
+		"x = 1 and y = 1": "column 7: a formula holds one row",
+		"x = y = 1":       "column 7: a row takes one =",
+		"x = 1e999":       "column 5: 1e999 is too large",
 	} {
 		_, err := inXY("", formula).Problem(t.Context(), Limits{})
 		if want = "constraints[0].formula: " + want; !errors.As(err, new(*SyntaxError)) || !strings.HasPrefix(err.Error(), want) {
@@ -115,8 +123,24 @@ func TestNestingIsLimitedButLengthIsNot(t *testing.T) {
 	}
 }
 
+func inEquations(first, second string) *Formulas {
+	return &Formulas{Variables: []Variable{{Name: "x₁"}, {Name: "y"}}, Equations: []Constraint{{Formula: first}, {Formula: second}}}
+}
+
+func TestAnEquationErrorPointsAtWhatWasWritten(t *testing.T) {
+	for formula, want := range map[string]string{
+		"y +": "column 4: the formula ends", "(y + 1": "column 1: this ( is never closed",
+		"y ≤ 1": "column 3: an equation cannot hold <=", "y < 1": "column 3: an equation cannot hold <",
+	} {
+		_, err := inEquations("y", formula).Problem(t.Context(), Limits{})
+		if want = "equations[1].formula: " + want; err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%q: got %v; want %s", formula, err, want)
+		}
+	}
+}
+
 func TestEquationsMoveTheRightSideOver(t *testing.T) {
-	system, err := Equations(mustCompile(t, inXY("7", "x^2 = 1", "x = y")))
+	system, err := Equations(mustCompile(t, inEquations("x₁^2 = 1", "x₁ - y")))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -130,14 +154,20 @@ func TestEquationsMoveTheRightSideOver(t *testing.T) {
 	}
 }
 
+func TestAConstantObjectiveLeavesASystemSquare(t *testing.T) {
+	if _, err := Equations(mustCompile(t, inXY("7", "x^2 = 1", "x = y"))); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestEquationsRefuseOtherProblemsWithTheReason(t *testing.T) {
 	bounded := inXY("", "x = 1", "y = 1")
 	bounded.Variables[1].Lower = new(0.0)
 	for want, f := range map[string]*Formulas{
-		"1 equations in 2 variables": inXY("", "x = 1"),
-		"row 1 is not an equality":   inXY("", "x = 1", "y <= 1"),
-		`variable "y" has a bound`:   bounded,
-		"has an objective":           inXY("(x - y)^2", "x = 1", "y = 1"), // flat at the start
+		"1 equation in 2 variables": inXY("", "x = 1"),
+		"row 1 is not an equality":  inXY("", "x = 1", "y <= 1"),
+		`variable "y" has a bound`:  bounded,
+		"has an objective":          inXY("(x - y)^2", "x = 1", "y = 1"), // flat at the start
 	} {
 		if _, err := Equations(mustCompile(t, f)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)

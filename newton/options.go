@@ -53,5 +53,8 @@ func (o Options) check() error {
 	if o.Eta > o.EtaMax {
 		return &option.Error{Key: "eta", Reason: "it exceeds eta_max; lower it or raise eta_max"}
 	}
+	if o.Preconditioner != PreconditionerILU && o.Inner != InnerGMRES {
+		return &option.Error{Key: "preconditioner", Reason: "only GMRES uses it; add inner=gmres"}
+	}
 	return nil
 }

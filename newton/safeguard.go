@@ -7,8 +7,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/saddle/saddle/internal/vector"
 )
 
 const (
@@ -114,31 +112,4 @@ func (s *solver) escape(ctx context.Context, it *Iteration) (moved bool, err err
 		}
 	}
 	return false, nil
-}
-
-// diagnose says why no regularised step reduces ‖F‖.
-func (s *solver) diagnose() *verdict {
-	const roundingErrors, flat = 100 * 0x1p-52, 1e-3
-	j, at, terms := s.jacobian.matrix, s.current, s.rhs
-	clear(terms)
-	stationary := true
-	for column, x := range at.x {
-		rows, values := j.Column(column)
-		slope := 0.0 // of ‖F‖
-		for k, i := range rows {
-			terms[i] += math.Abs(values[k] * x)
-			slope += values[k] * (at.f[i] / at.norm)
-		}
-		// F is orthogonal to the column, or the column is too small to matter.
-		stationary = stationary && math.Abs(slope) <= flat*max(vector.Norm(values), at.norm/max(1, math.Abs(x)))
-	}
-	switch {
-	case at.norm <= roundingErrors*vector.Norm(terms):
-		return &verdict{Stalled, "what is left of F is rounding error, so raise tol or scale the rows"}
-	case stationary:
-		return &verdict{LocalMinimum, "stopped at a local minimum of ‖F‖ that is not a root, so try another start"}
-	case s.system.undefined != "":
-		return s.rejected()
-	}
-	return &verdict{Stalled, "no step reduces ‖F‖, so F may be noisy or not smooth here, or the Jacobian wrong (try check_derivatives)"}
 }

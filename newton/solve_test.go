@@ -220,6 +220,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		"changed the len":  {system: hooked{Func: good, evaluate: func(e *Evaluation) error { e.Rows = nil; return nil }}},
 		"theta_min":        {good, "theta_min=0.9"},
 		"eta_max":          {good, "eta=0.95"},
+		"add inner=gmres":  {good, "preconditioner=none"},
 		"auto or gmres":    {Func{Start: make([]float64, 5000), F: good.F}, "inner=direct"},
 	} {
 		if _, err := Solve(t.Context(), c.system, options(t, c.settings), Observer{}); err == nil || !strings.Contains(err.Error(), want) {
