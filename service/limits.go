@@ -16,7 +16,7 @@ type Limits struct {
 	UploadBytes   Bytes         // --max-upload-size: a request once it is joined and parsed, and a file once it is decompressed
 	Variables     int           // --max-variables: of one problem
 	Rows          int           // --max-rows: of one problem
-	Nonzeros      int           // --max-nonzeros: of one matrix
+	Entries       int           // --max-entries: of one matrix
 	Depth         int           // --max-depth: of one expression
 	FactorBytes   Bytes         // --max-factor-memory: the factors of one solve
 	MemoryBytes   Bytes         // --max-memory: the requests, workspaces and factors of all solves together

@@ -13,7 +13,7 @@ import (
 const natsVariable = "SADDLE_NATS_URL"
 
 func addLimitFlags(flags *pflag.FlagSet, limits *service.Limits) {
-	for _, entry := range (*limit.Limits)(limits).Entries() {
+	for _, entry := range (*limit.Limits)(limits).List() {
 		help := "limit on the " + entry.Help
 		switch value := entry.Value.(type) {
 		case *int:

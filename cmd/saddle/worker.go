@@ -26,7 +26,7 @@ func newWorkerCommand() *cobra.Command {
 	limits := pflag.NewFlagSet("", pflag.ContinueOnError)
 	addLimitFlags(limits, &p.config.Limits)
 	for _, name := range []string{
-		limit.UploadFlag, limit.VariablesFlag, limit.RowsFlag, limit.NonzerosFlag, limit.DepthFlag, limit.FactorFlag, limit.MemoryFlag, limit.SolveTimeFlag,
+		limit.UploadFlag, limit.VariablesFlag, limit.RowsFlag, limit.EntriesFlag, limit.DepthFlag, limit.FactorFlag, limit.MemoryFlag, limit.SolveTimeFlag,
 	} {
 		flags.AddFlag(limits.Lookup(name))
 	}

@@ -28,7 +28,7 @@ func (e Engine) Capabilities() *pb.GetCapabilitiesResponse {
 	for _, example := range model.Examples() {
 		c.Examples = append(c.Examples, &pb.ExampleInfo{Name: example.Name, Description: example.Description})
 	}
-	for _, entry := range e.Limits.Entries() {
+	for _, entry := range e.Limits.List() {
 		value, unit := entry.Number()
 		c.Limits = append(c.Limits, &pb.LimitInfo{Flag: "--" + entry.Flag, Value: value, Unit: unit, Description: entry.Help})
 	}

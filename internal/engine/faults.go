@@ -56,7 +56,7 @@ func solverFault(err error) error {
 }
 
 var flagOfLimit = map[string]string{
-	"variables": limit.VariablesFlag, "rows": limit.RowsFlag, "entries": limit.NonzerosFlag, "depth": limit.DepthFlag,
+	"variables": limit.VariablesFlag, "rows": limit.RowsFlag, "entries": limit.EntriesFlag, "depth": limit.DepthFlag,
 }
 
 // modelFault gives an error from package model its code. Rename turns the

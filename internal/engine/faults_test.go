@@ -125,13 +125,13 @@ func TestEachLimitNamesItsFlagAndCostsLittle(t *testing.T) {
 		return &pb.SolveRequest{Problem: &pb.SolveRequest_File{File: &pb.File{Content: content}}}
 	}
 	const hugeHeader = "g3 1 1 0\n 2000000000 0 1 0 0\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 0 0\n 0 0\n 0 0 0 0 0\n"
-	e := Engine{Evaluate: silent, Limits: limit.Limits{UploadBytes: 1 << 20, Variables: 1e6, Rows: 500, Nonzeros: 1e5, Depth: 20, FactorBytes: 1024}}
+	e := Engine{Evaluate: silent, Limits: limit.Limits{UploadBytes: 1 << 20, Variables: 1e6, Rows: 500, Entries: 1e5, Depth: 20, FactorBytes: 1024}}
 	for request, flag := range map[*pb.SolveRequest]string{
 		parse(t, `{"blocks": {"variables": {"count": 2000000000}}}`): limit.VariablesFlag,
 		parse(t, `{"example": {"name": "P1", "grid": 5000}}`):        limit.VariablesFlag,
 		parse(t, `{"example": {"name": "P1", "grid": 30}}`):          limit.RowsFlag,
 		parse(t, `{"example": {"name": "P1", "grid": 10}}`):          limit.FactorFlag,
-		parse(t, `{"callbacks": {"variables": {"count": 900000}}}`):  limit.NonzerosFlag,
+		parse(t, `{"callbacks": {"variables": {"count": 900000}}}`):  limit.EntriesFlag,
 		file(zeros.Bytes()):      limit.UploadFlag,
 		file([]byte(hugeHeader)): limit.VariablesFlag,
 		parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("sin(", 30)+"x"+strings.Repeat(")", 30)+`"}}`): limit.DepthFlag,
@@ -164,7 +164,7 @@ func TestAPanicFailsOnlyItsSolve(t *testing.T) {
 	}
 }
 
-var fuzzLimits = limit.Limits{UploadBytes: 1 << 20, Variables: 200, Rows: 200, Nonzeros: 5000, Depth: 50, FactorBytes: 1 << 24, SolveTime: 20 * time.Millisecond}
+var fuzzLimits = limit.Limits{UploadBytes: 1 << 20, Variables: 200, Rows: 200, Entries: 5000, Depth: 50, FactorBytes: 1 << 24, SolveTime: 20 * time.Millisecond}
 
 func wantNoPanic(t *testing.T, err error) {
 	if fault, ok := errors.AsType[*PanicError](err); ok {

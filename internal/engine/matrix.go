@@ -105,5 +105,5 @@ func (e Engine) admit(variables, rows, entries int) error {
 }
 
 func (e Engine) checkEntries(field string, entries int) error {
-	return limit.Check(entries, e.Limits.Nonzeros, limit.NonzerosFlag, field+" has %d entries")
+	return limit.Check(entries, e.Limits.Entries, limit.EntriesFlag, field+" has %d entries")
 }

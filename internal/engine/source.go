@@ -38,7 +38,7 @@ func (e Engine) load(ctx context.Context, request *pb.SolveRequest) (source, err
 
 func (e Engine) modelLimits() model.Limits {
 	l := e.Limits
-	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Nonzeros, Depth: l.Depth}
+	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Entries, Depth: l.Depth}
 }
 
 func (e Engine) loadExample(ctx context.Context, x *pb.Example) (source, error) {

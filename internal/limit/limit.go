@@ -17,7 +17,7 @@ type Limits struct {
 	UploadBytes   Bytes         // a request once it is joined and parsed, and a file once it is decompressed
 	Variables     int           // of one problem
 	Rows          int           // of one problem
-	Nonzeros      int           // of one matrix
+	Entries       int           // of one matrix
 	Depth         int           // of one expression
 	FactorBytes   Bytes         // the factors of one solve
 	MemoryBytes   Bytes         // the requests, workspaces and factors of all solves together
@@ -35,7 +35,7 @@ const (
 	UploadFlag    = "max-upload-size"
 	VariablesFlag = "max-variables"
 	RowsFlag      = "max-rows"
-	NonzerosFlag  = "max-nonzeros"
+	EntriesFlag   = "max-entries"
 	DepthFlag     = "max-depth"
 	FactorFlag    = "max-factor-memory"
 	MemoryFlag    = "max-memory"
@@ -52,7 +52,7 @@ func Default() Limits {
 	memory := machineMemory()
 	return Limits{
 		MessageBytes: 256 << 20, UploadBytes: 1 << 30,
-		Variables: 10_000_000, Rows: 10_000_000, Nonzeros: 200_000_000, Depth: 100_000,
+		Variables: 10_000_000, Rows: 10_000_000, Entries: 200_000_000, Depth: 100_000,
 		FactorBytes: memory / 2, MemoryBytes: memory / 4 * 3,
 		SolveTime: 24 * time.Hour, ClientTimeout: 10 * time.Minute,
 		Solves: max(16, 4*runtime.GOMAXPROCS(0)), Queue: 1024, Rate: 10_000, Jobs: 100_000,
@@ -65,14 +65,14 @@ type Entry struct {
 	Value      any // a *Bytes, an *int or a *time.Duration
 }
 
-// Entries lists the limits, bound to the fields of l.
-func (l *Limits) Entries() []Entry {
+// List returns the limits, bound to the fields of l.
+func (l *Limits) List() []Entry {
 	return []Entry{
 		{MessageFlag, "size of one gRPC message", &l.MessageBytes},
 		{UploadFlag, "size of a request once joined and parsed, and of a file once decompressed", &l.UploadBytes},
 		{VariablesFlag, "variables of a problem", &l.Variables},
 		{RowsFlag, "rows of a problem", &l.Rows},
-		{NonzerosFlag, "entries of a Jacobian, a Hessian or a KKT block", &l.Nonzeros},
+		{EntriesFlag, "stored entries of a Jacobian, a Hessian or a KKT block", &l.Entries},
 		{DepthFlag, "nesting of an expression", &l.Depth},
 		{FactorFlag, "memory of the factors of one solve", &l.FactorBytes},
 		{MemoryFlag, "memory of all requests, workspaces and factors together", &l.MemoryBytes},
@@ -99,7 +99,7 @@ func (e Entry) Number() (value float64, unit string) {
 
 // Validate reports the first limit that makes no sense.
 func (l Limits) Validate() error {
-	for _, e := range l.Entries() {
+	for _, e := range l.List() {
 		if value, _ := e.Number(); value < 0 {
 			return fmt.Errorf("--%s is negative; give 0 for no limit", e.Flag)
 		}
