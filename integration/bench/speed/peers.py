@@ -1,6 +1,7 @@
 """Builds saddle and installs its peers, each as a command that speaks the AMPL protocol."""
 
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -10,6 +11,11 @@ ROOT = Path(__file__).resolve().parents[3]
 SHARED = ROOT.parent / "shared"
 DEBIAN = ["coinor-libipopt-dev", "libamplsolver-dev", "libopenblas-dev"]
 WHEELS = ["casadi==3.8.2", "pounce-solver==0.13.0"]
+CONDA = ["ipopt=3.14.19"]
+# The first is conda-forge's build. The casadi wheel's starts sooner, but its BLAS has no AVX.
+IPOPTS = {"Ipopt 3.14": "ipopt314_nl", "Ipopt 3.11": "ipopt_nl", "casadi's Ipopt": "casadi_nl"}
+TUNED_IPOPTS = ("Ipopt 3.14", "Ipopt 3.11")
+PEER_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -27,61 +33,65 @@ class Solver:
 
 @dataclass(frozen=True)
 class Toolbox:
-    """Everything that a benchmark runs."""
+    """The folder of everything that a benchmark runs."""
 
-    saddle: Path
-    judge: Path
-    debian: Path
-    current: Path
-    pounce: Path
+    folder: Path
+
+    @property
+    def saddle(self) -> Path:
+        return self.folder / "saddle"
+
+    @property
+    def judge(self) -> Path:
+        return self.folder / "check_sol"
 
     def ours(self, *options: str) -> Solver:
         return Solver("saddle", self.saddle, options)
 
     def ipopt(self, name: str, ordering: int) -> Solver:
-        executable = self.debian if name == "Ipopt 3.11" else self.current
         # Widened bounds fail the judge on some models, and cost nothing to switch off.
         options = (f"mumps_pivot_order={ordering}", "bound_relax_factor=0")
-        return Solver(name, executable, options, {"OPENBLAS_NUM_THREADS": "1"})
+        return Solver(name, self.folder / IPOPTS[name], options, dict.fromkeys(PEER_THREADS, "1"))
 
-    def pounce_solver(self) -> Solver:
-        return Solver("POUNCE", self.pounce)
-
-    def peers(self, orderings: tuple[int, ...]) -> list[Solver]:
-        ipopts = [self.ipopt(name, o) for name in ("Ipopt 3.14", "Ipopt 3.11") for o in orderings]
-        return [*ipopts, self.pounce_solver()]
+    def pounce(self) -> Solver:
+        return Solver("POUNCE", self.folder / "pounce")
 
 
 def install(folder: Path) -> Toolbox:
     """Builds saddle afresh, and the peers if they are not in folder yet."""
     folder.mkdir(parents=True, exist_ok=True)
-    tools = Toolbox(*(folder / name for name in ("saddle", "check_sol", "ipopt_nl", "ipopt314_nl", "pounce")))
+    tools = Toolbox(folder)
     build = ["go", "build", "-o", str(tools.saddle), "./cmd/saddle"]
     subprocess.run(build, cwd=ROOT, env=os.environ | {"CGO_ENABLED": "0"}, check=True)
-    if tools.pounce.exists():
+    if tools.pounce().executable.exists():
         return tools
+    if not shutil.which("micromamba"):
+        raise SystemExit("micromamba is not on the PATH; install it, since it fetches Ipopt 3.14")
 
     if subprocess.run(["dpkg", "-s", *DEBIAN], capture_output=True, check=False).returncode:
         subprocess.run(["apt-get", "update"], check=True)
         subprocess.run(["apt-get", "install", "-y", *DEBIAN], check=True)
     subprocess.run(["sh", SHARED / "tools/build.sh", folder], check=True)
-    wheels = folder / "wheels"
+    conda, wheels = folder / "conda", folder / "wheels"
+    subprocess.run(["micromamba", "create", "-q", "-y", "-p", conda, "-c", "conda-forge", *CONDA], check=True)
+    link_against(conda / "include", conda / "lib", folder / IPOPTS["Ipopt 3.14"])
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", wheels, *WHEELS], check=True)
-    link_against(wheels / "casadi", tools.current)
+    link_against(wheels / "casadi/include", wheels / "casadi", folder / IPOPTS["casadi's Ipopt"])
     # The wheel's own entry point starts Python first, which is no part of the solver.
     binary = wheels / "pounce/bin/pounce"
     binary.chmod(0o755)
-    tools.pounce.symlink_to(binary)
+    tools.pounce().executable.symlink_to(binary)
     return tools
 
 
-def link_against(casadi: Path, executable: Path) -> None:
-    """Compiles the same .nl driver against the Ipopt inside the casadi wheel."""
+def link_against(headers: Path, libraries: Path, executable: Path) -> None:
+    """Compiles the same .nl driver against another Ipopt."""
     subprocess.run(
         [
             *("gcc", "-O2", "-w", "-DNO_STDIO1", "-isystem", "/usr/include/ampl-netlib-solvers"),
-            *("-isystem", casadi / "include/coin-or", "-o", executable, SHARED / "tools/ipopt_nl.c"),
-            *(f"-L{casadi}", f"-Wl,--disable-new-dtags,-rpath,{casadi}", "-lipopt", "-lamplsolver", "-lm", "-ldl"),
+            *("-isystem", headers / "coin-or", "-o", executable, SHARED / "tools/ipopt_nl.c"),
+            *(f"-L{libraries}", f"-Wl,--disable-new-dtags,-rpath,{libraries}"),
+            *("-lipopt", "-lamplsolver", "-lm", "-ldl"),
         ],
         check=True,
     )

@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 import models
-from peers import Solver, Toolbox, install
+from peers import IPOPTS, TUNED_IPOPTS, Solver, Toolbox, install
 from timing import Run, clock, race, solve, tune, with_threads
 
 HOUR = 3600.0
@@ -41,9 +41,8 @@ class Bench:
     folder: Path
     rounds: int
 
-    def tuned_peers(self, sample: Path) -> list[Solver]:
-        ipopts = [tune(self.tools, name, sample) for name in ("Ipopt 3.14", "Ipopt 3.11")]
-        return [*ipopts, self.tools.pounce_solver()]
+    def tuned_peers(self, sample: Path, iterations: int = 5) -> list[Solver]:
+        return [*(tune(self.tools, name, sample, iterations) for name in TUNED_IPOPTS), self.tools.pounce()]
 
     def compare(self, files: list[Path], peers: list[Solver], limit: float, least: float = 0) -> None:
         """Prints a row for each model that takes the best peer over `least` seconds, then their mean."""
@@ -91,15 +90,17 @@ class Bench:
         self.compare(files, self.tuned_peers(files[0]), HOUR)
 
     def corpus(self) -> None:
-        self.compare(models.slow_candidates(self.folder), self.tools.peers((0, 5)), 10, least=0.2)
+        ipopts = [self.tools.ipopt(*choice) for choice in (("Ipopt 3.14", 0), ("Ipopt 3.14", 5), ("Ipopt 3.11", 0))]
+        self.compare(models.slow_candidates(self.folder), [*ipopts, self.tools.pounce()], 10, least=0.2)
 
     def small(self) -> None:
-        self.compare(models.hock_schittkowski(self.folder), self.tools.peers((0,)), 10)
+        ipopts = [self.tools.ipopt(name, 0) for name in IPOPTS]
+        self.compare(models.hock_schittkowski(self.folder), [*ipopts, self.tools.pounce()], 10)
 
     def cube(self) -> None:
-        peers = self.tuned_peers(models.cube(self.folder, 20))
+        model = models.cube(self.folder, 40)
         # Only here are the fronts large enough for a second BLAS thread to pay.
-        self.compare([models.cube(self.folder, 40)], [with_threads(peer, 2) for peer in peers], HOUR)
+        self.compare([model], [with_threads(peer, 2) for peer in self.tuned_peers(model, iterations=1)], HOUR)
 
     def iteration(self) -> None:
         """One outer iteration on one thread. Ours is the mean in mode paper, set-up included.
