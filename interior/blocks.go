@@ -3,6 +3,7 @@ package interior
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/saddle/saddle/sparse"
 )
@@ -16,20 +17,30 @@ type Blocks struct {
 
 // KKTResult holds the solution of a KKT system for each right-hand side.
 type KKTResult struct {
-	Inner      InnerName
-	Solutions  [][]float64
-	Residuals  []float64 // ‖K·solution − rhs‖₂
-	Iterations []int
-	Converged  bool            // every residual is at most Options.Tol times the norm of its right-hand side
-	Inertia    *sparse.Inertia // nil if the inner solver does not reveal it
+	Inner     InnerName
+	Solutions []KKTSolution
+	Converged bool            // every residual is at most Options.Tol times the norm of its right-hand side
+	Inertia   *sparse.Inertia // nil if the inner solver does not reveal it
+}
+
+// KKTSolution answers one right-hand side.
+type KKTSolution struct {
+	Step         []float64 // length n+m
+	ResidualNorm float64   // ‖K·Step − rhs‖₂
+	Iterations   int
+}
+
+// KKTProgress reports one inner iteration.
+type KKTProgress struct {
+	RightHandSide int // from 0
+	Iteration     int // from 1
+	ResidualNorm  float64
 }
 
 // SolveKKT solves one KKT system for each right-hand side of length n+m, with the
 // inner solver that opts names. It reports each inner iteration to progress, if that is not nil.
 // Missing the tolerance is a result; the end of ctx or of Options.MaxCPUTime is an error.
-func SolveKKT(
-	ctx context.Context, blocks Blocks, rhs [][]float64, opts Options, progress func(rhs, iteration int, residual float64),
-) (KKTResult, error) {
+func SolveKKT(ctx context.Context, blocks Blocks, rhs [][]float64, opts Options, progress func(KKTProgress)) (KKTResult, error) {
 	opts, err := opts.resolved()
 	if err != nil {
 		return KKTResult{}, err
@@ -48,8 +59,9 @@ func SolveKKT(
 	if err != nil {
 		return KKTResult{}, err
 	}
-	if d, ok := inner.(interface{ insistOnPivoting() }); ok {
-		d.insistOnPivoting() // a shifted factor would hide zero eigenvalues from the inertia
+	whole := directIn(inner)
+	if whole != nil {
+		whole.pivotFor = math.MaxInt // a shifted factor would hide zero eigenvalues from the inertia
 	}
 	if _, err := inner.Update(ctx); err != nil {
 		return KKTResult{}, err
@@ -59,18 +71,18 @@ func SolveKKT(
 		x, iterations, tol := make([]float64, k.Cols), 0, opts.Tol*norm2(b)
 		_, err := inner.Solve(ctx, x, b, tol, func(residual float64) {
 			if iterations++; progress != nil {
-				progress(index, iterations, residual)
+				progress(KKTProgress{index, iterations, residual})
 			}
 		})
 		if err != nil {
 			return KKTResult{}, err
 		}
 		residual := k.residual(make([]float64, k.Cols), x, b)
-		result.Solutions, result.Residuals = append(result.Solutions, x), append(result.Residuals, residual)
-		result.Iterations, result.Converged = append(result.Iterations, iterations), result.Converged && residual <= tol
+		result.Solutions = append(result.Solutions, KKTSolution{x, residual, iterations})
+		result.Converged = result.Converged && residual <= tol
 	}
-	if d, ok := inner.(interface{ exactInertia() sparse.Inertia }); ok {
-		result.Inertia = new(d.exactInertia())
+	if whole != nil {
+		result.Inertia = new(whole.inertia)
 	}
 	return result, nil
 }

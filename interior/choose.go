@@ -52,12 +52,24 @@ func (c *chosen) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 	return d.Solve(ctx, dst, rhs, tol, progress)
 }
 
+// directIn returns the factorisation of the whole matrix that inner works with, or nil.
+func directIn(inner InnerSolver) *direct {
+	switch solver := inner.(type) {
+	case *chosen:
+		return directIn(solver.InnerSolver)
+	case *gmres:
+		return solver.direct
+	case *direct:
+		return solver
+	default:
+		return nil
+	}
+}
+
 // leaveSinglePrecision has the next factorisations reveal the inertia.
 func leaveSinglePrecision(inner InnerSolver) {
-	if c, ok := inner.(*chosen); ok {
-		if d, ok := c.InnerSolver.(*direct); ok {
-			d.single = false
-		}
+	if d := directIn(inner); d != nil {
+		d.single = false
 	}
 }
 

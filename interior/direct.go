@@ -25,11 +25,10 @@ type direct struct {
 	factor  interface{ Solve([]float64) } // whichever is current, or nil after a breakdown
 	inertia sparse.Inertia
 
-	single            bool  // large fronts are updated in single precision, until that first fails
-	sturdy            bool  // the usual shift was lost to cancellation
-	pivotFor, penalty int   // how many more matrices get pivoting, and how many the next failure adds
-	snowballed        bool  // pivoting filled in without limit, so it is not tried again
-	reserved          int64 // for the pivoted factor
+	single            bool // large fronts are updated in single precision, until that first fails
+	sturdy            bool // the usual shift was lost to cancellation
+	pivotFor, penalty int  // how many more matrices get pivoting, and how many the next failure adds
+	snowballed        bool // pivoting filled in without limit, so it is not tried again
 }
 
 func newDirect(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
@@ -54,10 +53,6 @@ func analyze(ctx context.Context, upper *sparse.Pattern, pairs [][2]int32, opts 
 	}
 	return symbolic, err
 }
-
-func (d *direct) insistOnPivoting() { d.pivotFor = 1 << 30 }
-
-func (d *direct) exactInertia() sparse.Inertia { return d.inertia }
 
 func (d *direct) Update(ctx context.Context) (Curvature, error) {
 	if d.pivotFor > 0 {
@@ -128,7 +123,7 @@ func (d *direct) fallBack(ctx context.Context) (Curvature, error) {
 func (d *direct) factorizePivoted(ctx context.Context) (Curvature, error) {
 	if d.pivoted == nil {
 		d.pivoted = d.symbolic.NewPivotedLDL(d.opts.Threads)
-		d.pivoted.Threshold, d.pivoted.Reserve = 1e-6, d.reserve
+		d.pivoted.Threshold, d.pivoted.Reserve = 1e-6, d.opts.Reserve
 	}
 	d.scaled.update(d.k)
 	var err error
@@ -139,16 +134,6 @@ func (d *direct) factorizePivoted(ctx context.Context) (Curvature, error) {
 	}
 	err = d.adopt(d.pivoted, err)
 	return d.curvature(), err
-}
-
-// reserve passes on the growth of the pivoted factor.
-func (d *direct) reserve(total int64) error {
-	growth := total - d.reserved
-	if d.opts.Reserve == nil || growth <= 0 {
-		return nil
-	}
-	d.reserved = total
-	return d.opts.Reserve(growth)
 }
 
 func (d *direct) adopt(factor interface{ Solve([]float64) }, err error) error {

@@ -5,6 +5,7 @@ import "context"
 // InnerSolver solves the linear systems of one solve. Its matrix keeps one
 // pattern throughout, and changes its values only before a call to Update.
 // Both methods return what the solver knows so far of the matrix's curvature.
+// No method will be added to it.
 type InnerSolver interface {
 	// Update takes in the matrix's new values. Solve may follow, whatever the curvature.
 	Update(ctx context.Context) (Curvature, error)
@@ -38,6 +39,7 @@ const (
 	InnerPCG      InnerName = "pcg"      // conjugate gradients under a constraint preconditioner
 	InnerMINRES   InnerName = "minres"   // MINRES under a block preconditioner
 	InnerGMRES    InnerName = "gmres"    // GMRES under the factor of an earlier matrix
+	InnerCustom   InnerName = "custom"   // reported for Options.NewInner, and never a choice
 )
 
 // innerSolvers is the registry. Option checks, help and the conformance test all range over it.
@@ -83,7 +85,7 @@ func (o Options) nameOf(inner InnerSolver) InnerName {
 	}
 	switch {
 	case o.NewInner != nil:
-		return "custom"
+		return InnerCustom
 	case o.Inner == InnerAuto:
 		return InnerDirect
 	default:

@@ -71,12 +71,12 @@ func TestEveryInnerSolverAgreesWithADenseSolve(t *testing.T) {
 			opts := interior.DefaultOptions()
 			opts.Inner, opts.Tol = interior.InnerName(inner), 1e-10
 			last := math.NaN()
-			r, err := interior.SolveKKT(t.Context(), blocks, [][]float64{rhs}, opts, func(_, _ int, residual float64) { last = residual })
+			r, err := interior.SolveKKT(t.Context(), blocks, [][]float64{rhs}, opts, func(p interior.KKTProgress) { last = p.ResidualNorm })
 			if err != nil || !r.Converged {
-				t.Fatalf("%s, n = %d: %+v, %v", inner, n, r.Residuals, err)
+				t.Fatalf("%s, n = %d: %+v, %v", inner, n, r.Solutions, err)
 			}
-			wantNear(t, inner, r.Solutions[0], want.RawVector().Data, 1e-8)
-			wantNear(t, inner+"'s last report", []float64{last}, r.Residuals, 1e-13)
+			wantNear(t, inner, r.Solutions[0].Step, want.RawVector().Data, 1e-8)
+			wantNear(t, inner+"'s last report", []float64{last}, []float64{r.Solutions[0].ResidualNorm}, 1e-13)
 			if r.Inertia != nil && *r.Inertia != (sparse.Inertia{Positive: n, Negative: m}) {
 				t.Errorf("%s: inertia %+v, want %d positive and %d negative", inner, *r.Inertia, n, m)
 			}

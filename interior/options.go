@@ -15,7 +15,7 @@ type Options struct {
 
 	Inner         InnerName `key:"inner" default:"auto" help:"the inner linear solver"`
 	WarmStart     bool      `key:"warm_start" default:"false" help:"trust the start and its duals as nearly optimal (mode auto)"`
-	Hessian       string    `key:"hessian" default:"auto" choices:"auto|lbfgs" help:"auto uses the model's Hessian if it has one; lbfgs never does"`
+	Hessian       Hessian   `key:"hessian" default:"auto" choices:"auto|lbfgs" help:"auto uses the model's Hessian if it has one; lbfgs never does"`
 	AcceptableTol float64   `key:"acceptable_tol" default:"1e-6" range:"[0,1)" help:"the tolerance that still counts as optimal once no step makes progress towards tol"`
 	Chi           float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
 
@@ -31,6 +31,15 @@ type Options struct {
 	// NewInner, if set, builds the inner solver in place of the one that Inner names.
 	NewInner InnerFactory
 }
+
+// Hessian says where second derivatives come from.
+type Hessian string
+
+// The sources of second derivatives.
+const (
+	HessianAuto  Hessian = "auto"  // the problem's own, if it supplies them
+	HessianLBFGS Hessian = "lbfgs" // limited-memory BFGS
+)
 
 // DefaultOptions returns the default of every option.
 func DefaultOptions() Options { return option.Defaults[Options]() }

@@ -69,7 +69,7 @@ func newSolver(problem Problem, opts Options, w *work) (*solver, error) {
 		rule: nonmonotone.Backtracking{Beta: opts.Beta, ThetaMin: opts.Theta, ThetaMax: opts.Theta, MaxBacktracks: opts.MaxBacktracks},
 	}
 	var secant *lbfgs
-	if d.Supplies == Values || d.Supplies == Gradients || opts.Hessian == "lbfgs" {
+	if d.Supplies == Values || d.Supplies == Gradients || opts.Hessian == HessianLBFGS {
 		secant, s.model.highest = newLBFGS(f.n), Gradients
 	}
 	if s.mode = (&paper{solver: s}); opts.Mode == newton.Auto {

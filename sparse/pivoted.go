@@ -23,14 +23,14 @@ type PivotedLDL struct {
 	// Threshold is the relative pivot tolerance u, from 1e-8 to 0.5, and at first 0.01. No entry of L
 	// exceeds about 1/u. A larger one is more accurate, but delays more pivots and so fills more.
 	Threshold float64
-	// Reserve, if set, is called before the factor takes more memory, with the total bytes that it
-	// may then hold. An error from it ends the factorisation, and is wrapped in Factorize's.
+	// Reserve, if set, is called before the factor grows, with the further bytes that it may
+	// take. An error from it ends the factorisation, and is wrapped in Factorize's.
 	// Calls come one at a time, from any goroutine.
 	Reserve func(bytes int64) error
 
 	factor        *pivoting.Factor
 	size, entries int
-	delays        int
+	delays        int // pivots that the last factorisation put off to a later front
 	valid         bool
 }
 
@@ -66,9 +66,6 @@ func (f *PivotedLDL) Factorize(ctx context.Context, values []float64) (Inertia, 
 	f.valid, f.delays = true, counts.Delays
 	return Inertia{Positive: f.size - counts.Negative - counts.Zero, Negative: counts.Negative, Zero: counts.Zero}, nil
 }
-
-// Delays is how often the last successful Factorize put a pivot off to a later front.
-func (f *PivotedLDL) Delays() int { return f.delays }
 
 // Solve overwrites x with a solution of A·y = x, in which each row counted in Inertia.Zero has a zero.
 // It fills x with NaN if x is too short or the last Factorize did not succeed.

@@ -14,7 +14,7 @@ import (
 
 // SolveKKT is [interior.SolveKKT] on the server.
 func (c *Client) SolveKKT(
-	ctx context.Context, blocks interior.Blocks, rhs [][]float64, opts interior.Options, progress func(rhs, iteration int, residual float64),
+	ctx context.Context, blocks interior.Blocks, rhs [][]float64, opts interior.Options, progress func(interior.KKTProgress),
 ) (interior.KKTResult, error) {
 	request, err := kktRequest(blocks, rhs, opts)
 	if err != nil {
@@ -39,11 +39,12 @@ func (c *Client) SolveKKT(
 			return interior.KKTResult{}, err
 		}
 		if p := response.GetProgress(); p != nil && progress != nil {
-			progress(int(p.RightHandSide), int(p.Iteration), p.ResidualNorm)
+			progress(interior.KKTProgress{RightHandSide: int(p.RightHandSide), Iteration: int(p.Iteration), ResidualNorm: p.ResidualNorm})
 		}
 		if s := response.GetSolution(); s != nil {
-			result.Solutions = append(result.Solutions, slices.Concat(s.Step.GetPrimal(), s.Step.GetDual()))
-			result.Residuals, result.Iterations = append(result.Residuals, s.ResidualNorm), append(result.Iterations, int(s.Iterations))
+			result.Solutions = append(result.Solutions, interior.KKTSolution{
+				Step: slices.Concat(s.Step.GetPrimal(), s.Step.GetDual()), ResidualNorm: s.ResidualNorm, Iterations: int(s.Iterations),
+			})
 		}
 		if last := response.GetResult(); last != nil {
 			_, _ = stream.Recv() // the call's status, so that the server does not see a cancellation

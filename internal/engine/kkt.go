@@ -34,8 +34,8 @@ func (e Engine) SolveKKT(ctx context.Context, request *pb.SolveKktRequest, emit 
 	solving, stop := context.WithCancel(ctx)
 	defer stop()
 	var emitErr error
-	result, err := interior.SolveKKT(solving, blocks, rhs, options, func(k, iteration int, residual float64) {
-		progress := &pb.KktProgress{RightHandSide: int32(k), Iteration: int32(iteration), ResidualNorm: residual}
+	result, err := interior.SolveKKT(solving, blocks, rhs, options, func(p interior.KKTProgress) {
+		progress := &pb.KktProgress{RightHandSide: int32(p.RightHandSide), Iteration: int32(p.Iteration), ResidualNorm: p.ResidualNorm}
 		if emitErr = cmp.Or(emitErr, emit(&pb.SolveKktResponse{Event: &pb.SolveKktResponse_Progress{Progress: progress}})); emitErr != nil {
 			stop()
 		}
@@ -135,10 +135,10 @@ func compress(b model.SparseMatrix, rows, cols int) (sparse.Matrix, error) {
 }
 
 func emitKKT(result interior.KKTResult, n int, emit func(*pb.SolveKktResponse) error) error {
-	for k, step := range result.Solutions {
+	for k, s := range result.Solutions {
 		solution := &pb.KktSolution{
-			RightHandSide: int32(k), Step: &pb.KktVector{Primal: step[:n], Dual: step[n:]},
-			ResidualNorm: result.Residuals[k], Iterations: int32(result.Iterations[k]),
+			RightHandSide: int32(k), Step: &pb.KktVector{Primal: s.Step[:n], Dual: s.Step[n:]},
+			ResidualNorm: s.ResidualNorm, Iterations: int32(s.Iterations),
 		}
 		if err := emit(&pb.SolveKktResponse{Event: &pb.SolveKktResponse_Solution{Solution: solution}}); err != nil {
 			return err

@@ -71,7 +71,7 @@ func lowerLen(pivots, order int) int {
 type memory struct {
 	lock          sync.Mutex
 	held, granted int64
-	reserve       func(total int64) error
+	reserve       func(more int64) error
 }
 
 func (m *memory) take(bytes int64) error {
@@ -79,7 +79,7 @@ func (m *memory) take(bytes int64) error {
 	defer m.lock.Unlock()
 	if total := m.held + bytes; total > m.granted && m.reserve != nil {
 		total += total / 16 // so that small fronts do not each ask
-		if err := m.reserve(total); err != nil {
+		if err := m.reserve(total - m.granted); err != nil {
 			return err
 		}
 		m.granted = total

@@ -1,0 +1,3 @@
+package sparse
+
+func (f *PivotedLDL) Delays() int { return f.delays }
