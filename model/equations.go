@@ -16,6 +16,9 @@ import (
 // its right-hand side. It refuses, with the reason, a problem that is not square
 // or that has an inequality, a bound or an objective that depends on x.
 func Equations(p interior.Problem) (newton.System, error) {
+	if p == nil || p.Describe() == nil {
+		return nil, errors.New("the problem or its description is nil")
+	}
 	d := p.Describe()
 	if err := checkSquare(d, "solve the model as an optimisation problem"); err != nil {
 		return nil, fmt.Errorf("not a system of equations: %w", err)
@@ -35,6 +38,9 @@ func Equations(p interior.Problem) (newton.System, error) {
 
 // checkSquare says why the rows and bounds of d are no system of equations, and offers fix as the other way out.
 func checkSquare(d *interior.Description, fix string) error {
+	if len(d.RowLower) != len(d.RowUpper) {
+		return fmt.Errorf("RowLower has length %d and RowUpper %d; give each row's right-hand side in both", len(d.RowLower), len(d.RowUpper))
+	}
 	for i, lower := range d.RowLower {
 		if lower != d.RowUpper[i] {
 			return fmt.Errorf("row %s is not an equality; make it one, or %s", nameOrIndex(d.RowNames, i), fix)

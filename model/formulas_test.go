@@ -175,6 +175,16 @@ func TestEquationsRefuseOtherProblemsWithTheReason(t *testing.T) {
 	}
 }
 
+func TestEquationsRefuseAMalformedProblem(t *testing.T) {
+	lopsided := mustCompile(t, inXY("", "x = 1", "y = 1"))
+	lopsided.Describe().RowUpper = nil
+	for want, p := range map[string]interior.Problem{"is nil": nil, "RowLower has length 2 and RowUpper 0": lopsided} {
+		if _, err := Equations(p); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v; want %q", err, want)
+		}
+	}
+}
+
 func FuzzFormulas(f *testing.F) {
 	f.Add("-x^2 + max(y, 1e-3)/pi", "1 <= sin(x)*y <= 2")
 	f.Fuzz(func(t *testing.T, objective, constraint string) {

@@ -16,7 +16,7 @@ import (
 // A system with no pattern is taken as dense up to these sizes.
 const (
 	denseByDefault = 300
-	denseOnRequest = 2000 // with inner=direct
+	denseOnRequest = 2000 // with inner=direct, or a Func.Jacobian
 )
 
 // point is an iterate, or a trial for the next one.
@@ -33,6 +33,7 @@ type evaluator struct {
 	system      System
 	tally       *Result
 	request     Evaluation
+	x           []float64            // the request's own copy, so that a system which changes it cannot move the iterate
 	differences *difference.Jacobian // nil if the system has a Jacobian, or is matrix-free
 	matrixFree  bool
 	undefined   string // why the last point was undefined, or ""
@@ -59,41 +60,19 @@ func newEvaluator(system System, inner InnerName, tally *Result) (*evaluator, er
 		return nil, &option.Error{Key: "inner", Reason: fmt.Sprintf(
 			"%s needs the Jacobian's pattern above %d variables; give the pattern, or use auto or gmres", inner, denseOnRequest)}
 	default:
-		e.Jacobian = sparse.Coordinates{}
-		for k := range n * n {
-			e.Jacobian.Add(k%n, k/n)
-		}
+		e.Jacobian = densePattern(n)
 	}
 	var err error
 	e.differences, err = difference.New(n, n, e.Jacobian, nil, nil)
 	return e, err
 }
 
-func (d *Description) check() error {
-	if d == nil {
-		return errors.New("the system has no description")
+// densePattern lists every entry, row by row.
+func densePattern(n int) (c sparse.Coordinates) {
+	for k := range n * n {
+		c.Add(k/n, k%n)
 	}
-	n := len(d.Start)
-	if j := vector.FirstNonFinite(d.Start); j >= 0 {
-		return fmt.Errorf("the description's Start[%d] is %v; give a finite number", j, d.Start[j])
-	}
-	switch {
-	case n == 0:
-		return errors.New("the system has no variables; give Start one value for each")
-	case d.Supplies < 0 || d.Supplies > Gradients:
-		return fmt.Errorf("the description's Supplies is %d; use Values or Gradients", d.Supplies)
-	case len(d.Names) != 0 && len(d.Names) != n:
-		return fmt.Errorf("there are %d Names for %d variables; give one each, or none", len(d.Names), n)
-	case len(d.RowNames) != 0 && len(d.RowNames) != n:
-		return fmt.Errorf("there are %d RowNames for %d rows; give one each, or none", len(d.RowNames), n)
-	}
-	if err := d.Jacobian.Check(n, n); err != nil {
-		return fmt.Errorf("the Jacobian's pattern: %w", err)
-	}
-	if d.Supplies != Values && d.Jacobian.Len() == 0 {
-		return errors.New("the Jacobian's pattern is empty; list its entries, or supply values alone")
-	}
-	return nil
+	return c
 }
 
 func (e *evaluator) newPoint() *point {
@@ -140,7 +119,8 @@ func (e *evaluator) call(ctx context.Context, order Order, x, f, jacobian []floa
 	}
 	defer timed(&e.tally.Timings.Evaluation)()
 	e.tally.Evaluations++
-	e.request, e.undefined = Evaluation{Order: order, X: x, Rows: f, Jacobian: jacobian}, ""
+	e.x = append(e.x[:0], x...)
+	e.request, e.undefined = Evaluation{Order: order, X: e.x, Rows: f, Jacobian: jacobian}, ""
 	err = e.system.Evaluate(ctx, &e.request)
 	if undefined := (*UndefinedError)(nil); errors.As(err, &undefined) {
 		e.undefined = fmt.Sprintf("%s is undefined (%s)", e.row(undefined.Row), undefined.Operation)
@@ -156,6 +136,9 @@ func (e *evaluator) call(ctx context.Context, order Order, x, f, jacobian []floa
 	copy(jacobian, e.request.Jacobian)
 	if i := vector.FirstNonFinite(f); i >= 0 {
 		e.undefined = fmt.Sprintf("%s is %v", e.row(i), f[i])
+		if math.IsNaN(f[i]) && slices.Equal(x, e.Start) { // the start's rows hold NaN until they are set
+			e.undefined += ", or is never set,"
+		}
 		return false, nil
 	}
 	return e.finiteJacobian(jacobian), nil

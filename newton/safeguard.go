@@ -41,7 +41,8 @@ func (g *guard) trustsNewton(norm float64) bool {
 // safeguardedStep is a Newton step while those work, and otherwise one that reduces ‖F‖ directly.
 func (s *solver) safeguardedStep(ctx context.Context, it *Iteration) error {
 	if s.guard.idle >= hopeless+s.guard.patience {
-		return &verdict{Stalled, fmt.Sprintf("‖F‖ fell by less than 1%% in %d iterations, so try another start", s.guard.idle)}
+		const advice = "so try another start, scale the rows, or check the Jacobian with check_derivatives"
+		return &verdict{Stalled, fmt.Sprintf("‖F‖ fell by less than 1%% in %d iterations, %s", s.guard.idle, advice)}
 	}
 	var failed *verdict
 	if s.guard.trustsNewton(it.ResidualNorm) {

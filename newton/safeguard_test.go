@@ -34,7 +34,7 @@ func TestVerdicts(t *testing.T) {
 		"inconsistent rows":   {pair(0, 0, func(x, y float64) (float64, float64) { return x + y - 1, x + y - 3 }), "", LocalMinimum, 1, ""},
 		"divergent Newton":    {scalar(100, math.Atan, nil), "", Optimal, 0, ""},
 		"step leaves domain":  {scalar(50, math.Log, inverse), "mode=paper", Optimal, 1, ""},
-		"undefined start":     {scalar(-1, math.Log, inverse), "", Undefined, 1, "row 0 is NaN at the start"},
+		"undefined start":     {scalar(-1, math.Log, inverse), "", Undefined, 1, "row 0 is NaN, or is never set, at the start"},
 		"infinite derivative": {scalar(0, math.Cos, inverse), "", Undefined, 0, "Jacobian at row 0, variable 0 is +Inf"},
 		"root needs no slope": {scalar(0, math.Sin, inverse), "", Optimal, 0, ""},
 		"root beyond domain":  {scalar(1, func(x float64) float64 { return x + 1 + 0*math.Sqrt(x) }, nil), "", Undefined, 0, "row 0 is NaN"},

@@ -55,9 +55,10 @@ func (s *solver) iterate(ctx context.Context) error {
 // newtonStep is Steps 2 and 3. It leaves x_{k+1} in the trial point.
 func (s *solver) newtonStep(ctx context.Context, it *Iteration) error {
 	it.Rule, it.Forcing = RuleNonmonotone, s.forcing.term
-	if err := s.solveNewtonEquation(ctx, it); err != nil {
+	if err := s.solveNewtonEquation(ctx, it); err != nil { // Step 2
 		return err
 	}
+	// Step 3: α ← θα, from 1, until (13) holds.
 	step, err := s.backtracking.Run(nonmonotone.Search{
 		Alpha: 1, Forcing: it.Forcing, Norm: it.ResidualNorm, Reference: it.ReferenceNorm,
 		NormAt: func(alpha float64) (float64, error) {

@@ -100,6 +100,35 @@ func TestAFullStepCostsOneRoundTrip(t *testing.T) {
 	}
 }
 
+func TestAJacobianWithoutAPatternIsDenseByRows(t *testing.T) {
+	// Only the right matrix takes a linear system to its root in one step.
+	result, _ := solve(t, Func{
+		Start:    []float64{0, 0},
+		F:        func(f, x []float64) { f[0], f[1] = x[0]+2*x[1]-5, 3*x[1]-6 },
+		Jacobian: func(dst, _ []float64) { copy(dst, []float64{1, 2, 0, 3}) },
+	}, "")
+	if result.Iterations != 1 || !floats.EqualApprox(result.X, []float64{1, 2}, 1e-12) {
+		t.Errorf("got %v after %d iterations; want (1, 2) after one", result.X, result.Iterations)
+	}
+}
+
+func TestAFunctionMayOverwriteItsArgument(t *testing.T) {
+	result, _ := solve(t, Func{Start: []float64{1}, F: func(f, x []float64) { x[0] -= 2; f[0] = x[0] }}, "")
+	if result.Status != Optimal || math.Abs(result.X[0]-2) > 1e-8 {
+		t.Errorf("got %v: %s; want 2", result.X, result.Message)
+	}
+}
+
+func TestCommonSlipsAreNamed(t *testing.T) {
+	forgetful := Func{Start: []float64{1, 1}, F: func(f, x []float64) { f[0] = x[0] }}
+	if result, _ := solve(t, forgetful, ""); !strings.Contains(result.Message, "row 1 is NaN, or is never set") {
+		t.Errorf("a row that is not set: %s", result.Message)
+	}
+	if _, err := Solve(t.Context(), forgetful, Options{}, Observer{}); err == nil || !strings.Contains(err.Error(), "DefaultOptions()") {
+		t.Errorf("zero options: %v", err)
+	}
+}
+
 func TestThreadsDoNotChangeTheIterates(t *testing.T) {
 	one, _ := solve(t, grid(80, 4, 0), "threads=1")
 	two, _ := solve(t, grid(80, 4, 0), "threads=2")

@@ -35,6 +35,7 @@ type solver struct {
 	expectFullStep bool      // the last iteration did not backtrack
 }
 
+// newSolver is Step 1.
 func newSolver(system System, opts Options, observe Observer) (*solver, error) {
 	if err := opts.check(); err != nil {
 		return nil, err

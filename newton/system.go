@@ -2,7 +2,10 @@ package newton
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
+	"github.com/saddle/saddle/internal/vector"
 	"github.com/saddle/saddle/sparse"
 )
 
@@ -57,4 +60,31 @@ type Evaluation struct {
 func (d *Description) NewEvaluation() *Evaluation {
 	n := len(d.Start)
 	return &Evaluation{X: make([]float64, n), Rows: make([]float64, n), Jacobian: make([]float64, d.Jacobian.Len())}
+}
+
+func (d *Description) check() error {
+	if d == nil {
+		return errors.New("the system has no description")
+	}
+	n := len(d.Start)
+	if j := vector.FirstNonFinite(d.Start); j >= 0 {
+		return fmt.Errorf("the description's Start[%d] is %v; give a finite number", j, d.Start[j])
+	}
+	switch {
+	case n == 0:
+		return errors.New("the system has no variables; give Start one value for each")
+	case d.Supplies < 0 || d.Supplies > Gradients:
+		return fmt.Errorf("the description's Supplies is %d; use Values or Gradients", d.Supplies)
+	case len(d.Names) != 0 && len(d.Names) != n:
+		return fmt.Errorf("there are %d Names for %d variables; give one each, or none", len(d.Names), n)
+	case len(d.RowNames) != 0 && len(d.RowNames) != n:
+		return fmt.Errorf("there are %d RowNames for %d rows; give one each, or none", len(d.RowNames), n)
+	}
+	if err := d.Jacobian.Check(n, n); err != nil {
+		return fmt.Errorf("the Jacobian's pattern: %w", err)
+	}
+	if d.Supplies != Values && d.Jacobian.Len() == 0 {
+		return errors.New("the Jacobian's pattern is empty; list its entries, or supply values alone")
+	}
+	return nil
 }

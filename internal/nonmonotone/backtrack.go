@@ -45,7 +45,7 @@ func (b Backtracking) Run(s Search) (Step, error) {
 		if step.Accepted || step.Backtracks == b.MaxBacktracks {
 			return step, nil
 		}
-		step.Alpha *= b.theta(s, step)
+		step.Alpha *= b.theta(s, step) // Steps 3a and 3b
 		step.Backtracks++
 	}
 }

@@ -7,6 +7,7 @@
 package option
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -86,7 +87,11 @@ func Set(target any, key, text string) error {
 // Check reports the first option of target that is out of range.
 func Check(target any) error {
 	for _, o := range List(target) {
-		if err := o.check(); err != nil {
+		err := o.check()
+		if fault, ok := errors.AsType[*Error](err); ok && o.field.IsZero() {
+			fault.Reason += ", or start from DefaultOptions()"
+		}
+		if err != nil {
 			return err
 		}
 	}

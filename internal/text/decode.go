@@ -19,6 +19,8 @@ func Decode(data []byte) ([]byte, error) {
 		return data[3:], nil
 	case hasPrefix(data, "\xff\xfe\x00\x00"), hasPrefix(data, "\x00\x00\xfe\xff"):
 		return nil, errors.New("the file is in UTF-32; save it as UTF-8")
+	case hasPrefix(data, gzipMagic):
+		return nil, errors.New("the file is gzipped; unpack it first")
 	case hasPrefix(data, "\xff\xfe"):
 		return fromUTF16(data[2:], binary.LittleEndian)
 	case hasPrefix(data, "\xfe\xff"):

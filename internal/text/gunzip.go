@@ -11,6 +11,8 @@ import (
 	"github.com/saddle/saddle/internal/halt"
 )
 
+const gzipMagic = "\x1f\x8b"
+
 // SizeError reports gzip data that unpacks to more than the limit.
 type SizeError struct {
 	Max int64 // bytes
@@ -24,7 +26,7 @@ func (e *SizeError) Error() string {
 // returns it uncopied. It gives up once it has unpacked maxBytes; 0 is no limit.
 func Gunzip(ctx context.Context, data []byte, maxBytes int64) (_ []byte, err error) {
 	defer halt.Catch(&err)
-	if !hasPrefix(data, "\x1f\x8b") {
+	if !hasPrefix(data, gzipMagic) {
 		return data, refuseArchive(data)
 	}
 	source := bytes.NewReader(data)

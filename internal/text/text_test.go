@@ -84,7 +84,10 @@ func FuzzUnpackAndDecode(f *testing.F) {
 	})
 }
 
-func TestOtherArchivesAreRefusedByName(t *testing.T) {
+func TestArchivesAreRefusedByName(t *testing.T) {
+	if _, err := Decode([]byte("\x1f\x8b\x08\x00")); err == nil || !strings.Contains(err.Error(), "gzipped") {
+		t.Errorf("Decode = %v; want gzip to be named", err)
+	}
 	for kind, magic := range map[string]string{"bzip2": "BZh91AY&SY", "xz": "\xfd7zXZ\x00", "zstd": "\x28\xb5\x2f\xfd", "zip": "PK\x03\x04"} {
 		if _, err := Gunzip(t.Context(), []byte(magic), 0); err == nil || !strings.Contains(err.Error(), "by "+kind) {
 			t.Errorf("%s: got %v", kind, err)
