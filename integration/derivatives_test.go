@@ -125,7 +125,7 @@ func compareWithASL(t *testing.T, driver asl.Driver, data []byte, problem interi
 			continue
 		}
 		requireClose(t, "objective "+where, []float64{e.Objective}, []float64{want.Objective}, 0)
-		requireClose(t, "rows "+where, e.Rows, want.Rows, largestProduct(theirs.Jacobian, want, e.X))
+		requireClose(t, "rows "+where, e.RowValues, want.RowValues, largestProduct(theirs.Jacobian, want, e.X))
 		if e.Order >= interior.Gradients {
 			requireClose(t, "gradient "+where, e.Gradient, want.Gradient, 0)
 			got, want := onOnePattern(t, d.Jacobian, e.Jacobian, theirs.Jacobian, want.Jacobian)
@@ -140,7 +140,7 @@ func compareWithASL(t *testing.T, driver asl.Driver, data []byte, problem interi
 
 // definedOrder also counts as undefined the infinities and NaNs that ASL lets through.
 func definedOrder(e *interior.Evaluation) interior.Order {
-	for order, outputs := range [][]float64{append(slices.Clip(e.Rows), e.Objective), slices.Concat(e.Gradient, e.Jacobian), e.Hessian} {
+	for order, outputs := range [][]float64{append(slices.Clip(e.RowValues), e.Objective), slices.Concat(e.Gradient, e.Jacobian), e.Hessian} {
 		if slices.ContainsFunc(outputs, func(v float64) bool { return math.IsNaN(v - v) }) {
 			return min(e.Order, interior.Order(order))
 		}

@@ -65,7 +65,7 @@ func requireSameProblem(t *testing.T, example, reference interior.Problem, colum
 		}
 	}
 	requireClose(t, "objective", []float64{got.Objective}, []float64{want.Objective}, 0)
-	requireClose(t, "rows", gather(got.Rows, rows), want.Rows, 0)
+	requireClose(t, "rows", gather(got.RowValues, rows), want.RowValues, 0)
 	requireClose(t, "gradient", gather(got.Gradient, columns), want.Gradient, 0)
 }
 

@@ -50,7 +50,7 @@ func (hs71ByHand) Evaluate(_ context.Context, e *interior.Evaluation) error {
 	a, b, c, d := e.X[0], e.X[1], e.X[2], e.X[3]
 	f, p, s := e.ObjectiveWeight, e.RowWeights[0], 2*e.RowWeights[1]
 	e.Objective = a*d*(a+b+c) + c
-	copy(e.Rows, []float64{a * b * c * d, a*a + b*b + c*c + d*d})
+	copy(e.RowValues, []float64{a * b * c * d, a*a + b*b + c*c + d*d})
 	copy(e.Gradient, []float64{d * (2*a + b + c), a * d, a*d + 1, a * (a + b + c)})
 	copy(e.Jacobian, []float64{b * c * d, a * c * d, a * b * d, a * b * c, 2 * a, 2 * b, 2 * c, 2 * d})
 	copy(e.Hessian, []float64{

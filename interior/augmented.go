@@ -35,7 +35,7 @@ type acrossRows struct {
 }
 
 func newAugmented(ctx context.Context, k *KKT, opts Options) (*augmented, error) {
-	a := &augmented{k: k, opts: opts, weight: make([]float64, k.Cols-k.Primal)}
+	a := &augmented{k: k, opts: opts, weight: make([]float64, k.Cols-k.Variables)}
 	a.splitColumns()
 	pattern, err := a.layOut(ctx)
 	if err != nil {
@@ -50,10 +50,10 @@ func newAugmented(ctx context.Context, k *KKT, opts Options) (*augmented, error)
 
 func (a *augmented) splitColumns() {
 	k := a.k
-	longest := max(40, int(math.Sqrt(float64(k.Primal))))
+	longest := max(40, int(math.Sqrt(float64(k.Variables))))
 	var at sparse.Coordinates
 	var entries []int32
-	for j := k.Primal; j < k.Cols; j++ {
+	for j := k.Variables; j < k.Cols; j++ {
 		rows, _ := k.offDiagonal(j)
 		if len(rows) > longest {
 			a.dense = append(a.dense, j)
@@ -64,7 +64,7 @@ func (a *augmented) splitColumns() {
 			entries = append(entries, k.ColStart[j]+int32(e))
 		}
 	}
-	transposed, slots, _ := sparse.Compress(k.Cols, k.Primal, at) // in range by construction
+	transposed, slots, _ := sparse.Compress(k.Cols, k.Variables, at) // in range by construction
 	a.across = acrossRows{transposed.ColStart, transposed.RowIndex, make([]int32, len(entries))}
 	for e, slot := range slots {
 		a.across.entry[slot] = entries[e]
@@ -74,7 +74,7 @@ func (a *augmented) splitColumns() {
 func (a *augmented) layOut(ctx context.Context) (*sparse.Pattern, error) {
 	k := a.k
 	var at sparse.Coordinates
-	listedIn := make([]int, k.Primal)
+	listedIn := make([]int, k.Variables)
 	list := func(rows []int32, j int) {
 		for _, i := range rows {
 			if listedIn[i] <= j {
@@ -83,7 +83,7 @@ func (a *augmented) layOut(ctx context.Context) (*sparse.Pattern, error) {
 			}
 		}
 	}
-	for j := range k.Primal {
+	for j := range k.Variables {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
@@ -92,11 +92,11 @@ func (a *augmented) layOut(ctx context.Context) (*sparse.Pattern, error) {
 			list(k.RowIndex[k.ColStart[a.across.column[p]]:a.across.entry[p]+1], j)
 		}
 	}
-	pattern, _, err := sparse.Compress(k.Primal, k.Primal, at)
+	pattern, _, err := sparse.Compress(k.Variables, k.Variables, at)
 	if err != nil {
 		return nil, err
 	}
-	border := &sparse.Pattern{Rows: k.Primal, Cols: len(a.dense), ColStart: []int32{0}}
+	border := &sparse.Pattern{Rows: k.Variables, Cols: len(a.dense), ColStart: []int32{0}}
 	for _, j := range a.dense {
 		rows, _ := k.offDiagonal(j)
 		border.RowIndex = append(border.RowIndex, rows...)
@@ -109,10 +109,10 @@ func (a *augmented) layOut(ctx context.Context) (*sparse.Pattern, error) {
 func (a *augmented) assemble(shift float64) {
 	k, sum := a.k, a.scratch
 	for i := range a.weight {
-		a.weight[i] = 1 / larger(-*k.diagonal(k.Primal + i), 1/a.opts.Chi)
+		a.weight[i] = 1 / larger(-*k.diagonal(k.Variables + i), 1/a.opts.Chi)
 	}
 	clear(sum)
-	for j := range k.Primal {
+	for j := range k.Variables {
 		rows, values := k.Column(j)
 		for e, i := range rows {
 			sum[i] = values[e]
@@ -120,7 +120,7 @@ func (a *augmented) assemble(shift float64) {
 		sum[j] += shift
 		for p := a.across.start[j]; p < a.across.start[j+1]; p++ {
 			column, entry := a.across.column[p], a.across.entry[p]
-			factor := a.weight[int(column)-k.Primal] * k.Values[entry]
+			factor := a.weight[int(column)-k.Variables] * k.Values[entry]
 			for e := k.ColStart[column]; e <= entry; e++ {
 				sum[k.RowIndex[e]] += factor * k.Values[e]
 			}
@@ -132,9 +132,9 @@ func (a *augmented) assemble(shift float64) {
 	}
 	for d, j := range a.dense {
 		_, from := k.Column(j)
-		_, to := a.matrix.Column(k.Primal + d)
+		_, to := a.matrix.Column(k.Variables + d)
 		copy(to, from)
-		to[len(to)-1] = -1 / a.weight[j-k.Primal]
+		to[len(to)-1] = -1 / a.weight[j-k.Variables]
 	}
 }
 
@@ -144,7 +144,7 @@ func (a *augmented) factorize(ctx context.Context, shift float64) (definite bool
 	a.solver = nil
 	if len(a.dense) > 0 {
 		inertia, err := a.factorizeIndefinite(ctx)
-		return inertia.Positive == a.k.Primal && inertia.Zero == 0, err
+		return inertia.Positive == a.k.Variables && inertia.Zero == 0, err
 	}
 	if a.cholesky == nil {
 		a.cholesky = a.symbolic.NewCholesky(a.opts.Threads)
@@ -165,7 +165,7 @@ func (a *augmented) factorizeIndefinite(ctx context.Context) (sparse.Inertia, er
 		a.ldl = a.symbolic.NewLDL(a.opts.Threads)
 	}
 	inertia, err := a.ldl.Factorize(ctx, a.matrix.Values,
-		sparse.Regularization{Positive: a.k.Primal, Threshold: 1e-30, Replacement: 1 / a.opts.Chi})
+		sparse.Regularization{Positive: a.k.Variables, Threshold: 1e-30, Replacement: 1 / a.opts.Chi})
 	if err == nil {
 		a.solver = a.ldl
 	}

@@ -63,7 +63,7 @@ func (b *best) keep(p *point, q quality) {
 	b.allocate(f.user)
 	b.quality = q
 	copy(b.x, p.raw.X)
-	copy(b.rows, p.raw.Rows)
+	copy(b.rows, p.raw.RowValues)
 	unscale := 1 / f.objectiveScale
 	for i, row := range f.rows {
 		b.duals.Row[row] = p.y[i] * f.rowScale[i] * unscale

@@ -8,8 +8,8 @@ import (
 	"github.com/saddle/saddle/sparse"
 )
 
-// Blocks states the matrix of a KKT system: see KKT.
-type Blocks struct {
+// KKTBlocks states the matrix of a KKT system: see KKT.
+type KKTBlocks struct {
 	A sparse.Matrix // the upper triangle of a symmetric n×n matrix
 	B sparse.Matrix // n×m; may be left zero if m = 0
 	D []float64     // length m and non-negative, or nil for zero
@@ -40,7 +40,7 @@ type KKTProgress struct {
 // SolveKKT solves one KKT system for each right-hand side of length n+m, with the
 // inner solver that opts names. It reports each inner iteration to progress, if that is not nil.
 // Missing the tolerance is a result; the end of ctx or of Options.MaxCPUTime is an error.
-func SolveKKT(ctx context.Context, blocks Blocks, rhs [][]float64, opts Options, progress func(KKTProgress)) (KKTResult, error) {
+func SolveKKT(ctx context.Context, blocks KKTBlocks, rhs [][]float64, opts Options, progress func(KKTProgress)) (KKTResult, error) {
 	opts, err := opts.resolved()
 	if err != nil {
 		return KKTResult{}, err
@@ -87,9 +87,9 @@ func SolveKKT(ctx context.Context, blocks Blocks, rhs [][]float64, opts Options,
 	return result, nil
 }
 
-func (b Blocks) assemble(rhs [][]float64) (*KKT, error) {
+func (b KKTBlocks) assemble(rhs [][]float64) (*KKT, error) {
 	if b.A.Pattern == nil || b.A.Rows != b.A.Cols {
-		return nil, &ProblemError{"A", "is not square; give the upper triangle of an n×n matrix"}
+		return nil, &FieldError{"A", "is not square; give the upper triangle of an n×n matrix"}
 	}
 	n := b.A.Cols
 	if b.B.Pattern == nil {
@@ -102,7 +102,7 @@ func (b Blocks) assemble(rhs [][]float64) (*KKT, error) {
 	for j := range n {
 		for _, i := range b.A.RowIndex[b.A.ColStart[j]:b.A.ColStart[j+1]] {
 			if int(i) > j {
-				return nil, &ProblemError{"A", fmt.Sprintf("has an entry at (%d, %d); give the upper triangle only", i, j)}
+				return nil, &FieldError{"A", fmt.Sprintf("has an entry at (%d, %d); give the upper triangle only", i, j)}
 			}
 			at.Add(int(i), j)
 		}
@@ -126,17 +126,17 @@ func (b Blocks) assemble(rhs [][]float64) (*KKT, error) {
 	k.Assemble(slots, values)
 	for i, d := range b.D {
 		if d < 0 {
-			return nil, &ProblemError{fmt.Sprintf("D[%d]", i), fmt.Sprintf("is %v; give a number that is not negative", d)}
+			return nil, &FieldError{fmt.Sprintf("D[%d]", i), fmt.Sprintf("is %v; give a number that is not negative", d)}
 		}
 		*k.diagonal(n + i) = -d
 	}
 	return k, nil
 }
 
-func (b Blocks) check(rhs [][]float64) error {
+func (b KKTBlocks) check(rhs [][]float64) error {
 	n, m := b.A.Cols, b.B.Cols
 	if b.B.Rows != n {
-		return &ProblemError{"B", fmt.Sprintf("has %d rows; give %d, as A has", b.B.Rows, n)}
+		return &FieldError{"B", fmt.Sprintf("has %d rows; give %d, as A has", b.B.Rows, n)}
 	}
 	vectors := []array{
 		{"A.Values", b.A.Values, b.A.Len(), false, 0}, {"B.Values", b.B.Values, b.B.Len(), false, 0}, {"D", b.D, m, true, 0},

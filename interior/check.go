@@ -36,7 +36,7 @@ func checkDerivatives(ctx context.Context, p Problem, x []float64) (warnings []s
 	if err != nil && !errors.As(err, &undefined) {
 		return nil, err
 	}
-	if err != nil || vector.FirstNonFinite(slices.Concat([]float64{e.Objective}, e.Rows, e.Gradient, e.Jacobian, e.Hessian)) >= 0 {
+	if err != nil || vector.FirstNonFinite(slices.Concat([]float64{e.Objective}, e.RowValues, e.Gradient, e.Jacobian, e.Hessian)) >= 0 {
 		return []string{"derivative check: skipped, as the model is undefined at the start"}, nil
 	}
 	s, err := newStacked(p)

@@ -21,7 +21,7 @@ type chosen struct {
 
 func newChosen(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 	c := &chosen{k: k, opts: opts}
-	if k.Primal == k.Cols { // with no rows, Cholesky stops at the first sign of negative curvature
+	if k.Variables == k.Cols { // with no rows, Cholesky stops at the first sign of negative curvature
 		var err error
 		c.name = InnerHestenes
 		c.InnerSolver, err = newHestenes(ctx, k, opts)
@@ -38,7 +38,7 @@ func newChosen(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 
 func (c *chosen) Solve(ctx context.Context, dst, rhs []float64, tol float64, progress func(float64)) (Curvature, error) {
 	curvature, err := c.InnerSolver.Solve(ctx, dst, rhs, tol, progress)
-	if err != nil || curvature != Singular || c.name != InnerHestenes {
+	if err != nil || curvature != SingularCurvature || c.name != InnerHestenes {
 		return curvature, err
 	}
 	d, err := buildDirect(ctx, c.k, c.opts)

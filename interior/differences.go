@@ -83,7 +83,7 @@ func newStacked(p Problem) (*stacked, error) {
 
 func stackValues(dst []float64, e *Evaluation) {
 	dst[0] = e.Objective
-	copy(dst[1:], e.Rows)
+	copy(dst[1:], e.RowValues)
 }
 
 func (s *stacked) function(ctx context.Context) difference.Function {

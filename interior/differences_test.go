@@ -35,7 +35,7 @@ func (p spoilable) Evaluate(_ context.Context, e *Evaluation) error {
 	if b <= 0 {
 		return &newton.UndefinedError{Row: 0, Operation: "log"}
 	}
-	e.Objective, e.Rows[0] = a*a*b, a*math.Log(b)
+	e.Objective, e.RowValues[0] = a*a*b, a*math.Log(b)
 	if e.Order >= Gradients {
 		e.Gradient[0], e.Gradient[1], e.Jacobian[0], e.Jacobian[1] = 2*a*b, a*a, a/b, math.Log(b)
 	}

@@ -71,20 +71,20 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	d.static.SinglePrecision = d.single
 	var err error
 	d.inertia, err = d.static.Factorize(ctx, d.scaled.values,
-		sparse.Regularization{Positive: d.k.Primal, Threshold: 1e-14, Replacement: 1e-7})
+		sparse.Regularization{Positive: d.k.Variables, Threshold: 1e-14, Replacement: 1e-7})
 	if err = d.adopt(d.static, err); err != nil {
 		return UnknownCurvature, err
 	}
 	switch { // The shifted matrix is not singular, so if it seems to be, the fixed order has failed.
 	case d.single && d.curvature() != UnknownCurvature:
 		return d.factorizeInDouble(ctx)
-	case d.curvature() != Singular:
+	case d.curvature() != SingularCurvature:
 		return d.curvature(), nil
-	case !d.sturdy && d.k.Primal < d.k.Cols:
+	case !d.sturdy && d.k.Variables < d.k.Cols:
 		d.sturdy = true
 		return d.factorizeStatic(ctx)
 	case d.snowballed:
-		return Singular, nil
+		return SingularCurvature, nil
 	default:
 		return d.fallBack(ctx)
 	}
@@ -104,9 +104,9 @@ func (d *direct) shiftDiagonal() {
 	}
 	for j, end := range d.k.ColStart[1:] {
 		switch diagonal := &d.scaled.values[end-1]; {
-		case j >= d.k.Primal:
+		case j >= d.k.Variables:
 			*diagonal -= usual
-		case *diagonal > 1e-3 || d.k.Primal == d.k.Cols:
+		case *diagonal > 1e-3 || d.k.Variables == d.k.Cols:
 			*diagonal += slight
 		default:
 			*diagonal += weak
@@ -145,7 +145,7 @@ func (d *direct) adopt(factor interface{ Solve([]float64) }, err error) error {
 
 func (d *direct) curvature() Curvature {
 	if d.factor == nil {
-		return Singular
+		return SingularCurvature
 	}
 	curvature := d.k.curvatureOf(d.inertia)
 	if d.single && curvature == PositiveCurvature {
@@ -172,14 +172,14 @@ func (d *direct) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 		case d.single:
 			_, err = d.factorizeInDouble(ctx)
 		case d.snowballed || d.factor == nil:
-			return Singular, nil
+			return SingularCurvature, nil
 		case d.factor == d.static:
 			_, err = d.fallBack(ctx)
 		case d.pivoted.Threshold < strictest && d.inertia.Zero == 0:
 			d.pivoted.Threshold = min(strictest, 100*d.pivoted.Threshold)
 			_, err = d.factorizePivoted(ctx)
 		default:
-			return Singular, nil
+			return SingularCurvature, nil
 		}
 		if err != nil {
 			return UnknownCurvature, err

@@ -79,7 +79,7 @@ func (s *system) eliminate(g goal) {
 	}
 	clear(s.rhs[f.n:])
 	addScaled(s.rhs[:f.n], s.pull, -1, p.dual)
-	rows := s.rhs[s.kkt.Primal:]
+	rows := s.rhs[s.kkt.Variables:]
 	for i, stiffness := range s.stiffness[f.n:] {
 		if stiffness > 0 {
 			rows[i] = s.pull[f.n+i] / stiffness
@@ -91,7 +91,7 @@ func (s *system) eliminate(g goal) {
 
 func (s *system) recover(d unknowns, g goal) {
 	f, p := s.form, s.at
-	z := s.sol[s.kkt.Primal:]
+	z := s.sol[s.kkt.Variables:]
 	copy(d.x, s.sol)
 	for i := range d.y {
 		d.y[i] = -z[i]
@@ -115,7 +115,7 @@ func (s *system) fullResidual() float64 {
 		if at.lone || at.sign < 0 {
 			continue
 		}
-		j := s.kkt.Primal + int(at.body) - f.n
+		j := s.kkt.Variables + int(at.body) - f.n
 		rows, values := s.kkt.Column(j)
 		r := s.rhs[j]
 		for k, i := range rows {

@@ -69,10 +69,10 @@ func (e *elastic) Evaluate(ctx context.Context, out *Evaluation) error {
 		}
 		return err
 	}
-	copy(out.Rows, p.bodies[n:])
+	copy(out.RowValues, p.bodies[n:])
 	out.Objective = elasticCost * sumAbs(out.X[n:])
 	for k, s := range e.springs {
-		out.Rows[s.row] += s.sign * out.X[n+k]
+		out.RowValues[s.row] += s.sign * out.X[n+k]
 	}
 	if out.Order >= Gradients {
 		clear(out.Gradient[:n])

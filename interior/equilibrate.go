@@ -15,7 +15,7 @@ func newEquilibration(k *KKT) *equilibration {
 
 // update scales each variable by the root of its largest entry, and then each row by its largest.
 func (e *equilibration) update(k *KKT) {
-	largest := e.scale[:k.Primal]
+	largest := e.scale[:k.Variables]
 	clear(largest)
 	for j := range largest {
 		rows, values := k.Column(j)
@@ -24,7 +24,7 @@ func (e *equilibration) update(k *KKT) {
 			largest[i], largest[j] = larger(largest[i], size), larger(largest[j], size)
 		}
 	}
-	from := k.ColStart[k.Primal]
+	from := k.ColStart[k.Variables]
 	values := k.Values[from:]
 	for p, i := range k.RowIndex[from:] {
 		if int(i) < len(largest) {
@@ -43,7 +43,7 @@ func (e *equilibration) update(k *KKT) {
 			size = larger(size, math.Abs(scaled[p]))
 		}
 		diagonal := *k.diagonal(j)
-		if j >= k.Primal {
+		if j >= k.Variables {
 			e.scale[j] = inverse(larger(size, math.Sqrt(-diagonal)))
 		}
 		scaled[len(rows)] = diagonal * e.scale[j]

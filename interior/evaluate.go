@@ -80,8 +80,8 @@ func (p *point) findUndefined() *newton.UndefinedError {
 	if !isFinite(raw.Objective) {
 		return fault(newton.Objective, "its value is %v", raw.Objective)
 	}
-	if i := vector.FirstNonFinite(raw.Rows); i >= 0 {
-		return fault(i, "its value is %v", raw.Rows[i])
+	if i := vector.FirstNonFinite(raw.RowValues); i >= 0 {
+		return fault(i, "its value is %v", raw.RowValues[i])
 	}
 	if raw.Order < Gradients {
 		return nil

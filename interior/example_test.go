@@ -28,7 +28,7 @@ func (corner) Describe() *interior.Description {
 
 func (corner) Evaluate(_ context.Context, e *interior.Evaluation) error {
 	x := e.X
-	e.Objective, e.Rows[0] = x[0]+x[1], x[0]*x[0]+x[1]*x[1]
+	e.Objective, e.RowValues[0] = x[0]+x[1], x[0]*x[0]+x[1]*x[1]
 	if e.Order >= interior.Gradients {
 		e.Gradient[0], e.Gradient[1] = 1, 1
 		e.Jacobian[0], e.Jacobian[1] = 2*x[0], 2*x[1]
@@ -68,7 +68,7 @@ func (s *denseLU) Update(context.Context) (interior.Curvature, error) {
 
 func (s *denseLU) Solve(_ context.Context, dst, rhs []float64, _ float64, _ func(float64)) (interior.Curvature, error) {
 	if s.lu.Det() == 0 {
-		return interior.Singular, nil
+		return interior.SingularCurvature, nil
 	}
 	// The error only warns of a large condition number, which is usual near a solution.
 	_ = s.lu.SolveVecTo(mat.NewVecDense(len(dst), dst), false, mat.NewVecDense(len(rhs), rhs))

@@ -33,12 +33,12 @@ func (h *hestenes) Solve(ctx context.Context, dst, rhs []float64, tol float64, p
 	if h.solver == nil { // Cholesky failed, and the caller wants the step all the same
 		if _, err := h.factorizeIndefinite(ctx); err != nil || h.solver == nil {
 			clear(dst)
-			return Singular, err
+			return SingularCurvature, err
 		}
 	}
 	converged, err := h.refiner.solve(ctx, dst, rhs, tol, progress)
 	if !converged {
-		return Singular, err
+		return SingularCurvature, err
 	}
 	return h.curvature, err
 }
@@ -46,7 +46,7 @@ func (h *hestenes) Solve(ctx context.Context, dst, rhs []float64, tol float64, p
 // pass maps the residual (r₁, r₂) to the correction (d, z):
 // (A + χBBᵀ)d = r₁ + χBr₂ and z = χ(Bᵀd − r₂).
 func (h *hestenes) pass(dst, residual []float64) {
-	n := h.k.Primal
+	n := h.k.Variables
 	d, z, r2 := dst[:n], dst[n:], residual[n:]
 	copy(d, residual)
 	for i, weight := range h.weight {

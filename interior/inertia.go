@@ -48,7 +48,7 @@ func (a *auto) correctInertia(ctx context.Context, st *step) (found bool, err er
 			h.note(by, by.dual == dual)
 			st.Regularization = by.primal
 			return true, nil
-		case curvature == Singular && by.dual < dual && a.form.m > 0:
+		case curvature == SingularCurvature && by.dual < dual && a.form.m > 0:
 			by.dual = dual
 		default:
 			by.primal = h.next(by.primal)
@@ -68,8 +68,8 @@ func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, err
 	case err != nil:
 		return curvature, err
 	case vector.FirstNonFinite(a.delta.x) >= 0 || vector.FirstNonFinite(a.delta.w) >= 0 || vector.FirstNonFinite(a.delta.y) >= 0:
-		return Singular, nil
-	case curvature == Singular && !a.refuses(curvature) && a.system.residual <= 100*a.goal.tol:
+		return SingularCurvature, nil
+	case curvature == SingularCurvature && !a.refuses(curvature) && a.system.residual <= 100*a.goal.tol:
 		return PositiveCurvature, nil
 	case curvature != UnknownCurvature:
 		return curvature, nil
@@ -82,7 +82,9 @@ func (a *auto) tryShift(ctx context.Context, st *step, by shift) (Curvature, err
 
 // refuses reports whether a matrix of this curvature is not worth solving with.
 // In a convex program, a singular one is: any solution is a good step.
-func (a *auto) refuses(c Curvature) bool { return c == NegativeCurvature || c == Singular && !a.convex }
+func (a *auto) refuses(c Curvature) bool {
+	return c == NegativeCurvature || c == SingularCurvature && !a.convex
+}
 
 // next returns the primal shift to try after one that failed.
 func (h *shifter) next(failed float64) float64 {

@@ -25,7 +25,7 @@ const (
 	UnknownCurvature  Curvature = iota // the solver cannot tell, so the step itself is tested
 	PositiveCurvature                  // K has the inertia of a minimum
 	NegativeCurvature                  // K has too many negative eigenvalues
-	Singular                           // K is singular to working accuracy
+	SingularCurvature                  // K is singular to working accuracy
 )
 
 // InnerName names a built-in inner solver.

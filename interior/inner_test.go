@@ -37,7 +37,7 @@ func compress(t *testing.T, m mat.Matrix, upper bool) sparse.Matrix {
 }
 
 // randomKKT has a definite A, a B of full rank whose last column is dense, and a D that is zero in every other row.
-func randomKKT(t *testing.T, random *rand.Rand, n, m int) (interior.Blocks, *mat.Dense) {
+func randomKKT(t *testing.T, random *rand.Rand, n, m int) (interior.KKTBlocks, *mat.Dense) {
 	k, d := mat.NewDense(n+m, n+m, nil), make([]float64, m)
 	set := func(i, j int, value float64) { k.Set(i, j, value); k.Set(j, i, value) }
 	for j := range n {
@@ -51,7 +51,7 @@ func randomKKT(t *testing.T, random *rand.Rand, n, m int) (interior.Blocks, *mat
 		d[i] = float64(i%2) * random.Float64()
 		set(n+i, n+i, -d[i])
 	}
-	return interior.Blocks{A: compress(t, k.Slice(0, n, 0, n), true), B: compress(t, k.Slice(0, n, n, n+m), false), D: d}, k
+	return interior.KKTBlocks{A: compress(t, k.Slice(0, n, 0, n), true), B: compress(t, k.Slice(0, n, n, n+m), false), D: d}, k
 }
 
 func TestEveryInnerSolverAgreesWithADenseSolve(t *testing.T) {
@@ -101,7 +101,7 @@ func TestEveryInnerSolverReachesTable3InBothModes(t *testing.T) {
 
 func TestDirectReportsTheInertiaOfASingularMatrix(t *testing.T) {
 	// The two equal columns of B leave one zero eigenvalue.
-	blocks := interior.Blocks{
+	blocks := interior.KKTBlocks{
 		A: compress(t, mat.NewDiagDense(2, []float64{1, -1}), true),
 		B: compress(t, mat.NewDense(2, 2, []float64{1, 1, 0, 0}), false),
 	}

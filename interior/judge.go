@@ -39,7 +39,7 @@ func (p *point) slope(row int) float64 {
 func (j *judge) assess(p *point) quality {
 	f := j.form
 	unscale := 1 / math.Abs(f.objectiveScale)
-	q := quality{Measures: Measures{Objective: p.raw.Objective, Dual: unscale * maxAbs(p.dual)}}
+	q := quality{Measures: Measures{Objective: p.raw.Objective, DualNorm: unscale * maxAbs(p.dual)}}
 	j.measureViolations(p, &q)
 
 	multipliers := 0.0
@@ -48,7 +48,7 @@ func (j *judge) assess(p *point) quality {
 	}
 	// Large multipliers excuse a larger residual, up to a point: they also grow where no solution is.
 	steepest := max(1, unscale*maxAbs(p.gradient))
-	q.dualScale = min(max(steepest, unscale*multipliers/float64(100*max(1, len(p.raw.Rows)))), 1e6*steepest)
+	q.dualScale = min(max(steepest, unscale*multipliers/float64(100*max(1, len(p.raw.RowValues)))), 1e6*steepest)
 
 	// To first order, the objective can improve by at most the duality gap.
 	gap, worst := 0.0, 0.0
@@ -65,12 +65,12 @@ func (j *judge) assess(p *point) quality {
 	if looseness > j.tol {
 		looseness *= 100 // a slack and its multiplier may each be off by the root of this, so it gets no leniency
 	}
-	q.Complementarity = unscale * worst
+	q.ComplementarityNorm = unscale * worst
 	gap *= unscale / max(1, math.Abs(q.Objective))
 	if gap <= gapAllowance*j.tol {
 		gap /= gapAllowance
 	}
-	q.error = max(q.infeasibility, q.Dual/q.dualScale, looseness, gap)
+	q.error = max(q.infeasibility, q.DualNorm/q.dualScale, looseness, gap)
 	return q
 }
 
@@ -92,7 +92,7 @@ func (j *judge) looseness(p *point) float64 {
 func (j *judge) measureViolations(p *point, q *quality) {
 	f := j.form
 	note := func(excess, bound, unit float64) {
-		q.Primal = larger(q.Primal, excess)
+		q.PrimalNorm = larger(q.PrimalNorm, excess)
 		q.infeasibility = larger(q.infeasibility, excess/(unit*larger(1, math.Abs(bound))))
 	}
 	for _, at := range f.sides[:f.boundSides] {
@@ -101,7 +101,7 @@ func (j *judge) measureViolations(p *point, q *quality) {
 		}
 	}
 	kept := 0
-	for i, value := range p.raw.Rows {
+	for i, value := range p.raw.RowValues {
 		unit := 1.0
 		if kept < f.m && int(f.rows[kept]) == i {
 			// A row written in tiny units is held to them, or any point would satisfy it.
@@ -127,7 +127,7 @@ func (d *Description) rowExcess(i int, value float64) (excess, bound float64) {
 
 func (j *judge) violatesConstantRow(p *point, tol float64) bool {
 	kept := j.form.rows
-	for i, value := range p.raw.Rows {
+	for i, value := range p.raw.RowValues {
 		if len(kept) > 0 && int(kept[0]) == i {
 			kept = kept[1:]
 		} else if excess, bound := j.form.user.rowExcess(i, value); excess > tol*max(1, math.Abs(bound)) {

@@ -16,12 +16,12 @@ import (
 // entry is present, so it is the last of its column.
 type KKT struct {
 	sparse.Matrix
-	Primal int // the order of A
+	Variables int // the order of A
 }
 
 func (k *KKT) diagonal(j int) *float64 { return &k.Values[k.ColStart[j+1]-1] }
 
-// offDiagonal returns column j above the diagonal. From Primal on, that is a column of B.
+// offDiagonal returns column j above the diagonal. From Variables on, that is a column of B.
 func (k *KKT) offDiagonal(j int) (rows []int32, values []float64) {
 	rows, values = k.Column(j)
 	return rows[:len(rows)-1], values[:len(rows)-1]
@@ -38,7 +38,7 @@ func (k *KKT) residual(dst, x, rhs []float64) float64 {
 func (k *KKT) curvatureAlong(v []float64) float64 {
 	sum := 0.0
 	for j, vj := range v {
-		if j >= k.Primal {
+		if j >= k.Variables {
 			sum -= *k.diagonal(j) * vj * vj
 			continue
 		}
@@ -53,11 +53,11 @@ func (k *KKT) curvatureAlong(v []float64) float64 {
 
 // curvatureOf reads the inertia of a factorisation of k.
 func (k *KKT) curvatureOf(inertia sparse.Inertia) Curvature {
-	switch dual := k.Cols - k.Primal; {
+	switch dual := k.Cols - k.Variables; {
 	case inertia.Negative > dual:
 		return NegativeCurvature
 	case inertia.Zero > 0 || inertia.Negative < dual:
-		return Singular
+		return SingularCurvature
 	default:
 		return PositiveCurvature
 	}

@@ -10,9 +10,9 @@ import (
 // The ordering then sees half the graph at no cost in fill, and each row's zero
 // diagonal is filled before it is a pivot. On other structures pairs add fill, so there are none.
 func (k *KKT) pairRows() [][2]int32 {
-	owner := make([]int32, k.Primal) // the column of the row that a variable is paired with, or 0
+	owner := make([]int32, k.Variables) // the column of the row that a variable is paired with, or 0
 	var pairs [][2]int32
-	for j := k.Primal; j < k.Cols; j++ {
+	for j := k.Variables; j < k.Cols; j++ {
 		if *k.diagonal(j) < -1e-6 {
 			continue
 		}

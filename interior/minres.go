@@ -36,14 +36,14 @@ func (m *minres) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 	const maxIterations = 500
 	clear(dst)
 	if err := m.makeDefinite(ctx); err != nil || m.solver == nil {
-		return Singular, err
+		return SingularCurvature, err
 	}
 	converged, err := runKrylov(ctx, m.method.Solve, dst, sparse.LinearSystem{
 		Apply: m.k.MulSymVec, Precondition: m.precondition, RHS: rhs, Tol: tol, MaxIter: maxIterations, Progress: progress,
 	})
 	// Any other error is a preconditioner that rounding made indefinite.
 	if !converged && (err != nil || m.k.residual(m.scratch, dst, rhs) > m.k.roundingError(m.scratch, dst, rhs)) {
-		return Singular, ctx.Err()
+		return SingularCurvature, ctx.Err()
 	}
 	return m.curvature, nil
 }
@@ -63,7 +63,7 @@ func (m *minres) makeDefinite(ctx context.Context) error {
 }
 
 func (m *minres) precondition(dst, x []float64) {
-	n := m.k.Primal
+	n := m.k.Variables
 	copy(dst[:n], x)
 	m.solve(dst[:n])
 	for i, weight := range m.weight {

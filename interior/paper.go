@@ -73,7 +73,7 @@ func (m *paper) direct(ctx context.Context, st *step) error {
 	}
 	// Only δ = 0, which rounding cannot meet, may miss (44).
 	st.InnerResidualNorm = m.system.fullResidual()
-	if !(st.InnerResidualNorm <= tol) && (tol > 0 || curvature == Singular) {
+	if !(st.InnerResidualNorm <= tol) && (tol > 0 || curvature == SingularCurvature) {
 		return conclude(newton.Stalled, "the Newton system is singular: no step meets (44); use mode=auto")
 	}
 	return nil

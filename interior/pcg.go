@@ -24,13 +24,13 @@ func newPCG(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 	pattern := &sparse.Pattern{Rows: k.Rows, Cols: k.Cols, ColStart: make([]int32, k.Cols+1)}
 	for j := range k.Cols {
 		rows, _ := k.Column(j)
-		if j < k.Primal {
+		if j < k.Variables {
 			rows = rows[len(rows)-1:]
 		}
 		pattern.RowIndex = append(pattern.RowIndex, rows...)
 		pattern.ColStart[j+1] = int32(pattern.Len())
 	}
-	p := &pcg{k: k, model: KKT{sparse.NewMatrix(pattern), k.Primal}}
+	p := &pcg{k: k, model: KKT{sparse.NewMatrix(pattern), k.Variables}}
 	for _, v := range []*[]float64{&p.residual, &p.z, &p.direction, &p.product} {
 		*v = make([]float64, k.Cols)
 	}
@@ -42,7 +42,7 @@ func newPCG(ctx context.Context, k *KKT, opts Options) (InnerSolver, error) {
 
 func (p *pcg) copyValues() {
 	const smallest = 1e-10
-	k, diagonal := p.k, p.model.Values[:p.k.Primal]
+	k, diagonal := p.k, p.model.Values[:p.k.Variables]
 	// A zero diagonal beside entries off it takes their size.
 	clear(diagonal)
 	for j := range diagonal {
@@ -55,14 +55,14 @@ func (p *pcg) copyValues() {
 	for j := range diagonal {
 		diagonal[j] = max(diagonal[j], math.Abs(*k.diagonal(j)), smallest)
 	}
-	copy(p.model.Values[k.Primal:], k.Values[k.ColStart[k.Primal]:])
+	copy(p.model.Values[k.Variables:], k.Values[k.ColStart[k.Variables]:])
 }
 
 func (p *pcg) Update(ctx context.Context) (Curvature, error) {
 	p.copyValues()
 	var err error
-	if p.curvature, err = p.preconditioner.Update(ctx); p.curvature == Singular {
-		return Singular, err
+	if p.curvature, err = p.preconditioner.Update(ctx); p.curvature == SingularCurvature {
+		return SingularCurvature, err
 	}
 	return UnknownCurvature, err
 }
@@ -85,14 +85,14 @@ func (p *pcg) Solve(ctx context.Context, dst, rhs []float64, tol float64, progre
 		}
 	}
 	if curvature == UnknownCurvature {
-		curvature = Singular
+		curvature = SingularCurvature
 	}
 	return curvature, nil
 }
 
 // cycle improves x, whose residual p holds, and reports whether it met negative curvature.
 func (p *pcg) cycle(ctx context.Context, x, rhs []float64, tol float64, progress func(float64)) (negative bool, err error) {
-	n, rz := p.k.Primal, 0.0
+	n, rz := p.k.Variables, 0.0
 	for i := range min(2*n+10, 2000) {
 		if _, err := p.preconditioner.Solve(ctx, p.z, p.residual, 1e-3*tol, func(float64) {}); err != nil {
 			return negative, err

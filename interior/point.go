@@ -93,7 +93,7 @@ func (p *point) scaleValues() {
 	f := p.form
 	p.objective = f.objectiveScale * p.raw.Objective
 	for i, row := range f.rows {
-		p.bodies[f.n+i] = f.rowScale[i] * p.raw.Rows[row]
+		p.bodies[f.n+i] = f.rowScale[i] * p.raw.RowValues[row]
 	}
 }
 

@@ -57,7 +57,7 @@ type Order int
 
 // The orders.
 const (
-	Values    Order = iota + 1 // Objective and Rows
+	Values    Order = iota + 1 // Objective and RowValues
 	Gradients                  // and Gradient and Jacobian
 	Hessians                   // and Hessian
 )
@@ -73,7 +73,7 @@ type Evaluation struct {
 
 	// Outputs. Jacobian and Hessian follow the order of the Description's coordinates.
 	Objective float64
-	Rows      []float64
+	RowValues []float64
 	Gradient  []float64
 	Jacobian  []float64
 	Hessian   []float64 // of ObjectiveWeight·f + Σ RowWeights[i]·c_i
@@ -84,7 +84,7 @@ func (d *Description) NewEvaluation() *Evaluation {
 	n, m := len(d.Start), len(d.RowLower)
 	return &Evaluation{
 		X: make([]float64, n), RowWeights: make([]float64, m),
-		Rows: make([]float64, m), Gradient: make([]float64, n),
+		RowValues: make([]float64, m), Gradient: make([]float64, n),
 		Jacobian: make([]float64, d.Jacobian.Len()), Hessian: make([]float64, d.Hessian.Len()),
 	}
 }

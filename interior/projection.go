@@ -13,7 +13,7 @@ func (s *system) factorizeProjection(ctx context.Context, p *point) error {
 	clear(s.kkt.Values)
 	s.setGradients(p)
 	for j := range s.diagonal {
-		switch i := j - s.kkt.Primal; {
+		switch i := j - s.kkt.Variables; {
 		case i < 0:
 			s.diagonal[j] = 1
 		case i < f.m && f.isEquality(i):
@@ -32,9 +32,9 @@ func (s *system) factorizeProjection(ctx context.Context, p *point) error {
 func (s *system) project(ctx context.Context, top, bottom []float64) (dx, z []float64, err error) {
 	clear(s.rhs)
 	copy(s.rhs, top)
-	copy(s.rhs[s.kkt.Primal:], bottom)
+	copy(s.rhs[s.kkt.Variables:], bottom)
 	if _, err = s.solveReduced(ctx, 1e-4*norm2(s.rhs)); vector.FirstNonFinite(s.sol) >= 0 {
 		clear(s.sol)
 	}
-	return s.sol[:s.form.n], s.sol[s.kkt.Primal:][:s.form.m], err
+	return s.sol[:s.form.n], s.sol[s.kkt.Variables:][:s.form.m], err
 }

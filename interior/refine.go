@@ -84,7 +84,7 @@ func runKrylov(ctx context.Context, method krylovMethod, x []float64, s sparse.L
 	}
 	outcome, err := method(ctx, x, s)
 	if err == nil {
-		progress(outcome.Residual)
+		progress(outcome.ResidualNorm)
 	}
 	return outcome.Converged, err
 }

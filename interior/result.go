@@ -22,10 +22,10 @@ type Started struct {
 
 // Measures says how good a point is, on the model as the user wrote it.
 type Measures struct {
-	Objective       float64
-	Primal          float64 // the largest violation of a row or a bound
-	Dual            float64 // ‖∇ₓL‖∞
-	Complementarity float64 // the largest product of a multiplier and its slack
+	Objective           float64
+	PrimalNorm          float64 // the largest violation of a row or a bound
+	DualNorm            float64 // ‖∇ₓL‖∞
+	ComplementarityNorm float64 // the largest product of a multiplier and its slack
 }
 
 // Iteration describes the step from v_k to v_{k+1}.
@@ -43,9 +43,9 @@ type Result struct {
 	Status  newton.Status
 	Message string // the verdict in a sentence, naming the rows or variables concerned
 	Measures
-	X     []float64
-	Rows  []float64 // c(X)
-	Duals Duals
+	X         []float64
+	RowValues []float64 // c(X)
+	Duals     Duals
 	// Violations lists the most violated rows, worst first, when X is not feasible.
 	Violations []Violation
 

@@ -76,7 +76,7 @@ func TestABadDescriptionNamesItsField(t *testing.T) {
 		p := hs71.problem(t)
 		spoil(p.Describe())
 		_, err := interior.Solve(t.Context(), p, interior.DefaultOptions(), interior.Observer{})
-		if fault, ok := errors.AsType[*interior.ProblemError](err); !ok || fault.Field != field {
+		if fault, ok := errors.AsType[*interior.FieldError](err); !ok || fault.Field != field {
 			t.Errorf("got %v, want an error about %s", err, field)
 		}
 	}

@@ -11,8 +11,8 @@ func (a *auto) looksConvex() bool {
 		return false
 	}
 	k := &a.system.kkt
-	scatter(k.Values[:k.ColStart[k.Primal]], a.system.hessianSlot, a.cur.raw.Hessian)
-	for j := range k.Primal {
+	scatter(k.Values[:k.ColStart[k.Variables]], a.system.hessianSlot, a.cur.raw.Hessian)
+	for j := range k.Variables {
 		if *k.diagonal(j) < 0 {
 			return false
 		}

@@ -82,7 +82,7 @@ func (s *system) layOut() error {
 	border := s.secant.border(f.n)
 	primal := f.n + border.Cols
 	pattern, err = appendColumns(pattern, border, f.gradients, border)
-	s.kkt = KKT{Primal: primal}
+	s.kkt = KKT{Variables: primal}
 	if err == nil {
 		s.kkt.Matrix = sparse.NewMatrix(pattern)
 	}
@@ -108,9 +108,9 @@ func (s *system) linearize(p *point) {
 	}
 	addScaled(s.diagonal[:f.n], s.diagonal, 1, s.stiffness)
 	for i, stiffness := range s.stiffness[f.n:] {
-		s.diagonal[s.kkt.Primal+i] = 0
+		s.diagonal[s.kkt.Variables+i] = 0
 		if stiffness > 0 {
-			s.diagonal[s.kkt.Primal+i] = -1 / stiffness
+			s.diagonal[s.kkt.Variables+i] = -1 / stiffness
 		}
 	}
 }
@@ -118,7 +118,7 @@ func (s *system) linearize(p *point) {
 func (s *system) setGradients(p *point) {
 	for i := range s.form.m {
 		_, values := p.gradients.Column(i)
-		copy(s.kkt.Values[s.kkt.ColStart[s.kkt.Primal+i]:], values)
+		copy(s.kkt.Values[s.kkt.ColStart[s.kkt.Variables+i]:], values)
 	}
 }
 
@@ -126,7 +126,7 @@ func (s *system) setDiagonal(by shift) {
 	for j := range s.form.n {
 		*s.kkt.diagonal(j) = s.diagonal[j] + by.primal
 	}
-	for j := s.kkt.Primal; j < s.kkt.Primal+s.form.m; j++ {
+	for j := s.kkt.Variables; j < s.kkt.Variables+s.form.m; j++ {
 		*s.kkt.diagonal(j) = s.diagonal[j] - by.dual
 	}
 }

@@ -5,13 +5,13 @@ import (
 	"math"
 )
 
-// ProblemError reports input that does not describe a problem.
-type ProblemError struct {
+// FieldError reports input that does not describe a problem.
+type FieldError struct {
 	Field  string // such as "Lower[3]"
 	Reason string // the cause and the fix
 }
 
-func (e *ProblemError) Error() string { return "interior: " + e.Field + ": " + e.Reason }
+func (e *FieldError) Error() string { return "interior: " + e.Field + ": " + e.Reason }
 
 // array is one vector of the input, with what it must satisfy.
 type array struct {
@@ -24,11 +24,11 @@ type array struct {
 
 func (v array) check() error {
 	if len(v.values) != v.length && (!v.optional || len(v.values) != 0) {
-		return &ProblemError{v.field, fmt.Sprintf("has %d values; give %d", len(v.values), v.length)}
+		return &FieldError{v.field, fmt.Sprintf("has %d values; give %d", len(v.values), v.length)}
 	}
 	for i, value := range v.values {
 		if !isFinite(value) && (v.infinity == 0 || !math.IsInf(value, v.infinity)) {
-			return &ProblemError{fmt.Sprintf("%s[%d]", v.field, i), fmt.Sprintf("is %v; give a finite number", value)}
+			return &FieldError{fmt.Sprintf("%s[%d]", v.field, i), fmt.Sprintf("is %v; give a finite number", value)}
 		}
 	}
 	return nil
@@ -36,7 +36,7 @@ func (v array) check() error {
 
 func (d *Description) validate() error {
 	if d == nil {
-		return &ProblemError{"Describe", "returned nil; return a Description"}
+		return &FieldError{"Describe", "returned nil; return a Description"}
 	}
 	n, m := len(d.Start), len(d.RowLower)
 	for _, v := range []array{
@@ -54,13 +54,13 @@ func (d *Description) validate() error {
 		}
 	}
 	if err := d.Jacobian.Check(m, n); err != nil {
-		return &ProblemError{"Jacobian", err.Error()}
+		return &FieldError{"Jacobian", err.Error()}
 	}
 	if err := d.Hessian.Check(n, n); err != nil {
-		return &ProblemError{"Hessian", err.Error()}
+		return &FieldError{"Hessian", err.Error()}
 	}
 	if d.Supplies < 0 || d.Supplies > Hessians {
-		return &ProblemError{"Supplies", fmt.Sprintf("is %d; give Values, Gradients or Hessians", d.Supplies)}
+		return &FieldError{"Supplies", fmt.Sprintf("is %d; give Values, Gradients or Hessians", d.Supplies)}
 	}
 	return nil
 }

@@ -43,12 +43,12 @@ func (s *solver) result(end *verdict) Result {
 	w := s.work
 	r := Result{
 		Status: end.status, Message: end.message, Measures: s.best.quality.Measures,
-		X: s.best.x, Rows: s.best.rows, Duals: s.best.duals, ResidualNorm: s.cur.norm,
+		X: s.best.x, RowValues: s.best.rows, Duals: s.best.duals, ResidualNorm: s.cur.norm,
 		Iterations: s.k, InnerIterations: w.innerIterations, Backtracks: w.backtracks,
 		Evaluations: w.evaluations, Factorizations: w.factorizations, Timings: w.timings,
 	}
 	if s.started && end.status != newton.Optimal && end.status != newton.Unbounded {
-		r.Violations = s.form.user.worstRows(r.Rows, s.opts.Tol)
+		r.Violations = s.form.user.worstRows(r.RowValues, s.opts.Tol)
 		r.Message += s.form.user.describeViolations(r.Violations)
 	}
 	r.Timings.Total = time.Since(w.began)

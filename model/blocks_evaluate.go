@@ -103,9 +103,9 @@ func (p *blocksProblem) values(e *interior.Evaluation) {
 		objective += halfForm(value, x, rows[k], cols[k])
 	}
 	e.Objective = objective + p.constant
-	p.linear.MulVec(e.Rows, x)
+	p.linear.MulVec(e.RowValues, x)
 	for _, t := range p.terms {
-		e.Rows[t.row] += halfForm(t.value, x, t.i, t.j)
+		e.RowValues[t.row] += halfForm(t.value, x, t.i, t.j)
 	}
 }
 

@@ -30,7 +30,7 @@ func denseAt(t *testing.T, p interior.Problem, x ...float64) denseEvaluation {
 			t.Fatal(err)
 		}
 	}
-	dense := denseEvaluation{e.Objective, e.Rows, e.Gradient, map[[2]int32]float64{}, map[[2]int32]float64{}}
+	dense := denseEvaluation{e.Objective, e.RowValues, e.Gradient, map[[2]int32]float64{}, map[[2]int32]float64{}}
 	for k, value := range e.Jacobian {
 		if value != 0 {
 			dense.jacobian[[2]int32{d.Jacobian.Row[k], d.Jacobian.Col[k]}] += value

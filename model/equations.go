@@ -109,7 +109,7 @@ func (s *equations) Describe() *newton.Description { return &s.description }
 
 func (s *equations) Evaluate(ctx context.Context, e *newton.Evaluation) error {
 	inner := &s.evaluation
-	inner.Order, inner.X, inner.Rows, inner.Jacobian = interior.Values, e.X, e.Rows, e.Jacobian
+	inner.Order, inner.X, inner.RowValues, inner.Jacobian = interior.Values, e.X, e.RowValues, e.Jacobian
 	if e.Order == newton.Gradients {
 		inner.Order = interior.Gradients
 	}
@@ -117,7 +117,7 @@ func (s *equations) Evaluate(ctx context.Context, e *newton.Evaluation) error {
 		return err
 	}
 	for i, b := range s.rightSide {
-		e.Rows[i] -= b
+		e.RowValues[i] -= b
 	}
 	return nil
 }

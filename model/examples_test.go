@@ -45,8 +45,8 @@ func TestTheCubeHasASevenPointLaplacian(t *testing.T) {
 	}
 	e := evaluateAt(t, p, x...)
 	const center = side * side * side / 2
-	if want := h * h * (-12 - math.Exp(x[center])); math.Abs(e.Rows[center]-want) > 1e-13 || math.Abs(e.Objective-cost) > 1e-13 {
-		t.Errorf("central row %v, objective %v; want %v and %v", e.Rows[center], e.Objective, want, cost)
+	if want := h * h * (-12 - math.Exp(x[center])); math.Abs(e.RowValues[center]-want) > 1e-13 || math.Abs(e.Objective-cost) > 1e-13 {
+		t.Errorf("central row %v, objective %v; want %v and %v", e.RowValues[center], e.Objective, want, cost)
 	}
 }
 

@@ -146,8 +146,8 @@ func TestEquationsMoveTheRightSideOver(t *testing.T) {
 	}
 	e := system.Describe().NewEvaluation()
 	e.Order, e.X = newton.Gradients, []float64{2, 3}
-	if err := system.Evaluate(t.Context(), e); err != nil || !slices.Equal(e.Rows, []float64{3, -1}) {
-		t.Errorf("F = %v, %v; want [3 -1]", e.Rows, err)
+	if err := system.Evaluate(t.Context(), e); err != nil || !slices.Equal(e.RowValues, []float64{3, -1}) {
+		t.Errorf("F = %v, %v; want [3 -1]", e.RowValues, err)
 	}
 	if slices.Sort(e.Jacobian); !slices.Equal(e.Jacobian, []float64{-1, 1, 4}) {
 		t.Errorf("the Jacobian holds %v; want -1, 1 and 4", e.Jacobian)

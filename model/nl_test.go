@@ -47,7 +47,7 @@ func mustReadNL(t *testing.T, data []byte, opts NLOptions) interior.Problem {
 func evaluateAt(t *testing.T, p interior.Problem, x ...float64) *interior.Evaluation {
 	t.Helper()
 	e := p.Describe().NewEvaluation()
-	e.Order, e.ObjectiveWeight, e.RowWeights = interior.Hessians, 1, slices.Repeat([]float64{1}, len(e.Rows))
+	e.Order, e.ObjectiveWeight, e.RowWeights = interior.Hessians, 1, slices.Repeat([]float64{1}, len(e.RowValues))
 	copy(e.X, x)
 	if err := p.Evaluate(t.Context(), e); err != nil {
 		t.Fatal(err)
@@ -78,7 +78,7 @@ func TestNLHoldsWhatTheFileSays(t *testing.T) {
 		"duals":     {fmt.Sprint(d.Duals), "{[3 0 0 0 -0.125] [0.25 0 0 0 0] [0 -0.5 0 0 0]}"},
 		"objective": {e.Objective, 35.5},
 		"gradient":  {e.Gradient, []float64{21, 40, 0, 0, 0}},
-		"rows":      {e.Rows, []float64{15, math.Exp(2), 2, 0, 1.5}},
+		"rows":      {e.RowValues, []float64{15, math.Exp(2), 2, 0, 1.5}},
 		"Jacobian":  {e.Jacobian, []float64{6, 12, 5, 0, math.Exp(2), 0, 1, 0, 2, -1}},
 		"Hessian":   {fmt.Sprintf("%.9g", hessian), fmt.Sprintf("%.9g", [3][3]float64{{8}, {16, 58 + math.Exp(2)}, {2, 4}})},
 		"warnings":  {len(warnings), 2},
@@ -301,9 +301,9 @@ func FuzzReadNL(f *testing.F) {
 			t.Fatal(err)
 		}
 		e := d.NewEvaluation()
-		e.Order, e.X, e.ObjectiveWeight, e.RowWeights = interior.Hessians, d.Start, 1, slices.Repeat([]float64{1}, len(e.Rows))
+		e.Order, e.X, e.ObjectiveWeight, e.RowWeights = interior.Hessians, d.Start, 1, slices.Repeat([]float64{1}, len(e.RowValues))
 		err = p.Evaluate(t.Context(), e)
-		outputs := slices.Concat([]float64{e.Objective}, e.Rows, e.Gradient, e.Jacobian, e.Hessian)
+		outputs := slices.Concat([]float64{e.Objective}, e.RowValues, e.Gradient, e.Jacobian, e.Hessian)
 		undefined := slices.ContainsFunc(outputs, func(v float64) bool { return math.IsNaN(0 * v) })
 		if undefined != errors.As(err, new(*newton.UndefinedError)) {
 			t.Fatalf("Evaluate = %v, with outputs %v", err, outputs)

@@ -120,7 +120,7 @@ func (e *evaluator) call(ctx context.Context, order Order, x, f, jacobian []floa
 	defer timed(&e.tally.Timings.Evaluation)()
 	e.tally.Evaluations++
 	e.x = append(e.x[:0], x...)
-	e.request, e.undefined = Evaluation{Order: order, X: e.x, Rows: f, Jacobian: jacobian}, ""
+	e.request, e.undefined = Evaluation{Order: order, X: e.x, RowValues: f, Jacobian: jacobian}, ""
 	err = e.system.Evaluate(ctx, &e.request)
 	if undefined := (*UndefinedError)(nil); errors.As(err, &undefined) {
 		e.undefined = fmt.Sprintf("%s is undefined (%s)", e.row(undefined.Row), undefined.Operation)
@@ -129,10 +129,10 @@ func (e *evaluator) call(ctx context.Context, order Order, x, f, jacobian []floa
 	if err != nil {
 		return false, err
 	}
-	if len(e.request.Rows) != len(f) || order == Gradients && len(e.request.Jacobian) != len(jacobian) {
+	if len(e.request.RowValues) != len(f) || order == Gradients && len(e.request.Jacobian) != len(jacobian) {
 		return false, errors.New("the system changed the length of an output; fill the slices that Evaluate is given")
 	}
-	copy(f, e.request.Rows) // in case the system put its own slices in their place
+	copy(f, e.request.RowValues) // in case the system put its own slices in their place
 	copy(jacobian, e.request.Jacobian)
 	if i := vector.FirstNonFinite(f); i >= 0 {
 		e.undefined = fmt.Sprintf("%s is %v", e.row(i), f[i])

@@ -35,7 +35,7 @@ func (f Func) Evaluate(_ context.Context, e *Evaluation) error {
 	if f.F == nil {
 		return errors.New("Func.F is nil; set it to the function whose root is wanted")
 	}
-	f.F(e.Rows, e.X)
+	f.F(e.RowValues, e.X)
 	if e.Order == Gradients {
 		f.Jacobian(e.Jacobian, e.X)
 	}

@@ -40,7 +40,7 @@ func (d *direct) solve(ctx context.Context, dst, rhs []float64, tol float64) (sp
 	if d.ldl != nil {
 		const stable = 1e-8
 		reached, err := d.solveWith(ctx, d.ldl, dst, rhs, tol)
-		if !errors.Is(err, errUnfit) && (err != nil || reached.Residual <= max(tol, stable*vector.Norm(rhs))) {
+		if !errors.Is(err, errUnfit) && (err != nil || reached.ResidualNorm <= max(tol, stable*vector.Norm(rhs))) {
 			return reached, err
 		}
 		d.ldl = nil

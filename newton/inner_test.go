@@ -59,7 +59,7 @@ func conform(t *testing.T, build func(*linearProblem) innerSolver, system Func) 
 		}
 		reached, err := inner.solve(t.Context(), dst, rhs, tol)
 		p.matrix.MulVec(product, dst)
-		if residual := floats.Distance(product, rhs, 2); err != nil || residual > tol || (residual-reached.Residual)*(residual-reached.Residual) > 1e-24 {
+		if residual := floats.Distance(product, rhs, 2); err != nil || residual > tol || (residual-reached.ResidualNorm)*(residual-reached.ResidualNorm) > 1e-24 {
 			t.Fatalf("tolerance %g: solve = %+v, %v; the residual is %g", tol, reached, err, residual)
 		}
 	}

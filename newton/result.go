@@ -19,10 +19,10 @@ type Started struct {
 
 // Result is the outcome of a solve. Unless Status is Optimal, it holds the point of least ‖F‖.
 type Result struct {
-	Status  Status
-	Message string // the verdict in a sentence, naming the rows or variables concerned
-	X       []float64
-	Rows    []float64 // F(X)
+	Status    Status
+	Message   string // the verdict in a sentence, naming the rows or variables concerned
+	X         []float64
+	RowValues []float64 // F(X)
 
 	ResidualNorm    float64 // ‖F(X)‖₂
 	Iterations      int

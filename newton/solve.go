@@ -84,12 +84,12 @@ func (s *solver) solveNewtonEquation(ctx context.Context, it *Iteration) error {
 	}
 	floats.ScaleTo(s.rhs, -1, s.current.f)
 	reached, err := s.inner.solve(ctx, s.step, s.rhs, tol)
-	it.InnerIterations, it.InnerResidualNorm = it.InnerIterations+reached.Iterations, reached.Residual
+	it.InnerIterations, it.InnerResidualNorm = it.InnerIterations+reached.Iterations, reached.ResidualNorm
 	if err = errors.Join(err, s.jacobian.failure); err != nil {
 		return s.explain(err)
 	}
-	it.Forcing = max(it.Forcing, reached.Residual/it.ReferenceNorm)
-	if !(it.Forcing <= s.opts.EtaMax && reached.Residual < it.ResidualNorm) {
+	it.Forcing = max(it.Forcing, reached.ResidualNorm/it.ReferenceNorm)
+	if !(it.Forcing <= s.opts.EtaMax && reached.ResidualNorm < it.ResidualNorm) {
 		return &verdict{Stalled, "the inner solver found no step that satisfies the forcing term; the Jacobian may be singular"}
 	}
 	return nil

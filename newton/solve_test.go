@@ -19,7 +19,7 @@ func TestSolvesMoreGarbowHillstromFromTheStandardStarts(t *testing.T) {
 	for _, system := range mgh.Systems() {
 		result, _ := solve(t, Func{Start: system.Start, F: system.F}, "")
 		f := make([]float64, len(result.X))
-		if system.F(f, result.X); result.Status != Optimal || floats.Norm(f, 2) > 1e-8 || !floats.Equal(f, result.Rows) {
+		if system.F(f, result.X); result.Status != Optimal || floats.Norm(f, 2) > 1e-8 || !floats.Equal(f, result.RowValues) {
 			t.Errorf("%s, n = %d: %s", system.Name, len(f), result.Message)
 		}
 	}
@@ -165,7 +165,7 @@ func TestLimitsReturnTheBestPoint(t *testing.T) {
 		f := make([]float64, 4)
 		wood.F(f, result.X)
 		better := func(it Iteration) bool { return it.NextResidualNorm < result.ResidualNorm }
-		if result.Status != IterationLimit || len(iterations) != limit || slices.ContainsFunc(iterations, better) || !floats.Equal(f, result.Rows) {
+		if result.Status != IterationLimit || len(iterations) != limit || slices.ContainsFunc(iterations, better) || !floats.Equal(f, result.RowValues) {
 			t.Errorf("max_iter=%d: %+v", limit, result)
 		}
 	}
@@ -246,7 +246,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		"1 Names":          {system: described(func(d *Description) { d.Names = []string{"x"} })},
 		"pattern is empty": {system: described(func(d *Description) { d.Jacobian = sparse.Coordinates{} })},
 		"is at (4, 0)":     {system: described(func(d *Description) { d.Jacobian = sparse.Coordinates{Row: []int32{4}, Col: []int32{0}} })},
-		"changed the len":  {system: hooked{Func: good, evaluate: func(e *Evaluation) error { e.Rows = nil; return nil }}},
+		"changed the len":  {system: hooked{Func: good, evaluate: func(e *Evaluation) error { e.RowValues = nil; return nil }}},
 		"theta_min":        {good, "theta_min=0.9"},
 		"eta_max":          {good, "eta=0.95"},
 		"add inner=gmres":  {good, "preconditioner=none"},

@@ -40,7 +40,7 @@ type Order int
 
 // The orders.
 const (
-	Values    Order = iota + 1 // Rows
+	Values    Order = iota + 1 // RowValues
 	Gradients                  // and Jacobian, which holds the gradients of the rows
 )
 
@@ -52,14 +52,14 @@ type Evaluation struct {
 	X     []float64
 
 	// Outputs.
-	Rows     []float64 // F(X)
-	Jacobian []float64 // in the order of the Description's coordinates
+	RowValues []float64 // F(X)
+	Jacobian  []float64 // in the order of the Description's coordinates
 }
 
 // NewEvaluation returns an Evaluation with room for every output of the system.
 func (d *Description) NewEvaluation() *Evaluation {
 	n := len(d.Start)
-	return &Evaluation{X: make([]float64, n), Rows: make([]float64, n), Jacobian: make([]float64, d.Jacobian.Len())}
+	return &Evaluation{X: make([]float64, n), RowValues: make([]float64, n), Jacobian: make([]float64, d.Jacobian.Len())}
 }
 
 func (d *Description) check() error {

@@ -27,7 +27,7 @@ var errTimeLimit = errors.New("newton: max_cpu_time was reached")
 // result decides the status, in this one place, from the best point and the reason for stopping.
 func (s *solver) result(ctx context.Context, stop error) (Result, error) {
 	r := s.tally
-	r.X, r.Rows, r.ResidualNorm, r.Timings.Total = s.best.x, s.best.f, s.best.norm, time.Since(s.began)
+	r.X, r.RowValues, r.ResidualNorm, r.Timings.Total = s.best.x, s.best.f, s.best.norm, time.Since(s.began)
 	var v *verdict
 	switch {
 	case r.ResidualNorm <= s.opts.Tol:
@@ -43,11 +43,11 @@ func (s *solver) result(ctx context.Context, stop error) (Result, error) {
 		return Result{}, fmt.Errorf("newton: iteration %d: %w", r.Iterations, stop)
 	}
 	if !math.IsNaN(r.ResidualNorm) {
-		worst := floats.MaxIdx(r.Rows)
-		if least := floats.MinIdx(r.Rows); -r.Rows[least] > r.Rows[worst] {
+		worst := floats.MaxIdx(r.RowValues)
+		if least := floats.MinIdx(r.RowValues); -r.RowValues[least] > r.RowValues[worst] {
 			worst = least
 		}
-		r.Message += fmt.Sprintf("; ‖F‖ = %.3g, and %s is furthest from zero, at %.3g", r.ResidualNorm, s.system.row(worst), r.Rows[worst])
+		r.Message += fmt.Sprintf("; ‖F‖ = %.3g, and %s is furthest from zero, at %.3g", r.ResidualNorm, s.system.row(worst), r.RowValues[worst])
 	}
 	return r, nil
 }

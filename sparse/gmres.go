@@ -43,8 +43,8 @@ func (m *GMRES) Solve(ctx context.Context, x []float64, s LinearSystem) (Converg
 }
 
 func (m *GMRES) cycle(ctx context.Context) error {
-	floats.Scale(1/m.Residual, m.r)
-	m.g[0] = m.Residual
+	floats.Scale(1/m.ResidualNorm, m.r)
+	m.g[0] = m.ResidualNorm
 	steps := 0
 	for more := true; more && steps < m.restart && ctx.Err() == nil && m.extend(steps); {
 		steps++

@@ -31,9 +31,9 @@ type LinearSystem struct {
 
 // Convergence is the outcome of a Krylov solve.
 type Convergence struct {
-	Converged  bool
-	Iterations int
-	Residual   float64 // ‖RHS − A·x‖₂, computed afresh from x
+	Converged    bool
+	Iterations   int
+	ResidualNorm float64 // ‖RHS − A·x‖₂, computed afresh from x
 }
 
 func (s *LinearSystem) precondition(dst, x []float64) {
@@ -74,22 +74,22 @@ func (k *restarter) solve(ctx context.Context, x []float64, s LinearSystem, cycl
 		return Convergence{}, fmt.Errorf("sparse: x has length %d and RHS %d, but the solver was made for %d", len(x), len(s.RHS), n)
 	}
 	k.system, k.target = s, max(s.Tol, roundoff*vector.Norm(s.RHS))
-	k.Convergence = Convergence{Residual: s.residual(k.r, x)}
+	k.Convergence = Convergence{ResidualNorm: s.residual(k.r, x)}
 	var err error
-	for gaining := true; gaining && err == nil && k.Residual > k.target && k.Iterations < s.MaxIter; {
+	for gaining := true; gaining && err == nil && k.ResidualNorm > k.target && k.Iterations < s.MaxIter; {
 		copy(k.trial, x)
-		k.estimate = k.Residual
+		k.estimate = k.ResidualNorm
 		err = cycle(ctx)
 		reached := s.residual(k.r, k.trial)
 		// A cycle that ran its course has stagnated if it gained nothing; one that
 		// believes it has converged is at the rounding floor if it gained little.
-		gaining = reached < 0.5*k.Residual || k.estimate > k.target && reached < 0.999*k.Residual
-		if reached < k.Residual {
-			k.Residual = reached
+		gaining = reached < 0.5*k.ResidualNorm || k.estimate > k.target && reached < 0.999*k.ResidualNorm
+		if reached < k.ResidualNorm {
+			k.ResidualNorm = reached
 			copy(x, k.trial)
 		}
 	}
-	k.system, k.Converged = LinearSystem{}, k.Residual <= s.Tol
+	k.system, k.Converged = LinearSystem{}, k.ResidualNorm <= s.Tol
 	return k.Convergence, err
 }
 

@@ -61,7 +61,7 @@ func TestKrylovMethodsAgreeWithDenseSolveAndTrackTheResidual(t *testing.T) {
 		}
 		x := make([]float64, n)
 		got, err := method.Solve(t.Context(), x, s)
-		if err != nil || got.Converged || got.Iterations != 8 || math.Abs(running/got.Residual-1) > 1e-9 {
+		if err != nil || got.Converged || got.Iterations != 8 || math.Abs(running/got.ResidualNorm-1) > 1e-9 {
 			t.Fatalf("after 8 iterations: %+v, %v; the running residual is %g", got, err, running)
 		}
 		s.MaxIter = 200
@@ -95,7 +95,7 @@ func TestKrylovMethodsStopOnHopelessSystems(t *testing.T) {
 		eachKrylovMethod(t, 9, func(t *testing.T, method krylovMethod) {
 			x := make([]float64, 9)
 			got, err := method.Solve(t.Context(), x, diagonalSystem(9, entry))
-			if err != nil || got.Converged || !(got.Residual <= 3) || floats.HasNaN(x) {
+			if err != nil || got.Converged || !(got.ResidualNorm <= 3) || floats.HasNaN(x) {
 				t.Errorf("%s: Solve = %+v, %v; x = %v", name, got, err, x)
 			}
 		})

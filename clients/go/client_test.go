@@ -221,7 +221,7 @@ func TestLargeCallbacksAndIteratesTravelInPieces(t *testing.T) {
 
 func TestALargeKKTSolutionTravelsInPieces(t *testing.T) {
 	progress := 0
-	result, err := newClient(t).SolveKKT(t.Context(), interior.Blocks{A: diagonal(large, -4)}, [][]float64{ramp(large, 1)},
+	result, err := newClient(t).SolveKKT(t.Context(), interior.KKTBlocks{A: diagonal(large, -4)}, [][]float64{ramp(large, 1)},
 		interior.DefaultOptions(), func(interior.KKTProgress) { progress++ })
 	if err != nil || !result.Converged || progress == 0 || result.Inertia == nil || *result.Inertia != (sparse.Inertia{Negative: large}) {
 		t.Fatalf("got %v with the inertia %v, after %d progress events", err, result.Inertia, progress)

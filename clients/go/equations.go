@@ -47,7 +47,7 @@ func systemEvaluator(system newton.System, d *newton.Description) evaluator {
 		if err := system.Evaluate(ctx, e); err != nil {
 			return undefined(err)
 		}
-		reply := &pb.EvaluationReply{RowValues: e.Rows}
+		reply := &pb.EvaluationReply{RowValues: e.RowValues}
 		if e.Order == newton.Gradients {
 			reply.Jacobian = e.Jacobian
 		}

@@ -14,7 +14,7 @@ import (
 
 // SolveKKT is [interior.SolveKKT] on the server.
 func (c *Client) SolveKKT(
-	ctx context.Context, blocks interior.Blocks, rhs [][]float64, opts interior.Options, progress func(interior.KKTProgress),
+	ctx context.Context, blocks interior.KKTBlocks, rhs [][]float64, opts interior.Options, progress func(interior.KKTProgress),
 ) (interior.KKTResult, error) {
 	request, err := kktRequest(blocks, rhs, opts)
 	if err != nil {
@@ -53,12 +53,12 @@ func (c *Client) SolveKKT(
 	}
 }
 
-func kktRequest(blocks interior.Blocks, rhs [][]float64, opts interior.Options) (*pb.SolveKktRequest, error) {
+func kktRequest(blocks interior.KKTBlocks, rhs [][]float64, opts interior.Options) (*pb.SolveKktRequest, error) {
 	if opts.NewInner != nil || opts.Reserve != nil {
 		return nil, errLocalOnly
 	}
 	if blocks.A.Pattern == nil {
-		return nil, &interior.ProblemError{Field: "A", Reason: "is missing; give the upper triangle of an n×n matrix"}
+		return nil, &interior.FieldError{Field: "A", Reason: "is missing; give the upper triangle of an n×n matrix"}
 	}
 	options, err := wire.ChangedOptions(opts)
 	request := &pb.SolveKktRequest{A: compressed(blocks.A), B: compressed(blocks.B), D: blocks.D, Options: options}

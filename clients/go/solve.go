@@ -80,7 +80,7 @@ func problemEvaluator(problem interior.Problem, d *interior.Description) evaluat
 		if err := problem.Evaluate(ctx, e); err != nil {
 			return undefined(err)
 		}
-		reply := &pb.EvaluationReply{Objective: e.Objective, RowValues: e.Rows}
+		reply := &pb.EvaluationReply{Objective: e.Objective, RowValues: e.RowValues}
 		if e.Order >= interior.Gradients {
 			reply.Gradient, reply.Jacobian = e.Gradient, e.Jacobian
 		}

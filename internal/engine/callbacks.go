@@ -39,7 +39,7 @@ func (c *callbacks) Evaluate(ctx context.Context, e *interior.Evaluation) error 
 		return err
 	}
 	e.Objective = reply.GetObjective()
-	copy(e.Rows, reply.GetRowValues())
+	copy(e.RowValues, reply.GetRowValues())
 	if e.Order >= interior.Gradients {
 		clear(e.Gradient[copy(e.Gradient, reply.GetGradient()):])
 		copy(e.Jacobian, reply.GetJacobian())
@@ -102,5 +102,5 @@ type callbackSystem struct {
 func (s *callbackSystem) Describe() *newton.Description { return &s.description }
 
 func (s *callbackSystem) Evaluate(ctx context.Context, e *newton.Evaluation) error {
-	return s.callbacks.Evaluate(ctx, &interior.Evaluation{Order: interior.Order(e.Order), X: e.X, Rows: e.Rows, Jacobian: e.Jacobian})
+	return s.callbacks.Evaluate(ctx, &interior.Evaluation{Order: interior.Order(e.Order), X: e.X, RowValues: e.RowValues, Jacobian: e.Jacobian})
 }

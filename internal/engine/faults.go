@@ -46,7 +46,7 @@ func solverFault(err error) error {
 	if ours, ok := errors.AsType[statusError](err); ok {
 		return ours // from Reserve or Evaluate
 	}
-	if fault, ok := errors.AsType[*interior.ProblemError](err); ok {
+	if fault, ok := errors.AsType[*interior.FieldError](err); ok {
 		return wire.Invalid("problem", "%s: %s", fault.Field, fault.Reason)
 	}
 	if fault, ok := errors.AsType[statusError](wire.OptionFault(err)); ok {

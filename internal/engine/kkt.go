@@ -63,7 +63,7 @@ func kktOptions(options *pb.Options) (interior.Options, error) {
 	return wire.ToOptions[interior.Options](options, "a KKT system", "inner", "tol", "chi", "threads", "max_cpu_time")
 }
 
-func (e Engine) loadKKT(ctx context.Context, request *pb.SolveKktRequest) (blocks interior.Blocks, rhs [][]float64, err error) {
+func (e Engine) loadKKT(ctx context.Context, request *pb.SolveKktRequest) (blocks interior.KKTBlocks, rhs [][]float64, err error) {
 	sides := request.GetRightHandSides()
 	if len(sides) == 0 || len(sides[0].GetPrimal()) == 0 {
 		return blocks, nil, wire.Invalid("right_hand_sides", "give at least one, with at least one primal component")

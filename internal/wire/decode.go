@@ -50,7 +50,7 @@ func ToInteriorIteration(m *pb.Iteration) interior.Iteration {
 // ToNewtonResult is the inverse of FromNewtonResult.
 func ToNewtonResult(m *pb.Result) newton.Result {
 	return newton.Result{
-		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, Rows: m.RowValues,
+		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, RowValues: m.RowValues,
 		ResidualNorm: m.ResidualNorm, Iterations: int(m.Iterations), InnerIterations: int(m.InnerIterations),
 		Backtracks: int(m.Backtracks), Evaluations: int(m.Evaluations), Factorizations: int(m.Factorizations),
 		Timings: toTimings(m.Timings),
@@ -60,7 +60,7 @@ func ToNewtonResult(m *pb.Result) newton.Result {
 // ToInteriorResult is the inverse of FromInteriorResult.
 func ToInteriorResult(m *pb.Result) interior.Result {
 	r := interior.Result{
-		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, Rows: m.RowValues, Measures: toMeasures(m),
+		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, RowValues: m.RowValues, Measures: toMeasures(m),
 		Duals:        interior.Duals{Row: m.RowDuals, Lower: m.LowerDuals, Upper: m.UpperDuals},
 		ResidualNorm: m.ResidualNorm, Iterations: int(m.Iterations), InnerIterations: int(m.InnerIterations),
 		Backtracks: int(m.Backtracks), Evaluations: int(m.Evaluations), Factorizations: int(m.Factorizations),
@@ -82,8 +82,8 @@ type measured interface {
 
 func toMeasures(m measured) interior.Measures {
 	return interior.Measures{
-		Objective: m.GetObjective(), Primal: m.GetPrimalNorm(),
-		Dual: m.GetDualNorm(), Complementarity: m.GetComplementarityNorm(),
+		Objective: m.GetObjective(), PrimalNorm: m.GetPrimalNorm(),
+		DualNorm: m.GetDualNorm(), ComplementarityNorm: m.GetComplementarityNorm(),
 	}
 }
 

@@ -24,7 +24,7 @@ func FromInteriorStarted(s interior.Started) *pb.Started {
 		Variables: int32(s.Variables), Equalities: int32(s.Equalities), Inequalities: int32(s.Inequalities),
 		JacobianEntries: int32(s.JacobianEntries), HessianEntries: int32(s.HessianEntries),
 		Threads: int32(s.Threads), ResidualNorm: s.ResidualNorm, Warnings: Texts(s.Warnings),
-		Objective: s.Objective, PrimalNorm: s.Primal, DualNorm: s.Dual, ComplementarityNorm: s.Complementarity,
+		Objective: s.Objective, PrimalNorm: s.PrimalNorm, DualNorm: s.DualNorm, ComplementarityNorm: s.ComplementarityNorm,
 	}
 }
 
@@ -44,14 +44,14 @@ func FromNewtonIteration(it newton.Iteration) *pb.Iteration {
 func FromInteriorIteration(it interior.Iteration) *pb.Iteration {
 	m := FromNewtonIteration(it.Iteration)
 	m.Delta, m.Sigma, m.Mu, m.DualAlpha = it.Delta, it.Sigma, it.Mu, it.DualAlpha
-	m.Objective, m.PrimalNorm, m.DualNorm, m.ComplementarityNorm = it.Objective, it.Primal, it.Dual, it.Complementarity
+	m.Objective, m.PrimalNorm, m.DualNorm, m.ComplementarityNorm = it.Objective, it.PrimalNorm, it.DualNorm, it.ComplementarityNorm
 	return m
 }
 
 // FromNewtonResult returns the message for r, which shares its arrays.
 func FromNewtonResult(r newton.Result) *pb.Result {
 	return &pb.Result{
-		Status: Enum[pb.Status](r.Status), Message: Text(r.Message), X: r.X, RowValues: r.Rows,
+		Status: Enum[pb.Status](r.Status), Message: Text(r.Message), X: r.X, RowValues: r.RowValues,
 		ResidualNorm: r.ResidualNorm, Iterations: int32(r.Iterations), InnerIterations: int32(r.InnerIterations),
 		Backtracks: int32(r.Backtracks), Evaluations: int32(r.Evaluations), Factorizations: int32(r.Factorizations),
 		Timings: fromTimings(r.Timings),
@@ -61,9 +61,9 @@ func FromNewtonResult(r newton.Result) *pb.Result {
 // FromInteriorResult returns the message for r, which shares its arrays.
 func FromInteriorResult(r interior.Result) *pb.Result {
 	m := &pb.Result{
-		Status: Enum[pb.Status](r.Status), Message: Text(r.Message), X: r.X, RowValues: r.Rows,
+		Status: Enum[pb.Status](r.Status), Message: Text(r.Message), X: r.X, RowValues: r.RowValues,
 		RowDuals: r.Duals.Row, LowerDuals: r.Duals.Lower, UpperDuals: r.Duals.Upper,
-		Objective: r.Objective, PrimalNorm: r.Primal, DualNorm: r.Dual, ComplementarityNorm: r.Complementarity,
+		Objective: r.Objective, PrimalNorm: r.PrimalNorm, DualNorm: r.DualNorm, ComplementarityNorm: r.ComplementarityNorm,
 		ResidualNorm: r.ResidualNorm, Iterations: int32(r.Iterations), InnerIterations: int32(r.InnerIterations),
 		Backtracks: int32(r.Backtracks), Evaluations: int32(r.Evaluations), Factorizations: int32(r.Factorizations),
 		Timings: fromTimings(r.Timings),

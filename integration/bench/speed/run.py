@@ -90,7 +90,7 @@ class Bench:
         self.compare(files, self.tuned_peers(files[0]), HOUR)
 
     def corpus(self) -> None:
-        ipopts = [self.tools.ipopt(*choice) for choice in (("Ipopt 3.14", 0), ("Ipopt 3.14", 5), ("Ipopt 3.11", 0))]
+        ipopts = [self.tools.ipopt(name, ordering) for name in TUNED_IPOPTS for ordering in (0, 5)]
         self.compare(models.slow_candidates(self.folder), [*ipopts, self.tools.pounce()], 10, least=0.2)
 
     def small(self) -> None:

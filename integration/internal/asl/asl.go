@@ -71,7 +71,7 @@ func (d Driver) Evaluate(model []byte, points []*interior.Evaluation) (*interior
 	for range points {
 		answers = append(answers, &interior.Evaluation{
 			Order: interior.Order(out.next()[0]), Objective: out.next()[0],
-			Rows: out.next(), Gradient: out.next(), Jacobian: out.next(), Hessian: out.next(),
+			RowValues: out.next(), Gradient: out.next(), Jacobian: out.next(), Hessian: out.next(),
 		})
 	}
 	return description, answers, nil

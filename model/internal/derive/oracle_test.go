@@ -137,7 +137,7 @@ func checkWithOracle(t failer, g *expr.Graph, objective expr.Node, rows []expr.N
 			check("gradient", 0, i, e.Gradient[i], value(objective).E1mag)
 			for r, row := range rows {
 				second += e.RowWeights[r] * value(row).E1E2mag
-				check("row", r, 0, e.Rows[r], value(row).Real)
+				check("row", r, 0, e.RowValues[r], value(row).Real)
 				check("Jacobian", r, i, jacobian[[2]int{r, i}], value(row).E1mag)
 			}
 			check("Hessian", i, j, hessian[[2]int{i, j}], second)

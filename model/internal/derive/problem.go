@@ -139,7 +139,7 @@ func (p *Problem) Evaluate(ctx context.Context, e *interior.Evaluation) error {
 		p.known = interior.Values
 	}
 	outputs := p.values[p.firstOutput:]
-	copy(e.Rows, outputs[:len(outputs)-1])
+	copy(e.RowValues, outputs[:len(outputs)-1])
 	e.Objective = outputs[len(outputs)-1]
 	if !allFinite(outputs) {
 		return p.explainValues()
@@ -178,7 +178,7 @@ func (p *Problem) checkLengths(e *interior.Evaluation) error {
 		got, want int
 	}{
 		{"X", 0, len(e.X), len(d.Start)},
-		{"Rows", 0, len(e.Rows), len(d.RowLower)},
+		{"RowValues", 0, len(e.RowValues), len(d.RowLower)},
 		{"Gradient", interior.Gradients, len(e.Gradient), len(d.Start)},
 		{"Jacobian", interior.Gradients, len(e.Jacobian), d.Jacobian.Len()},
 		{"RowWeights", interior.Hessians, len(e.RowWeights), len(d.RowLower)},
