@@ -3,6 +3,7 @@ package interior
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/saddle/saddle/sparse"
 )
@@ -24,6 +25,7 @@ type direct struct {
 	pivoted *sparse.PivotedLDL
 	factor  interface{ Solve([]float64) } // whichever is current, or nil after a breakdown
 	inertia sparse.Inertia
+	tally   factorTally
 
 	single            bool // large fronts are updated in single precision, until that first fails
 	sturdy            bool // the usual shift was lost to cancellation
@@ -63,6 +65,7 @@ func (d *direct) Update(ctx context.Context) (Curvature, error) {
 }
 
 func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
+	began := time.Now()
 	d.scaled.update(d.k)
 	d.shiftDiagonal()
 	if d.static == nil {
@@ -72,6 +75,7 @@ func (d *direct) factorizeStatic(ctx context.Context) (Curvature, error) {
 	var err error
 	d.inertia, err = d.static.Factorize(ctx, d.scaled.values,
 		sparse.Regularization{Positive: d.k.Variables, Threshold: 1e-14, Replacement: 1e-7})
+	d.tally.add(began)
 	if err = d.adopt(d.static, err); err != nil {
 		return UnknownCurvature, err
 	}
@@ -125,9 +129,11 @@ func (d *direct) factorizePivoted(ctx context.Context) (Curvature, error) {
 		d.pivoted = d.symbolic.NewPivotedLDL(d.opts.Threads)
 		d.pivoted.Threshold, d.pivoted.Reserve = 1e-6, d.opts.Reserve
 	}
+	began := time.Now()
 	d.scaled.update(d.k)
 	var err error
 	d.inertia, err = d.pivoted.Factorize(ctx, d.scaled.values)
+	d.tally.add(began)
 	if errors.Is(err, sparse.ErrTooManyDelays) {
 		d.snowballed, d.pivotFor = true, 0
 		return d.factorizeStatic(ctx)

@@ -63,7 +63,7 @@ func (s *system) solveReduced(ctx context.Context, tol float64) (Curvature, erro
 	if math.IsNaN(s.residual) { // the solver reported nothing
 		s.residual = s.kkt.residual(s.scratch(), s.sol, s.rhs)
 	}
-	s.work.timings.InnerSolve += time.Since(began)
+	s.work.solved(s.inner, began)
 	return curvature, err
 }
 

@@ -111,6 +111,13 @@ func TestDirectReportsTheInertiaOfASingularMatrix(t *testing.T) {
 	}
 }
 
+func TestAFactorThatIsKeptCountsOnce(t *testing.T) {
+	r, _ := run(t, example(t, "P1", 20), func(o *interior.Options) { o.Mode, o.Inner = newton.Paper, interior.InnerGMRES })
+	if r.Factorizations < 1 || r.Factorizations >= r.Iterations {
+		t.Errorf("%d iterations report %d factorisations", r.Iterations, r.Factorizations)
+	}
+}
+
 func TestAnInnerSolversErrorEndsTheSolve(t *testing.T) {
 	broken := errors.New("broken")
 	opts := interior.DefaultOptions()

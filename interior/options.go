@@ -79,6 +79,7 @@ func (o Options) refusePaperOptions() error {
 		changed bool
 	}{
 		{"theta", o.Theta != usual.Theta},
+		{"max_backtracks", o.MaxBacktracks != usual.MaxBacktracks},
 		{"tau1", o.Tau1 != usual.Tau1},
 		{"tau2", o.Tau2 != usual.Tau2},
 		{"delta_tilde", o.DeltaTilde != usual.DeltaTilde},

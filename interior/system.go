@@ -139,7 +139,7 @@ func (s *system) factorize(ctx context.Context, by shift) (Curvature, error) {
 			return UnknownCurvature, err
 		}
 	}
-	defer s.work.factorized(time.Now())
+	defer s.work.updated(s.inner, time.Now())
 	return s.inner.Update(ctx)
 }
 
