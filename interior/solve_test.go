@@ -67,6 +67,8 @@ func TestABadDescriptionNamesItsField(t *testing.T) {
 	for field, spoil := range map[string]func(*interior.Description){
 		"Start[2]":  func(d *interior.Description) { d.Start[2] = math.NaN() },
 		"Lower[0]":  func(d *interior.Description) { d.Lower[0] = inf },
+		"Lower[1]":  func(d *interior.Description) { d.Lower[1], d.Upper[1] = 1e30, 1e30 },
+		"Upper[1]":  func(d *interior.Description) { d.Lower[1], d.Upper[1] = -inf, -1e19 },
 		"Upper":     func(d *interior.Description) { d.Upper = d.Upper[:3] },
 		"RowUpper":  func(d *interior.Description) { d.RowUpper = nil },
 		"Duals.Row": func(d *interior.Description) { d.Duals.Row = []float64{1} },

@@ -30,6 +30,10 @@ func (v array) check() error {
 		if !isFinite(value) && (v.infinity == 0 || !math.IsInf(value, v.infinity)) {
 			return &FieldError{fmt.Sprintf("%s[%d]", v.field, i), fmt.Sprintf("is %v; give a finite number", value)}
 		}
+		if -float64(v.infinity)*value >= noBound {
+			reason := fmt.Sprintf("is %v, which counts as infinite and so admits no value; give a bound under %g in size", value, noBound)
+			return &FieldError{fmt.Sprintf("%s[%d]", v.field, i), reason}
+		}
 	}
 	return nil
 }
