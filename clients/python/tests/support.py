@@ -1,4 +1,4 @@
-"""Problems with published answers."""
+"""Problems with published answers, and one to interrupt."""
 
 from pathlib import Path
 
@@ -7,6 +7,10 @@ import numpy as np
 import saddle
 
 CHECKOUT = Path(__file__).resolve().parents[3]
+
+# Options under which LONG iterates for minutes on any machine: steps this well centred barely reduce μ.
+LONG = saddle.Example("P1", 100)
+ENDLESS = {"mode": "paper", "max_iter": 100_000, "sigma_min": 0.998, "sigma_max": 0.999, "delta_max": 0, "threads": 1}
 
 # Hock and Schittkowski's problem 71. The multipliers are Ipopt's.
 HS71_START = [1.0, 5.0, 5.0, 1.0]

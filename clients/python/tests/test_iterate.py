@@ -67,7 +67,7 @@ def test_leaving_the_loop_stops_the_solve_at_its_best_point(narrow):
 
 
 def test_leaving_the_loop_stops_a_solve_that_runs_in_the_server(narrow):
-    solve = saddle.iterate(saddle.Example("P1", 150), client=narrow)
+    solve = saddle.iterate(hs.LONG, client=narrow, **hs.ENDLESS)
     for _ in solve:
         break
     assert solve.result().status == saddle.Status.CANCELLED
@@ -84,7 +84,7 @@ def test_an_exception_in_the_loop_frees_the_server(narrow):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a timer signal")
 def test_ctrl_c_while_waiting_cancels_the_solve(narrow):
-    solve = saddle.iterate(saddle.Example("P1", 400), client=narrow)
+    solve = saddle.iterate(hs.LONG, client=narrow, **hs.ENDLESS)
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     signal.setitimer(signal.ITIMER_REAL, 0.2)
     with pytest.raises(KeyboardInterrupt):

@@ -45,7 +45,7 @@ def test_listing_runs_over_pages(client):
 
 
 def test_cancelling_keeps_the_best_point(client):
-    job = client.submit_job(saddle.Example("P1", 200))
+    job = client.submit_job(hs.LONG, **hs.ENDLESS)
     next(event for event in client.watch_job(job) if event.started)
     assert client.cancel_job(job).cancel_requested
     assert client.job_result(job).status == saddle.Status.CANCELLED
@@ -55,15 +55,19 @@ def test_cancelling_keeps_the_best_point(client):
 def test_a_watcher_outlasts_a_restart_of_the_server(serve, tmp_path):
     address = serve("--data", tmp_path)
     with saddle.Client(address) as client:
-        events = client.watch_job(client.submit_job(saddle.Example("P1", 120)))
-        first = next(events)
+        job = client.submit_job(hs.LONG, **hs.ENDLESS)
+        watch = client.watch_job(job)
+        events = [next(watch)]
         serve.latest.terminate()
         serve.latest.wait()
         serve("--data", tmp_path, "--listen", address)
-        events = [first, *events]
+        for event in watch:
+            events.append(event)
+            if event.restarted:
+                client.cancel_job(job)
     assert [event.position for event in events] == list(range(len(events)))
     assert next(event.restarted for event in events if event.restarted).attempt == 2
-    assert events[-2].result.success
+    assert events[-1].finished.state == "cancelled"
 
 
 def test_a_large_job(client):

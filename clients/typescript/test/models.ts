@@ -39,8 +39,11 @@ export const hs71 = {
   } satisfies Callbacks,
 };
 
-/** A solve that lasts long enough to be interrupted. */
-export const slow: DataRequest = { example: { name: "P1", grid: 300 }, options: { threads: 1, mode: "MODE_PAPER" } };
+/** A solve that iterates for minutes on any machine: steps this well centred barely reduce μ. */
+export const slow: DataRequest = {
+  example: { name: "P1", grid: 100 },
+  options: { mode: "MODE_PAPER", maxIter: 100_000, sigmaMin: 0.998, sigmaMax: 0.999, deltaMax: 0, threads: 1 },
+};
 
 export function assertClose(got: readonly number[] | undefined, want: readonly number[], tolerance = 1e-6): void {
   assert.equal(got?.length, want.length);
