@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -48,7 +49,8 @@ type linearProblem struct {
 	opts   *Options
 	tally  *Result
 
-	krylov *sparse.GMRES // made at first use
+	krylov   *sparse.GMRES // made at first use
+	reserved int           // the steps of its basis that have been reserved
 }
 
 // iterate improves dst by GMRES. Under an exact factor, that is one solve and its check.
@@ -61,11 +63,32 @@ func (p *linearProblem) iterate(
 	timings := &p.tally.Timings
 	evaluating := timings.Evaluation
 	stop := timed(&timings.InnerSolve)
-	reached, err := p.krylov.Solve(ctx, dst, sparse.LinearSystem{
+	reached, err := p.growBasis(ctx, dst, sparse.LinearSystem{
 		Apply: p.apply, Precondition: precondition, RHS: rhs, Tol: tol, MaxIter: limit,
 	})
 	stop()
 	timings.InnerSolve -= timings.Evaluation - evaluating // matrix-free products are counted there
 	p.tally.InnerIterations += reached.Iterations
 	return reached, err
+}
+
+// growBasis runs GMRES, and reserves each step that its basis gains. A refusal ends the run.
+func (p *linearProblem) growBasis(ctx context.Context, dst []float64, s sparse.LinearSystem) (sparse.Convergence, error) {
+	if p.opts.Reserve == nil || p.reserved >= min(p.opts.Restart, s.MaxIter) {
+		return p.krylov.Solve(ctx, dst, s)
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	var refusal error
+	steps := 0
+	s.Progress = func(float64) {
+		if steps++; steps > p.reserved && steps <= p.opts.Restart {
+			p.reserved = steps
+			if refusal = p.opts.Reserve(16 * int64(p.order)); refusal != nil {
+				stop()
+			}
+		}
+	}
+	reached, err := p.krylov.Solve(ctx, dst, s)
+	return reached, cmp.Or(refusal, err)
 }

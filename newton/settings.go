@@ -26,6 +26,7 @@ type Settings struct {
 	CheckDerivatives bool          `key:"check_derivatives" default:"false" help:"compare the derivatives with finite differences at the start"`
 
 	// Reserve, if set, is asked for the bytes of each factor after analysis and
-	// before allocation. An error from it ends the solve with that error.
+	// before allocation, and for what a factor or a Krylov basis of chosen length
+	// then gains. An error from it ends the solve with that error.
 	Reserve func(bytes int64) error
 }

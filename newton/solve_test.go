@@ -219,6 +219,24 @@ func TestARefusedReservationEndsTheSolve(t *testing.T) {
 	}
 }
 
+// With no preconditioner there is no factor, and each step of GMRES keeps two vectors.
+func TestTheKrylovBasisIsReserved(t *testing.T) {
+	const side, restart = 24, 7
+	opts, reserved := options(t, "inner=gmres preconditioner=none restart=7 eta=1e-8 max_iter=1"), int64(0)
+	opts.Reserve = func(bytes int64) error {
+		reserved += bytes
+		return nil
+	}
+	if _, err := Solve(t.Context(), grid(side, 4, 0), opts, Observer{}); err != nil || reserved != restart*2*8*side*side {
+		t.Errorf("reserved %d bytes, with error %v", reserved, err)
+	}
+	full := errors.New("no memory")
+	opts.Reserve = func(int64) error { return full }
+	if _, err := Solve(t.Context(), grid(side, 4, 0), opts, Observer{}); !errors.Is(err, full) {
+		t.Errorf("a refusal gives %v", err)
+	}
+}
+
 func TestDerivativeCheckNamesTheEntry(t *testing.T) {
 	system := hooked{
 		Func:     scalar(1, math.Sin, math.Sin),

@@ -103,6 +103,10 @@ func workspace(variablesAndRows, entries int) int64 {
 	return 400*int64(variablesAndRows) + 64*int64(entries)
 }
 
+// expressionSpace estimates what expressions take once read, from the length of their text.
+// Where they are many for each variable and row, it exceeds the workspace.
+func expressionSpace(text int) int64 { return 12 * int64(text) }
+
 func workspaceOf(d *interior.Description) int64 {
 	return workspace(len(d.Start)+len(d.RowLower), d.Jacobian.Len()+d.Hessian.Len())
 }

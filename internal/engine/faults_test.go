@@ -166,6 +166,27 @@ func TestAPanicFailsOnlyItsSolve(t *testing.T) {
 
 var fuzzLimits = limit.Limits{UploadBytes: 1 << 20, Variables: 200, Rows: 200, Entries: 5000, Depth: 50, FactorBytes: 1 << 24, SolveTime: 20 * time.Millisecond}
 
+func TestLongExpressionsAreReservedBeforeTheyAreRead(t *testing.T) {
+	const terms = 10_000
+	nl := "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 1\n0 0\n0 0 0 0 0\nO0 0\n" +
+		strings.Repeat("o0\no41\nv0\n", terms) + "n0\nb\n3\nG0 1\n0 0\n"
+	for _, request := range []*pb.SolveRequest{
+		{Problem: &pb.SolveRequest_File{File: &pb.File{Content: []byte(nl)}}},
+		parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("sin(x) + ", terms)+`0"}}`),
+	} {
+		full := status.Error(codes.ResourceExhausted, "no memory")
+		e := Engine{Reserve: func(bytes int64) error {
+			if bytes > 50*terms {
+				return full
+			}
+			return nil
+		}}
+		if err := e.Check(t.Context(), request); !errors.Is(err, full) {
+			t.Errorf("%T: got %v", request.Problem, err)
+		}
+	}
+}
+
 func wantNoPanic(t *testing.T, err error) {
 	if fault, ok := errors.AsType[*PanicError](err); ok {
 		t.Fatalf("%v\n%s", fault, fault.Stack)

@@ -82,8 +82,12 @@ func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src sou
 	if f.Objective != nil {
 		options.Objective = cmp.Or(int(*f.Objective), model.NoObjective)
 	}
-	problem, warnings, err := model.ReadNL(ctx, content, options)
-	return source{problem: problem, warnings: warnings, maybeEquations: true}, modelFault(err, contentField, renamer("file.", nil))
+	src = source{maybeEquations: true, advance: expressionSpace(len(content))}
+	if err := e.reserve(src.advance); err != nil {
+		return src, err
+	}
+	src.problem, src.warnings, err = model.ReadNL(ctx, content, options)
+	return src, modelFault(err, contentField, renamer("file.", nil))
 }
 
 func (e Engine) loadMPS(ctx context.Context, f *pb.File, content []byte) (source, error) {

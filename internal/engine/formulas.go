@@ -5,6 +5,8 @@ import (
 	"context"
 	"strings"
 
+	"google.golang.org/protobuf/proto"
+
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/model"
 )
@@ -23,8 +25,12 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		v = cmp.Or(v, new(pb.Variable))
 		m.Variables = append(m.Variables, model.Variable{Name: v.Name, Start: v.Start, Lower: v.Lower, Upper: v.Upper})
 	}
+	advance := expressionSpace(proto.Size(f))
+	if err := e.reserve(advance); err != nil {
+		return source{}, err
+	}
 	problem, err := m.Problem(ctx, e.modelLimits())
-	return source{problem: problem, equations: equations}, modelFault(err, "formulas", func(path string) string {
+	return source{problem: problem, equations: equations, advance: advance}, modelFault(err, "formulas", func(path string) string {
 		return renamer("formulas.", map[string]string{"objective": objectiveField})(strings.TrimSuffix(path, ".formula"))
 	})
 }

@@ -68,6 +68,9 @@ func expandColumns(field string, starts []int32, cols, entries int) ([]int32, er
 }
 
 func checkIndices(field string, indices []int32, count int, what string) error {
+	if count == 0 && len(indices) > 0 {
+		return wire.Invalid(wire.At(field, 0), "it is %d, but the problem states no %s; give their number and bounds, or leave the matrix out", indices[0], what)
+	}
 	if k := slices.IndexFunc(indices, func(i int32) bool { return i < 0 || int(i) >= count }); k >= 0 {
 		return wire.Invalid(wire.At(field, k), "it is %d, but the matrix has %d %s; indices start at 0", indices[k], count, what)
 	}

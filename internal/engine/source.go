@@ -17,6 +17,7 @@ type source struct {
 	maybeEquations bool       // its format cannot say so
 	callbacks      *callbacks // set if it lives in the client
 	reserved       bool       // its workspace has been reserved
+	advance        int64      // or so much of it, before it was read
 }
 
 func (e Engine) load(ctx context.Context, request *pb.SolveRequest) (source, error) {
