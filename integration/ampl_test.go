@@ -90,7 +90,8 @@ func TestWithoutTheFlagWantsolDecidesWhatIsWritten(t *testing.T) {
 
 // TestPyomo runs the tests in pyomo/ on this build.
 func TestPyomo(t *testing.T) {
-	if err := exec.Command("python3", "-c", "import pyomo, pytest").Run(); err != nil {
+	// Plain "import pyomo" would find the folder of these tests.
+	if err := exec.Command("python3", "-c", "import pyomo.environ, pytest").Run(); err != nil {
 		t.Skipf("pip install pyomo pytest to run these: %v", err)
 	}
 	t.Setenv("SADDLE_BINARY", harness.Binary(t))
