@@ -83,15 +83,15 @@ func (s *Store) appendObject(ctx context.Context, data []byte, name string) ([]b
 	start, last := len(data), uint64(0)
 	data = slices.Grow(data, int(min(info.Size, objectBytes)))
 	for range info.Chunks {
-		var encoded []byte
+		var chunk []byte
 		err := s.retry(ctx, func(ctx context.Context) (err error) {
-			encoded, last, err = s.chunkAfter(ctx, objectsPrefix+"C."+info.NUID, last)
+			chunk, last, err = s.chunkAfter(ctx, objectsPrefix+"C."+info.NUID, last)
 			return damagedIfMissing(err)
 		})
 		if err != nil {
 			return nil, err
 		}
-		data, _ = base64.StdEncoding.AppendDecode(data, encoded) // the digest finds any fault
+		data = append(data, chunk...)
 	}
 	digest := sha256.New()
 	if digest.Write(data[start:]); jetstream.GetObjectDigestValue(digest) != info.Digest {
@@ -100,31 +100,42 @@ func (s *Store) appendObject(ctx context.Context, data []byte, name string) ([]b
 	return data, nil
 }
 
-// chunkAfter returns the next chunk of a subject, in base64, and its sequence; after an error, the sequence given.
-// It cuts the chunk out of the reply, since Stream.GetMsg would parse it as JSON, at several times the cost of all else.
+// chunkAfter returns the next chunk of a subject and its sequence; after an error, the sequence given.
 func (s *Store) chunkAfter(ctx context.Context, subject string, sequence uint64) ([]byte, uint64, error) {
 	request := fmt.Appendf(nil, `{"seq": %d, "next_by_subj": %q}`, sequence+1, subject)
 	reply, err := s.conn.RequestWithContext(ctx, jetstream.DefaultAPIPrefix+"STREAM.MSG.GET."+objectsStreamName, request)
 	if err != nil {
 		return nil, sequence, err
 	}
-	const opening = `"data":"`
-	before, rest, found := bytes.Cut(reply.Data, []byte(opening))
-	encoded, after, _ := bytes.Cut(rest, []byte(`"`))
-	if found {
-		before = slices.Concat(before, []byte(opening+`"`), after)
-	}
+	chunk, err := parseStoredMessage(reply.Data)
+	return chunk.Data, max(sequence, chunk.Seq), err
+}
+
+type storedMessage struct {
+	Seq  uint64
+	Data []byte
+}
+
+// parseStoredMessage reads JetStream's reply to a request for a message. Where it can, it cuts the data
+// out first, since Stream.GetMsg would scan it as JSON, at several times the cost of all else.
+func parseStoredMessage(reply []byte) (storedMessage, error) {
 	var envelope struct {
 		Error   *jetstream.APIError
-		Message struct{ Seq uint64 }
+		Message storedMessage
 	}
-	if err := json.Unmarshal(before, &envelope); err != nil {
-		return nil, sequence, err
+	before, rest, _ := bytes.Cut(reply, []byte(`"data":"`))
+	if encoded, after, found := bytes.Cut(rest, []byte(`"`)); found {
+		if data, err := base64.StdEncoding.AppendDecode(nil, encoded); err == nil {
+			envelope.Message.Data, reply = data, slices.Concat(before, []byte(`"cut":0`), after)
+		}
+	}
+	if err := json.Unmarshal(reply, &envelope); err != nil {
+		return storedMessage{}, err
 	}
 	if envelope.Error != nil {
-		return nil, sequence, envelope.Error
+		return storedMessage{}, envelope.Error
 	}
-	return encoded, envelope.Message.Seq, nil
+	return envelope.Message, nil
 }
 
 func damagedIfMissing(err error) error {
