@@ -24,6 +24,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/saddle/saddle/cmd/saddle/internal/ampl"
+	_ "github.com/saddle/saddle/cmd/saddle/internal/headstart"
 	"github.com/saddle/saddle/cmd/saddle/internal/report"
 )
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -46,24 +45,23 @@ func (*Bytes) Type() string { return "size" }
 // machineMemory returns what Linux says this process may use, and a guess elsewhere.
 func machineMemory() Bytes {
 	memory := Bytes(16 << 30)
-	if kibibytes := readNumber("/proc/meminfo", `MemTotal:\s*(\d+)`); kibibytes > 0 {
+	if kibibytes := readNumber("/proc/meminfo", "MemTotal:"); kibibytes > 0 {
 		memory = kibibytes << 10
 	}
 	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if container := readNumber(path, `^(\d+)`); container > 0 {
+		if container := readNumber(path, ""); container > 0 {
 			memory = min(memory, container)
 		}
 	}
 	return memory
 }
 
-// readNumber returns the number that pattern captures in a file, or 0.
-func readNumber(path, pattern string) Bytes {
+// readNumber returns the number that follows label in a file, or 0.
+func readNumber(path, label string) (number Bytes) {
 	text, _ := os.ReadFile(path)
-	match := regexp.MustCompile(pattern).FindSubmatch(text)
-	if match == nil {
+	_, rest, _ := strings.Cut(string(text), label)
+	if _, err := fmt.Sscan(rest, (*int64)(&number)); err != nil {
 		return 0
 	}
-	number, _ := strconv.ParseInt(string(match[1]), 10, 64)
-	return Bytes(number)
+	return number
 }
