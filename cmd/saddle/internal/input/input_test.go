@@ -95,6 +95,9 @@ func TestAJSONErrorNamesItsPlace(t *testing.T) {
 	for file, want := range map[string]string{
 		"{\n \"formulas\": {\"minimise\": \"x\"}}": `line 2, column 15: unknown field "minimise"; did you mean minimize?`,
 		`{"options": {"tol": 1,}}`:                 "line 1, column 23: unexpected token }",
+		`{"formulas": {"variables": [{}, "x"]}}`:   `column 33: formulas.variables[1] must be an object, such as {"name": ...}`,
+		`{"formulas": {"rowNames": "a"}}`:          "formulas.rowNames must be a list",
+		`[]`:                                       "the request must be an object",
 		`{"options": {`:                            "may be truncated",
 	} {
 		if _, err := parseRequest([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {

@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -66,18 +67,23 @@ func parseRequest(data []byte) (*pb.SolveRequest, error) {
 	}
 	request := new(pb.SolveRequest)
 	if err := protojson.Unmarshal(data, request); err != nil {
-		return nil, reword(err, request.ProtoReflect().Descriptor())
+		return nil, reword(err, data, request.ProtoReflect().Descriptor())
 	}
 	return request, nil
 }
 
 // reword puts an error of protojson in the form of the other readers' errors.
-func reword(err error, root protoreflect.MessageDescriptor) error {
+func reword(err error, data []byte, root protoreflect.MessageDescriptor) error {
 	message := strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0")
 	message = regexp.MustCompile(`^(?:syntax error )?\(line (\d+):(\d+)\)`).ReplaceAllString(message, "line $1, column $2")
 	if _, field, ok := strings.Cut(message, "unknown field "); ok {
 		if guess := option.Nearest(strings.Trim(field, `"`), fieldNames(root)); guess != "" && `"`+guess+`"` != field {
 			message += "; did you mean " + guess + "?"
+		}
+	}
+	if place, _, ok := strings.Cut(message, "unexpected token"); ok && json.Valid(data) {
+		if err := checkObject(json.NewDecoder(bytes.NewReader(data)), "", root); err != nil {
+			message = place + err.Error()
 		}
 	}
 	if strings.HasSuffix(message, "unexpected EOF") {

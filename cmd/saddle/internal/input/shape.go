@@ -1,0 +1,63 @@
+package input
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"google.golang.org/protobuf/reflect/protoreflect"
+)
+
+// checkObject names the first value that is not the list or object that its field takes.
+// protojson calls that an unexpected token, and no more. The decoder must hold valid JSON.
+func checkObject(d *json.Decoder, path string, message protoreflect.MessageDescriptor) error {
+	fields := message.Fields()
+	if token, _ := d.Token(); token == nil {
+		return nil
+	} else if token != json.Delim('{') {
+		return fmt.Errorf(`%s must be an object, such as {"%s": ...}`, cmp.Or(path, "the request"), fields.Get(0).Name())
+	}
+	if path != "" {
+		path += "."
+	}
+	for d.More() {
+		token, _ := d.Token()
+		key, _ := token.(string)
+		field := cmp.Or(fields.ByTextName(key), fields.ByJSONName(key))
+		if field == nil {
+			return errors.New(path + key + " is not a field")
+		}
+		check := checkValue
+		if field.IsList() {
+			check = checkList
+		}
+		if err := check(d, path+key, field); err != nil {
+			return err
+		}
+	}
+	_, err := d.Token()
+	return err
+}
+
+func checkList(d *json.Decoder, path string, field protoreflect.FieldDescriptor) error {
+	if token, _ := d.Token(); token == nil {
+		return nil
+	} else if token != json.Delim('[') {
+		return fmt.Errorf("%s must be a list, in square brackets", path)
+	}
+	for i := 0; d.More(); i++ {
+		if err := checkValue(d, fmt.Sprintf("%s[%d]", path, i), field); err != nil {
+			return err
+		}
+	}
+	_, err := d.Token()
+	return err
+}
+
+func checkValue(d *json.Decoder, path string, field protoreflect.FieldDescriptor) error {
+	if field.Message() != nil {
+		return checkObject(d, path, field.Message())
+	}
+	return d.Decode(new(json.RawMessage))
+}
