@@ -43,8 +43,8 @@ func buildDirect(ctx context.Context, k *KKT, opts Options) (*direct, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &direct{k: k, opts: opts, symbolic: symbolic, paired: pairs != nil, scaled: newEquilibration(k), penalty: 4}
-	d.refiner = newRefiner(k, d.applyInverse, 10)
+	d := &direct{k: k, opts: opts, symbolic: symbolic, paired: pairs != nil, scaled: newEquilibration(k, opts.Threads), penalty: 4}
+	d.refiner = newRefiner(k, d.applyInverse, 10, opts.Threads)
 	return d, nil
 }
 

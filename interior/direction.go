@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"time"
+
+	"github.com/saddle/saddle/internal/team"
 )
 
 // goal is the right-hand side of (35), less its first block, which is always −∇ₓL.
@@ -38,7 +40,7 @@ func (s *system) restoreSolution() { s.sol, s.kept, s.residual = s.kept, s.sol, 
 func (s *system) polish(ctx context.Context, d unknowns, g goal) (Curvature, error) {
 	s.eliminate(g)
 	s.keepSolution()
-	s.kkt.residual(s.sol, s.kept, s.rhs)
+	s.kkt.sharedResidual(s.opts.Threads, s.sol, s.kept, s.rhs)
 	s.rhs, s.sol = s.sol, s.rhs
 	tol := max(g.tol/s.rangeFactor, s.kkt.roundingError(s.scratch(), s.kept, s.sol))
 	curvature, err := s.solveReduced(ctx, tol)
@@ -90,13 +92,22 @@ func (s *system) eliminate(g goal) {
 }
 
 func (s *system) recover(d unknowns, g goal) {
-	f, p := s.form, s.at
 	z := s.sol[s.kkt.Variables:]
 	copy(d.x, s.sol)
 	for i := range d.y {
 		d.y[i] = -z[i]
 	}
-	for k, at := range f.sides {
+	if shares := team.Shares(s.opts.Threads, len(d.s)); shares > 1 {
+		team.Split(shares, len(d.s), func(from, to int) { s.recoverSides(d, g, from, to) })
+	} else {
+		s.recoverSides(d, g, 0, len(d.s))
+	}
+}
+
+func (s *system) recoverSides(d unknowns, g goal, from, to int) {
+	f, p, z := s.form, s.at, s.sol[s.kkt.Variables:]
+	for k := from; k < to; k++ {
+		at := f.sides[k]
 		var change float64
 		if k < f.boundSides {
 			change = d.x[at.body]

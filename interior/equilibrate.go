@@ -1,16 +1,21 @@
 package interior
 
-import "math"
+import (
+	"math"
+
+	"github.com/saddle/saddle/internal/team"
+)
 
 // equilibration scales a KKT matrix symmetrically so that no entry exceeds 1 and
 // each row has one near it, which gives shifts and pivot thresholds a meaning.
 type equilibration struct {
 	scale  []float64
 	values []float64 // of S·K·S
+	shares int       // the threads that scale it
 }
 
-func newEquilibration(k *KKT) *equilibration {
-	return &equilibration{make([]float64, k.Cols), make([]float64, k.Len())}
+func newEquilibration(k *KKT, threads int) *equilibration {
+	return &equilibration{make([]float64, k.Cols), make([]float64, k.Len()), team.Shares(threads, k.Cols)}
 }
 
 // update scales each variable by the root of its largest entry, and then each row by its largest.
@@ -34,8 +39,20 @@ func (e *equilibration) update(k *KKT) {
 	for j, size := range largest {
 		e.scale[j] = inverse(math.Sqrt(size))
 	}
+	if e.shares == 1 {
+		e.scaleColumns(k, 0, k.Cols)
+		return
+	}
+	team.Split(e.shares, e.shares, func(share, _ int) { // each takes some of both blocks, whose columns differ in length
+		n, m := k.Variables, k.Cols-k.Variables
+		e.scaleColumns(k, share*n/e.shares, (share+1)*n/e.shares)
+		e.scaleColumns(k, n+share*m/e.shares, n+(share+1)*m/e.shares)
+	})
+}
 
-	for j := range e.scale {
+// scaleColumns needs only the scales of the variables.
+func (e *equilibration) scaleColumns(k *KKT, from, to int) {
+	for j := from; j < to; j++ {
 		rows, values := k.offDiagonal(j)
 		scaled, size := e.values[k.ColStart[j]:k.ColStart[j+1]], 0.0
 		for p, i := range rows {

@@ -16,7 +16,7 @@ func newHestenes(ctx context.Context, k *KKT, opts Options) (InnerSolver, error)
 		return nil, err
 	}
 	h := &hestenes{augmented: a}
-	h.refiner = newRefiner(k, h.pass, 100)
+	h.refiner = newRefiner(k, h.pass, 100, opts.Threads)
 	return h, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/saddle/saddle/internal/team"
 	"github.com/saddle/saddle/sparse"
 )
 
@@ -31,6 +32,35 @@ func (k *KKT) offDiagonal(j int) (rows []int32, values []float64) {
 func (k *KKT) residual(dst, x, rhs []float64) float64 {
 	k.MulSymVec(dst, x)
 	addScaled(dst, rhs, -1, dst)
+	return norm2(dst)
+}
+
+// sharedResidual is residual, with a thread for each block row if that pays. No sum changes its order.
+func (k *KKT) sharedResidual(threads int, dst, x, rhs []float64) float64 {
+	n := k.Variables
+	if team.Shares(threads, k.Cols-n) == 1 {
+		return k.residual(dst, x, rhs)
+	}
+	team.Both(func() {
+		a := sparse.Pattern{Rows: n, Cols: n, ColStart: k.ColStart, RowIndex: k.RowIndex}
+		sparse.Matrix{Pattern: &a, Values: k.Values}.MulSymVec(dst, x)
+		for j := n; j < k.Cols; j++ {
+			rows, values := k.offDiagonal(j)
+			for e, i := range rows {
+				dst[i] += values[e] * x[j]
+			}
+		}
+		addScaled(dst[:n], rhs, -1, dst)
+	}, func() {
+		for j := n; j < k.Cols; j++ {
+			rows, values := k.offDiagonal(j)
+			sum := *k.diagonal(j) * x[j]
+			for e, i := range rows {
+				sum += values[e] * x[i]
+			}
+			dst[j] = rhs[j] - sum
+		}
+	})
 	return norm2(dst)
 }
 

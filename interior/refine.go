@@ -13,14 +13,14 @@ type refiner struct {
 	k       *KKT
 	inverse sparse.Operator
 	// maxKrylov bounds the GMRES iterations of one solve.
-	maxKrylov       int
-	residual, trial []float64
-	gmres           *sparse.GMRES
+	maxKrylov, threads int
+	residual, trial    []float64
+	gmres              *sparse.GMRES
 }
 
-func newRefiner(k *KKT, inverse sparse.Operator, maxKrylov int) *refiner {
+func newRefiner(k *KKT, inverse sparse.Operator, maxKrylov, threads int) *refiner {
 	return &refiner{
-		k: k, inverse: inverse, maxKrylov: maxKrylov,
+		k: k, inverse: inverse, maxKrylov: maxKrylov, threads: threads,
 		residual: make([]float64, k.Cols), trial: make([]float64, k.Cols),
 	}
 }
@@ -29,7 +29,7 @@ func newRefiner(k *KKT, inverse sparse.Operator, maxKrylov int) *refiner {
 func (r *refiner) solve(ctx context.Context, dst, rhs []float64, tol float64, progress func(float64)) (bool, error) {
 	const fastEnough = 0.05
 	r.inverse(dst, rhs)
-	norm := r.k.residual(r.residual, dst, rhs)
+	norm := r.k.sharedResidual(r.threads, r.residual, dst, rhs)
 	if !isFinite(norm) {
 		clear(dst)
 		progress(norm2(rhs))
@@ -43,7 +43,7 @@ func (r *refiner) solve(ctx context.Context, dst, rhs []float64, tol float64, pr
 		r.inverse(r.trial, r.residual)
 		addScaled(r.trial, r.trial, 1, dst)
 		previous = norm
-		if next := r.k.residual(r.residual, r.trial, rhs); next < norm {
+		if next := r.k.sharedResidual(r.threads, r.residual, r.trial, rhs); next < norm {
 			norm = next
 			copy(dst, r.trial)
 		}

@@ -84,9 +84,10 @@ func TestABadDescriptionNamesItsField(t *testing.T) {
 	}
 }
 
+// The grid is large enough for every loop that threads can share.
 func TestIteratesDoNotDependOnTheThreadCount(t *testing.T) {
-	one, _ := run(t, example(t, "P1", 80), func(o *interior.Options) { o.Threads = 1 })
-	many, _ := run(t, example(t, "P1", 80), func(o *interior.Options) { o.Threads = 4 })
+	one, _ := run(t, example(t, "P1", 185), func(o *interior.Options) { o.Threads, o.MaxIter = 1, 3 })
+	many, _ := run(t, example(t, "P1", 185), func(o *interior.Options) { o.Threads, o.MaxIter = 4, 3 })
 	if one.Iterations != many.Iterations || !slices.Equal(one.X, many.X) {
 		t.Errorf("one thread took %d iterations to %v, four took %d to %v", one.Iterations, one.Objective, many.Iterations, many.Objective)
 	}

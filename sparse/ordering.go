@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/saddle/saddle/internal/team"
 	"github.com/saddle/saddle/sparse/internal/order"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
 )
@@ -39,7 +40,7 @@ const (
 
 func orderGraph(ctx context.Context, g order.Graph, leader []int32, opts AnalyzeOptions) (*symbolic.Tree, error) {
 	q := symbolic.Contract(g, leader)
-	treeOf := func(ordering Ordering) (*symbolic.Tree, error) {
+	treeOf := func(ctx context.Context, ordering Ordering) (*symbolic.Tree, error) {
 		perm, err := ordering.permutation(ctx, q.Graph, opts.Threads)
 		if err != nil {
 			return nil, err
@@ -47,17 +48,30 @@ func orderGraph(ctx context.Context, g order.Graph, leader []int32, opts Analyze
 		return symbolic.NewTree(ctx, g, q.Expand(perm))
 	}
 	if opts.Ordering != AutoOrdering {
-		return treeOf(opts.Ordering)
+		return treeOf(ctx, opts.Ordering)
 	}
-	quick, err := treeOf(MinimumDegree)
-	if err != nil || !dissectionMayPay(q.Graph, quick, cmp.Or(opts.Factorizations, usualFactorizations)) {
-		return quick, err
+
+	var quick, dissected *symbolic.Tree
+	var quickErr, dissectedErr error
+	dissecting, giveUp := context.WithCancel(ctx)
+	defer giveUp()
+	mayPay := false
+	tryQuick := func() {
+		quick, quickErr = treeOf(ctx, MinimumDegree)
+		if mayPay = quickErr == nil && dissectionMayPay(q.Graph, quick, cmp.Or(opts.Factorizations, usualFactorizations)); !mayPay {
+			giveUp()
+		}
 	}
-	dissected, err := treeOf(NestedDissection)
-	if err != nil || treeCycles(dissected) < treeCycles(quick) {
-		return dissected, err
+	dissect := func() { dissected, dissectedErr = treeOf(dissecting, NestedDissection) }
+	if team.Shares(opts.Threads, len(q.Graph.Start)) > 1 {
+		team.Both(tryQuick, dissect) // a spare thread need not wait to learn whether it will pay
+	} else if tryQuick(); mayPay {
+		dissect()
 	}
-	return quick, nil
+	if mayPay && (dissectedErr != nil || treeCycles(dissected) < treeCycles(quick)) {
+		return dissected, dissectedErr
+	}
+	return quick, quickErr
 }
 
 func (o Ordering) permutation(ctx context.Context, g order.Graph, threads int) ([]int32, error) {

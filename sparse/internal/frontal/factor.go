@@ -12,9 +12,9 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/saddle/saddle/internal/team"
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
-	"github.com/saddle/saddle/sparse/internal/team"
 )
 
 // Rule says what becomes of a pivot.

@@ -15,9 +15,9 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/saddle/saddle/internal/team"
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
-	"github.com/saddle/saddle/sparse/internal/team"
 )
 
 // Counts tallies the pivots of a factorisation.
