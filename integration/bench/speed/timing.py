@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import threading
 import time
@@ -37,10 +38,12 @@ def clock(command: Sequence[str | Path], limit: float, environment: dict[str, st
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=inherited | (environment or {})
     ) as process:
-        watchdog = threading.Timer(limit, process.kill)
+        # Popen.kill would reap a process that has just ended, and its usage would be lost.
+        watchdog = threading.Timer(limit, os.kill, (process.pid, signal.SIGKILL))
         watchdog.start()
         output = process.stdout.read() if process.stdout else b""
         watchdog.cancel()
+        watchdog.join()
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
     return Run(seconds, usage.ru_maxrss / 1024, output.decode(errors="replace"), status == 0)
