@@ -17,7 +17,7 @@ from statistics import geometric_mean, median
 
 import models
 from peers import IPOPTS, TUNED_IPOPTS, Solver, Toolbox, install
-from timing import Run, clock, race, solve, tune, with_threads
+from timing import DISSECTIONS, Run, clock, race, solve, tune, with_threads
 
 HOUR = 3600.0
 CONTROL = [f"P{i}" for i in range(1, 9)]
@@ -41,8 +41,8 @@ class Bench:
     folder: Path
     rounds: int
 
-    def tuned_peers(self, sample: Path, iterations: int = 5) -> list[Solver]:
-        return [*(tune(self.tools, name, sample, iterations) for name in TUNED_IPOPTS), self.tools.pounce()]
+    def tuned_peers(self, sample: Path) -> list[Solver]:
+        return [*(tune(self.tools, name, sample) for name in TUNED_IPOPTS), self.tools.pounce()]
 
     def compare(self, files: list[Path], peers: list[Solver], limit: float, least: float = 0) -> None:
         """Prints a row for each model that takes the best peer over `least` seconds, then their mean."""
@@ -58,7 +58,7 @@ class Bench:
                 print_row(comparison)
             else:
                 lost.append(model.stem)
-        for column, label in ((1, "All threads"), (2, "One thread")):
+        for column, label in ((1, "All threads"), (2, "One thread")) if done else ():
             means = [geometric_mean(ratios) for ratios in zip(*(c.ratios(column) for c in done), strict=True)]
             worst = min(done, key=lambda c: median(c.ratios(column)))
             print(f"\n{label}: geometric mean {spread(means)} over {len(done)} models;", end=" ")
@@ -98,9 +98,11 @@ class Bench:
         self.compare(models.hock_schittkowski(self.folder), [*ipopts, self.tools.pounce()], 10)
 
     def cube(self) -> None:
-        model = models.cube(self.folder, 40)
+        # The orderings race whole solves: PORD wins the first iteration, and loses the solve severalfold.
+        ipopts = [self.tools.ipopt(name, ordering) for name in TUNED_IPOPTS for ordering in DISSECTIONS]
         # Only here are the fronts large enough for a second BLAS thread to pay.
-        self.compare([model], [with_threads(peer, 2) for peer in self.tuned_peers(model, iterations=1)], HOUR)
+        peers = [with_threads(peer, 2) for peer in (*ipopts, self.tools.pounce())]
+        self.compare([models.cube(self.folder, 40)], peers, HOUR)
 
     def iteration(self) -> None:
         """One outer iteration on one thread. Ours is the mean in mode paper, set-up included.

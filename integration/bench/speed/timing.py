@@ -16,6 +16,7 @@ from peers import PEER_THREADS, Solver, Toolbox
 # What run_corpus.py calls solved.
 FEASIBILITY, OPTIMALITY = 1e-6, 1e-4
 ORDERINGS = (5, 0, 2, 3, 4, 6)  # METIS, AMD, AMF, SCOTCH, PORD and QAMD
+DISSECTIONS = (5, 3, 4)
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,12 @@ def solve(tools: Toolbox, solver: Solver, model: Path, limit: float) -> Run | No
     return run if claimed and violation <= FEASIBILITY and residual <= OPTIMALITY else None
 
 
-def tune(tools: Toolbox, name: str, model: Path, iterations: int = 5) -> Solver:
-    """Returns an Ipopt at the mumps_pivot_order that is fastest over the first iterations of a model."""
+def tune(tools: Toolbox, name: str, model: Path) -> Solver:
+    """Returns an Ipopt at the mumps_pivot_order that is fastest over the first five iterations of a model."""
     best, limit = tools.ipopt(name, ORDERINGS[0]), 3600.0
     for ordering in ORDERINGS:
         ipopt = tools.ipopt(name, ordering)
-        run = clock([ipopt.executable, model, f"max_iter={iterations}", *ipopt.options], limit, ipopt.environment)
+        run = clock([ipopt.executable, model, "max_iter=5", *ipopt.options], limit, ipopt.environment)
         if run.finished and run.iterations() and run.seconds < limit:
             best, limit = ipopt, run.seconds
     return best
