@@ -63,7 +63,7 @@ func orderGraph(ctx context.Context, g order.Graph, leader []int32, opts Analyze
 		}
 	}
 	dissect := func() { dissected, dissectedErr = treeOf(dissecting, NestedDissection) }
-	if team.Shares(opts.Threads, len(q.Graph.Start)) > 1 {
+	if team.Shares(opts.Threads, len(q.Start)) > 1 {
 		team.Both(tryQuick, dissect) // a spare thread need not wait to learn whether it will pay
 	} else if tryQuick(); mayPay {
 		dissect()
