@@ -11,7 +11,7 @@ import (
 	"github.com/saddle/saddle/integration/internal/asl"
 	"github.com/saddle/saddle/integration/internal/harness"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/sparse"
 )

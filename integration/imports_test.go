@@ -13,8 +13,8 @@ const module = "github.com/saddle/saddle/"
 
 // rooms lists the folders from the top down. A package belongs to the longest one that holds it.
 var rooms = []string{
-	"integration", "cmd", "clients", "service", "internal/engine", "internal/wire", "internal/limit", "gen",
-	"model", "interior", "newton", "internal/difference", "sparse", "internal",
+	"integration", "cmd", "clients", "service", "internal/api", "gen",
+	"model", "interior", "newton", "internal/method", "sparse", "internal/base",
 }
 
 // floorOf returns the place of a package's room in rooms.

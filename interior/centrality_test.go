@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/saddle/saddle/internal/testkit"
+	"github.com/saddle/saddle/internal/base/testkit"
 )
 
 func TestCentralStepIsTheLongestThatKeeps45(t *testing.T) {

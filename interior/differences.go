@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/saddle/saddle/internal/difference"
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/newton"
 	"github.com/saddle/saddle/sparse"
 )

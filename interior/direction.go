@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 )
 
 // goal is the right-hand side of (35), less its first block, which is always −∇ₓL.

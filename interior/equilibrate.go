@@ -3,7 +3,7 @@ package interior
 import (
 	"math"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 )
 
 // equilibration scales a KKT matrix symmetrically so that no entry exceeds 1 and

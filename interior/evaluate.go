@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/newton"
 )
 

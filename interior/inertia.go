@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 )
 
 // shifter remembers what the last matrices needed to get the inertia of a minimum.

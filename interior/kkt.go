@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/sparse"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/newton"
 )
 

@@ -3,7 +3,7 @@ package interior
 import (
 	"context"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 )
 
 // factorizeProjection readies the system for least-squares problems in the rows' gradients at p:

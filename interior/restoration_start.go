@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/saddle/saddle/internal/nonmonotone"
+	"github.com/saddle/saddle/internal/method/nonmonotone"
 )
 
 // start puts the inner solve at the outer iterate.

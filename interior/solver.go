@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/saddle/saddle/internal/nonmonotone"
+	"github.com/saddle/saddle/internal/method/nonmonotone"
 	"github.com/saddle/saddle/newton"
 )
 

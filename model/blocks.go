@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/sparse"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/sparse"
 )
 

@@ -3,7 +3,7 @@ package model
 import (
 	"fmt"
 
-	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/base/option"
 )
 
 // SyntaxError reports a file or a formula that cannot be read.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/saddle/saddle/internal/halt"
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/halt"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // MPSOptions says how to read an MPS file. The zero value sets no limits.

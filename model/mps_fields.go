@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // splitFree appends the words of line to dst.

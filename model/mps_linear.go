@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // The indices of rows of type N.

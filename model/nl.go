@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 	"github.com/saddle/saddle/model/internal/expr"
 	"github.com/saddle/saddle/model/internal/nl"
 )

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 )
 
 // oneTriangle returns the entries of a symmetric block, each standing for its mirror image too.

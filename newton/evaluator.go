@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/internal/difference"
-	"github.com/saddle/saddle/internal/option"
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/option"
+	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/sparse"
 )
 

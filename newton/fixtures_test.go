@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/base/option"
 )
 
 // options parses settings such as "mode=paper memory=0".

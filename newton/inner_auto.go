@@ -3,7 +3,7 @@ package newton
 import (
 	"context"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/sparse"
 )
 

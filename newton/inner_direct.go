@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/sparse"
 )
 

@@ -1,6 +1,6 @@
 package newton
 
-import "github.com/saddle/saddle/internal/option"
+import "github.com/saddle/saddle/internal/base/option"
 
 // Options controls a solve. Start from DefaultOptions: the zero value is not valid.
 // Each field's tag gives its key on the command line, its default, its range and its meaning.

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/nonmonotone"
+	"github.com/saddle/saddle/internal/method/nonmonotone"
 )
 
 // Solve runs Algorithm 2.1 on system. A limit, a stall or a cancelled context

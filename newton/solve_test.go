@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/mgh"
+	"github.com/saddle/saddle/internal/method/mgh"
 	"github.com/saddle/saddle/sparse"
 )
 

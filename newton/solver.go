@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/nonmonotone"
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/internal/method/nonmonotone"
 )
 
 // solver is the state of one run of Algorithm 2.1.

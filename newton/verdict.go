@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/difference"
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/sparse"
 )
 

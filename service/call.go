@@ -10,8 +10,8 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/service/internal/admission"
 	"github.com/saddle/saddle/service/internal/stream"
 )

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/service/internal/jobs"
 )
 

@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 func (s *solverService) SolveDuplex(peer pb.SolverService_SolveDuplexServer) error {

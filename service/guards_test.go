@@ -14,7 +14,7 @@ import (
 	"google.golang.org/grpc/metadata"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 const alice, bob = "alice-0123456789abcdef", "bob-0123456789abcdef"

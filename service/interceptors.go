@@ -19,7 +19,7 @@ import (
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/metadata"
 
-	"github.com/saddle/saddle/internal/engine"
+	"github.com/saddle/saddle/internal/api/engine"
 	"github.com/saddle/saddle/service/internal/caller"
 )
 

@@ -11,7 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/service/internal/admission"
 	"github.com/saddle/saddle/service/internal/caller"
 	"github.com/saddle/saddle/service/internal/jobs"

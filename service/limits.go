@@ -3,7 +3,7 @@ package service
 import (
 	"time"
 
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // Bytes is an amount of memory. It is a flag.Value, which reads and prints sizes such as 512MiB.

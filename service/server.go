@@ -19,7 +19,7 @@ import (
 	"google.golang.org/grpc/reflection"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/service/internal/admission"
 	"github.com/saddle/saddle/service/internal/jobs"
 	"github.com/saddle/saddle/service/internal/metrics"

@@ -7,8 +7,8 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/emptypb"
 
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/service/internal/stream"
 )
 

@@ -6,7 +6,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/engine"
+	"github.com/saddle/saddle/internal/api/engine"
 	"github.com/saddle/saddle/service/internal/admission"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 )
 
 // LU is a factorisation P·R·A·Q = L·U of a square matrix, complete or

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/vector"
+	"github.com/saddle/saddle/internal/base/vector"
 )
 
 // MINRES is the method of Paige and Saunders for symmetric systems, definite or

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/sparse/internal/order"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
 )

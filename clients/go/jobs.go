@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 func (c *Client) jobs() pb.JobServiceClient { return pb.NewJobServiceClient(c.conn) }

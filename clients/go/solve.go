@@ -6,7 +6,7 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/newton"
 	"github.com/saddle/saddle/sparse"
 )

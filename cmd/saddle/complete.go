@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // completeSolve offers the examples or the files, then the keys, then a key's values.

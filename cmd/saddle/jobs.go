@@ -15,7 +15,7 @@ import (
 	"github.com/saddle/saddle/cmd/saddle/internal/input"
 	"github.com/saddle/saddle/cmd/saddle/internal/route"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // jobsFlags holds the flags that all of `saddle jobs` share.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/saddle/saddle/cmd/saddle/internal/ampl"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/option"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/newton"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/service"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 	"github.com/saddle/saddle/service"
 )
 

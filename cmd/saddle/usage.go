@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/option"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/option"
 )
 
 // seeHelp words a slip in the use of a command.

@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/service"
 )
 

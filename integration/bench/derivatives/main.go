@@ -18,7 +18,7 @@ import (
 
 	"github.com/saddle/saddle/integration/internal/asl"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 	"github.com/saddle/saddle/model"
 )
 

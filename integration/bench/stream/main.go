@@ -26,7 +26,7 @@ import (
 
 	saddle "github.com/saddle/saddle/clients/go"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/engine"
+	"github.com/saddle/saddle/internal/api/engine"
 	"github.com/saddle/saddle/service"
 )
 

@@ -3,7 +3,7 @@ package derive
 import (
 	"context"
 
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 

@@ -21,7 +21,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/model/internal/expr"
 	"github.com/saddle/saddle/model/internal/kernel"
 )

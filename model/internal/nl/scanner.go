@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 )
 
 // scanner reads the items of a file. Text has them in lines, which may end in

@@ -13,8 +13,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // ErrClosed is the answer to a call that has not started when the gate closes.

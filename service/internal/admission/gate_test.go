@@ -8,8 +8,8 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 func mustStart(t *testing.T, g *Gate) (*Pass, engine.Engine) {

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // Throttle limits the calls of each Identity. There are only as many of those as

@@ -10,7 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // outcome is how a solve ended: with a result, with a fault, or with neither because it never began.

@@ -14,8 +14,8 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // Validate reports what makes a request unfit to be a job, short of reading its problem.

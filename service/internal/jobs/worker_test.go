@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/codes"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // attemptAt returns an attempt that holds no ticket, as that of a worker whose lease has lapsed.

@@ -7,8 +7,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // Watchdog times the waits of one call for its client.

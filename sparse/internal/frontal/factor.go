@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
 )

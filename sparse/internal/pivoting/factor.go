@@ -15,7 +15,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/cmd/saddle/internal/input"
-	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/base/option"
 )
 
 // translation is an Ipopt option that means the same as one of ours.

@@ -14,8 +14,8 @@ import (
 	"github.com/saddle/saddle/cmd/saddle/internal/input"
 	"github.com/saddle/saddle/cmd/saddle/internal/route"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/option"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/option"
 )
 
 // Options declares the options that belong to the protocol, not to the solver.

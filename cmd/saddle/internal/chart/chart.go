@@ -12,7 +12,7 @@ import (
 
 	"github.com/saddle/saddle/cmd/saddle/internal/report"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // Extensions lists the formats that Write knows.

@@ -14,9 +14,9 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/option"
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/base/option"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // PlainJSON returns a JSON file, however it was saved, as strict JSON in UTF-8. It may change data.

@@ -16,8 +16,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/text"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // Request reads a file, standard input if name is "-", or an example such as "P1:100".

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // Setting is an option as the user wrote it, less any quotes. Its Key is in lower case.

@@ -6,7 +6,7 @@ import (
 	"text/tabwriter"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // StatusWords names a status in lower case, such as "iteration limit".

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // table prints a row for each iterate v_k, with the step that leaves it.

@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // Printable keeps text from a model or a server to one line, and from controlling the terminal.

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	saddle "github.com/saddle/saddle/clients/go"
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // TokenVariable holds a bearer token. No flag does, as other users can read a command line.

@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/engine"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/engine"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // Listener hears each event of a solve, the result included. An error from it ends the solve.

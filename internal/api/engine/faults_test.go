@@ -18,7 +18,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 const twoByOne = `"gradient": [1, 1], "rows": {"lower": [0]}`

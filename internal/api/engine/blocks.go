@@ -5,7 +5,7 @@ import (
 	"context"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/model"
 )
 

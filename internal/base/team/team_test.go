@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/team"
+	"github.com/saddle/saddle/internal/base/team"
 )
 
 type jobFunc func(member, item int)

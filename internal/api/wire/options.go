@@ -11,7 +11,7 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/newton"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/saddle/saddle/internal/text"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 // Set parses value into the option's field, and checks its range.

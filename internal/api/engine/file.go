@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/text"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/text"
 	"github.com/saddle/saddle/model"
 )
 

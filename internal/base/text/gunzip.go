@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/saddle/saddle/internal/halt"
+	"github.com/saddle/saddle/internal/base/halt"
 )
 
 const gzipMagic = "\x1f\x8b"

@@ -11,7 +11,7 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/newton"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/sparse"
 )

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/limit"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 // timeUp is the cause with which the time limit ends a context.

@@ -5,8 +5,8 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/option"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/newton"
 )

@@ -10,8 +10,8 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/limit"
-	"github.com/saddle/saddle/internal/wire"
+	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/model"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/testkit"
+	"github.com/saddle/saddle/internal/base/testkit"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -136,7 +136,7 @@ func TestEveryFieldOfAnEventSurvivesTheWire(t *testing.T) {
 
 func TestTheContractHasEveryRuleAndStatus(t *testing.T) {
 	for file, enum := range map[string]protoreflect.Enum{"iteration.go": pb.Rule(0), "status.go": pb.Status(0)} {
-		source, err := os.ReadFile("../../newton/" + file)
+		source, err := os.ReadFile("../../../newton/" + file)
 		constants := regexp.MustCompile(`(?:Rule|Status) = "(\w+)"`).FindAllSubmatch(source, -1)
 		if err != nil || len(constants) != enum.Descriptor().Values().Len()-1 {
 			t.Errorf("%s declares %d values, which is not what %s has (%v)", file, len(constants), enum.Descriptor().Name(), err)

@@ -14,13 +14,13 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
-	"github.com/saddle/saddle/internal/option"
+	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/newton"
 )
 
 // contractComments returns the comment of each field of options.proto, on one line.
 func contractComments(t *testing.T) map[string]string {
-	source, err := os.ReadFile("../../proto/saddle/v1/options.proto")
+	source, err := os.ReadFile("../../../proto/saddle/v1/options.proto")
 	if err != nil {
 		t.Fatal(err)
 	}
