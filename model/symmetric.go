@@ -2,12 +2,30 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"iter"
 	"math"
 	"slices"
 
 	"github.com/saddle/saddle/internal/base/halt"
 )
+
+// UpperTriangle returns the upper triangle of a symmetric n×n matrix, as interior.KKTBlocks wants it.
+// The result may share b's values. A fault in b is a *FieldError for the field "matrix".
+func (b SparseMatrix) UpperTriangle(ctx context.Context, n int) (upper SparseMatrix, err error) {
+	defer halt.Catch(&err)
+	meter := halt.On(ctx)
+	if err := b.check("matrix", n, n); err != nil {
+		return SparseMatrix{}, err
+	}
+	if upper, err = b.oneTriangle("matrix", &meter); err != nil {
+		return SparseMatrix{}, err
+	}
+	if _, below := upper.sides(); below {
+		upper.Row, upper.Col = upper.Col, upper.Row
+	}
+	return upper, nil
+}
 
 // oneTriangle returns the entries of a symmetric block, each standing for its mirror image too.
 func (b SparseMatrix) oneTriangle(field string, meter *halt.Meter) (SparseMatrix, error) {

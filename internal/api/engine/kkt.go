@@ -86,8 +86,8 @@ func (e Engine) loadKKT(ctx context.Context, request *pb.SolveKktRequest) (block
 	if err := e.admit(n, m, a.Len()+b.Len()); err != nil {
 		return blocks, nil, err
 	}
-	if a, err = upperTriangle(ctx, a, n); err != nil {
-		return blocks, nil, err
+	if a, err = a.UpperTriangle(ctx, n); err != nil {
+		return blocks, nil, modelFault(err, "a", renamer("", map[string]string{"matrix": "a"}))
 	}
 	blocks.A, errA = compress(a, n, n)
 	blocks.B, errB = compress(b, n, m)
@@ -102,26 +102,6 @@ func checkDiagonal(d []float64, m int) error {
 		return wire.Invalid(wire.At("d", i), "it is %v; give a number ≥ 0, as the matrix holds −D", d[i])
 	}
 	return checkFinite("d", d, m, true)
-}
-
-// upperTriangle reads a as the Hessian of ½ xᵀ·a·x, so that one rule says what a symmetric matrix is.
-func upperTriangle(ctx context.Context, a model.SparseMatrix, n int) (model.SparseMatrix, error) {
-	quadratic, err := (&model.Blocks{Variables: n, Hessian: a}).Problem(ctx, model.Limits{})
-	if err != nil {
-		return a, modelFault(err, "a", renamer("", map[string]string{"hessian": "a"}))
-	}
-	d := quadratic.Describe()
-	at := d.NewEvaluation()
-	at.Order, at.ObjectiveWeight = interior.Hessians, 1
-	if err := quadratic.Evaluate(ctx, at); err != nil {
-		return a, solverFault(err)
-	}
-	upper := model.SparseMatrix{Values: at.Hessian}
-	for k, i := range d.Hessian.Row {
-		j := d.Hessian.Col[k]
-		upper.Coordinates.Add(int(min(i, j)), int(max(i, j)))
-	}
-	return upper, nil
 }
 
 func compress(b model.SparseMatrix, rows, cols int) (sparse.Matrix, error) {
