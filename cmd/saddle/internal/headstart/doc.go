@@ -1,5 +1,5 @@
 // Package headstart shortens the start of the process, which is most of a small solve.
-// It imports so little that it is initialised before the libraries whose cost it hides.
+// It imports so little that it is initialised before the libraries that allocate.
 package headstart
 
 import "runtime"
