@@ -52,6 +52,20 @@ func TestAutoDissectsOnlyWhenItPaysBack(t *testing.T) {
 	}
 }
 
+// A second thread dissects before it is known whether that will pay.
+func TestAutoChoosesTheSameOrderingOnAnyThreads(t *testing.T) {
+	const side = 182 // the least that two threads share
+	m := dominant(t, rand.New(rand.NewPCG(1, 2)), side*side, side*side, meshEdges(side, side, 1))
+	for factorizations, ordering := range map[int]sparse.Ordering{1: sparse.MinimumDegree, 1000: sparse.NestedDissection} {
+		want := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{Ordering: ordering}).Flops()
+		for threads := 1; threads <= 2; threads++ {
+			if got := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{Factorizations: factorizations, Threads: threads}).Flops(); got != want {
+				t.Errorf("%d factorisations on %d threads: %g flops; want %g", factorizations, threads, got, want)
+			}
+		}
+	}
+}
+
 func TestBytesForetellsWhatAFactorTakes(t *testing.T) {
 	for name, edges := range map[string][][2]int{"mesh": meshEdges(100, 60, 1), "dense rows": borderEdges(6000, 150)} {
 		m := dominant(t, rand.New(rand.NewPCG(1, 2)), 6000, 6000, edges)

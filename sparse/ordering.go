@@ -38,40 +38,71 @@ const (
 	usualFactorizations = 20
 )
 
-func orderGraph(ctx context.Context, g order.Graph, leader []int32, opts AnalyzeOptions) (*symbolic.Tree, error) {
-	q := symbolic.Contract(g, leader)
-	treeOf := func(ctx context.Context, ordering Ordering) (*symbolic.Tree, error) {
-		perm, err := ordering.permutation(ctx, q.Graph, opts.Threads)
-		if err != nil {
-			return nil, err
-		}
-		return symbolic.NewTree(ctx, g, q.Expand(perm))
-	}
-	if opts.Ordering != AutoOrdering {
-		return treeOf(ctx, opts.Ordering)
-	}
+// orderer orders a graph by way of a quotient, in which the vertices of one leader are one.
+type orderer struct {
+	graph    order.Graph
+	quotient symbolic.Quotient
+	opts     AnalyzeOptions
+}
 
-	var quick, dissected *symbolic.Tree
-	var quickErr, dissectedErr error
+func orderGraph(ctx context.Context, g order.Graph, leader []int32, opts AnalyzeOptions) (*symbolic.Tree, error) {
+	o := orderer{graph: g, quotient: symbolic.Contract(g, leader), opts: opts}
+	switch {
+	case opts.Ordering != AutoOrdering:
+		return o.try(ctx, opts.Ordering).result()
+	case team.Shares(opts.Threads, len(o.quotient.Start)) > 1:
+		return o.race(ctx).result()
+	}
+	quick := o.try(ctx, MinimumDegree)
+	if !o.mayImprove(quick) {
+		return quick.result()
+	}
+	return cheaper(quick, o.try(ctx, NestedDissection)).result()
+}
+
+// race dissects on a spare thread, which need not wait to learn whether that will pay.
+func (o orderer) race(ctx context.Context) attempt {
 	dissecting, giveUp := context.WithCancel(ctx)
 	defer giveUp()
-	mayPay := false
-	tryQuick := func() {
-		quick, quickErr = treeOf(ctx, MinimumDegree)
-		if mayPay = quickErr == nil && dissectionMayPay(q.Graph, quick, cmp.Or(opts.Factorizations, usualFactorizations)); !mayPay {
+	var quick, dissected attempt
+	team.Both(func() {
+		if quick = o.try(ctx, MinimumDegree); !o.mayImprove(quick) {
 			giveUp()
 		}
+	}, func() { dissected = o.try(dissecting, NestedDissection) })
+	if !o.mayImprove(quick) {
+		return quick
 	}
-	dissect := func() { dissected, dissectedErr = treeOf(dissecting, NestedDissection) }
-	if team.Shares(opts.Threads, len(q.Start)) > 1 {
-		team.Both(tryQuick, dissect) // a spare thread need not wait to learn whether it will pay
-	} else if tryQuick(); mayPay {
-		dissect()
+	return cheaper(quick, dissected)
+}
+
+func (o orderer) try(ctx context.Context, ordering Ordering) attempt {
+	perm, err := ordering.permutation(ctx, o.quotient.Graph, o.opts.Threads)
+	if err != nil {
+		return attempt{err: err}
 	}
-	if mayPay && (dissectedErr != nil || treeCycles(dissected) < treeCycles(quick)) {
-		return dissected, dissectedErr
+	tree, err := symbolic.NewTree(ctx, o.graph, o.quotient.Expand(perm))
+	return attempt{tree, err}
+}
+
+func (o orderer) mayImprove(quick attempt) bool {
+	return quick.err == nil && dissectionMayPay(o.quotient.Graph, quick.tree, cmp.Or(o.opts.Factorizations, usualFactorizations))
+}
+
+// attempt is the outcome of one ordering.
+type attempt struct {
+	tree *symbolic.Tree
+	err  error
+}
+
+func (a attempt) result() (*symbolic.Tree, error) { return a.tree, a.err }
+
+// cheaper chooses between the two, and passes on a failure of the dissection.
+func cheaper(quick, dissected attempt) attempt {
+	if dissected.err != nil || treeCycles(dissected.tree) < treeCycles(quick.tree) {
+		return dissected
 	}
-	return quick, quickErr
+	return quick
 }
 
 func (o Ordering) permutation(ctx context.Context, g order.Graph, threads int) ([]int32, error) {
