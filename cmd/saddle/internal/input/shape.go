@@ -16,7 +16,7 @@ func checkObject(d *json.Decoder, path string, message protoreflect.MessageDescr
 	if token, _ := d.Token(); token == nil {
 		return nil
 	} else if token != json.Delim('{') {
-		return fmt.Errorf(`%s must be an object, such as {"%s": ...}`, cmp.Or(path, "the request"), fields.Get(0).Name())
+		return fmt.Errorf("%s must be an object, such as %s", cmp.Or(path, "the request"), exampleObject(fields))
 	}
 	if path != "" {
 		path += "."
@@ -38,6 +38,13 @@ func checkObject(d *json.Decoder, path string, message protoreflect.MessageDescr
 	}
 	_, err := d.Token()
 	return err
+}
+
+func exampleObject(fields protoreflect.FieldDescriptors) string {
+	if fields.Len() == 0 {
+		return "{}"
+	}
+	return fmt.Sprintf(`{"%s": ...}`, fields.Get(0).Name())
 }
 
 func checkList(d *json.Decoder, path string, field protoreflect.FieldDescriptor) error {
