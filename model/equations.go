@@ -49,12 +49,16 @@ func checkSquare(d *interior.Description, fix string) error {
 	if n, m := len(d.Start), len(d.RowLower); n != m {
 		return fmt.Errorf("it has %s in %s; give as many of each, or %s", counted(m, "equation"), counted(n, "variable"), fix)
 	}
-	for _, side := range [][]float64{d.Lower, d.Upper} {
-		if j := slices.IndexFunc(side, func(bound float64) bool { return !math.IsInf(bound, 0) }); j >= 0 {
-			return fmt.Errorf("variable %s has a bound; remove it, or %s", nameOrIndex(d.Names, j), fix)
-		}
+	if j := max(firstBound(d.Lower, -1), firstBound(d.Upper, 1)); j >= 0 {
+		return fmt.Errorf("variable %s has a bound; remove it, or %s", nameOrIndex(d.Names, j), fix)
 	}
 	return nil
+}
+
+// firstBound returns the index of the first bound that binds on the side of sign, or -1.
+func firstBound(bounds []float64, sign float64) int {
+	const noBound = 1e19 // as interior.Description has it
+	return slices.IndexFunc(bounds, func(bound float64) bool { return !(sign*bound >= noBound) })
 }
 
 func counted(count int, noun string) string {
