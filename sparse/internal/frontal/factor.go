@@ -41,7 +41,7 @@ type Factor struct {
 
 	values, inverse []float64 // L by strips, and D⁻¹
 	arena           []float64
-	desks           []desk // one for each thread, then the trunk's
+	workspaces      []workspace // one for each thread, then the trunk's
 	team            team.Team
 	solver          solver
 
@@ -65,11 +65,11 @@ func New(p *symbolic.Plan, kernels kernel.Set, threads int) *Factor {
 	f := &Factor{plan: p, kernels: kernels, schedule: newSchedule(p, threads)}
 	f.values, f.inverse = aligned(p.Values()), make([]float64, len(p.Perm))
 	f.arena = aligned(f.arenaLen())
-	f.desks = make([]desk, f.threads+1)
+	f.workspaces = make([]workspace, f.threads+1)
 	for t := range f.threads {
-		f.desks[t] = desk{Factor: f, area: f.arena[f.rootsLen+t*f.subtreeDesk:]}
+		f.workspaces[t] = workspace{Factor: f, area: f.arena[f.rootsLen+t*f.subtreeWorkspace:]}
 	}
-	f.desks[f.threads] = desk{Factor: f, area: f.arena[f.rootsLen:]}
+	f.workspaces[f.threads] = workspace{Factor: f, area: f.arena[f.rootsLen:]}
 	f.solver = newSolver(f, threads)
 	return f
 }
@@ -93,14 +93,14 @@ func (f *Factor) Factorize(ctx context.Context, matrix []float64, rule Rule) (Ou
 		f.team.Run((*subtreeJob)(f), len(f.subtrees))
 	}
 	for _, front := range f.trunk {
-		if !f.desks[f.threads].factorize(front, f.threads > 1) {
+		if !f.workspaces[f.threads].factorize(front, f.threads > 1) {
 			break
 		}
 	}
-	for t := range f.desks {
-		d := &f.desks[t]
-		f.outcome.Negative, d.negative = f.outcome.Negative+d.negative, 0
-		f.outcome.Replaced, d.replaced = f.outcome.Replaced+d.replaced, 0
+	for t := range f.workspaces {
+		ws := &f.workspaces[t]
+		f.outcome.Negative, ws.negative = f.outcome.Negative+ws.negative, 0
+		f.outcome.Replaced, ws.replaced = f.outcome.Replaced+ws.replaced, 0
 	}
 	f.done, f.matrix = nil, nil
 	return f.outcome, ctx.Err()
@@ -111,7 +111,7 @@ type subtreeJob Factor
 func (j *subtreeJob) Do(member, item int) {
 	root := j.subtrees[item]
 	for front := j.plan.Fronts[root].Lowest; front <= root; front++ {
-		if !j.desks[member].factorize(front, false) {
+		if !j.workspaces[member].factorize(front, false) {
 			return
 		}
 	}

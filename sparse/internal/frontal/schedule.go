@@ -12,7 +12,7 @@ const cyclesPerThread = 1e6
 // Threads first take whole subtrees, then share each front of the trunk above them.
 //
 // All scratch is one arena. It begins with the updates of the subtrees' roots.
-// Then comes a desk for each thread, and the trunk's desk lies over those.
+// Then comes a workspace for each thread, and the trunk's workspace lies over those.
 type schedule struct {
 	threads  int
 	subtrees []int32 // their roots, costliest first
@@ -20,15 +20,15 @@ type schedule struct {
 	isRoot   []bool
 	places   []places // for each front
 
-	rootsLen, subtreeDesk, trunkDesk int // lengths in the arena
+	rootsLen, subtreeWorkspace, trunkWorkspace int // lengths in the arena
 }
 
-// places locates a front in its desk. The update of a subtree's root is instead in the arena.
+// places locates a front in its workspace. The update of a subtree's root is instead in the arena.
 type places struct{ update, panel int }
 
 // arenaLen leaves a line at the end for the kernels to read.
 func (s *schedule) arenaLen() int {
-	return s.rootsLen + max(s.threads*s.subtreeDesk, s.trunkDesk) + kernel.Lanes
+	return s.rootsLen + max(s.threads*s.subtreeWorkspace, s.trunkWorkspace) + kernel.Lanes
 }
 
 func newSchedule(p *symbolic.Plan, threads int) schedule {
@@ -45,7 +45,7 @@ func newSchedule(p *symbolic.Plan, threads int) schedule {
 	return s
 }
 
-// placeUpdates keeps two stacks at the ends of a desk, and the panel between them. A front
+// placeUpdates keeps two stacks at the ends of a workspace, and the panel between them. A front
 // and its children use different stacks, so an update is built in place and never moved.
 func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
 	n := int32(p.Len())
@@ -59,15 +59,15 @@ func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
 		}
 	}
 	var height [4]int
-	desks := [2]*int{&s.subtreeDesk, &s.trunkDesk}
+	workspaces := [2]*int{&s.subtreeWorkspace, &s.trunkWorkspace}
 	for f := range n {
-		front, desk := &p.Fronts[f], desks[side[f]/2]
+		front, workspace := &p.Fronts[f], workspaces[side[f]/2]
 		if !s.isRoot[f] {
 			s.places[f].update = height[side[f]]
 			height[side[f]] += front.UpdateLen()
 		}
 		s.places[f].panel = height[side[f]&^1]
-		*desk = max(*desk, height[side[f]]+height[side[f]^1]+front.Bands()*(front.Stride()+scaledStride(front)))
+		*workspace = max(*workspace, height[side[f]]+height[side[f]^1]+front.Bands()*(front.Stride()+scaledStride(front)))
 		for c := front.Child; c != symbolic.None; c = p.Fronts[c].Sibling {
 			if !s.isRoot[c] {
 				height[side[c]] -= p.Fronts[c].UpdateLen()
@@ -76,7 +76,7 @@ func (s *schedule) placeUpdates(p *symbolic.Plan, inTrunk func(int32) bool) {
 	}
 	for f := range n {
 		if !s.isRoot[f] && side[f]&1 == 1 {
-			s.places[f].update = *desks[side[f]/2] - s.places[f].update - p.Fronts[f].UpdateLen()
+			s.places[f].update = *workspaces[side[f]/2] - s.places[f].update - p.Fronts[f].UpdateLen()
 		}
 	}
 }

@@ -33,37 +33,37 @@ func unpadded(front *symbolic.Front, position int32) int32 {
 }
 
 // assemble sets the front to the sum of the matrix's entries and the children's updates.
-func (d *desk) assemble(index int32) bool {
-	for band := range d.bands {
-		if band%piecesPerCheck == piecesPerCheck-1 && d.stopped() {
+func (ws *workspace) assemble(index int32) bool {
+	for band := range ws.bands {
+		if band%piecesPerCheck == piecesPerCheck-1 && ws.stopped() {
 			return false
 		}
-		clear(d.front[band*d.stride:][:(band+1)*kernel.Tile])
+		clear(ws.front[band*ws.stride:][:(band+1)*kernel.Tile])
 	}
-	clear(d.mass)
-	planned := &d.plan.Fronts[index]
-	inherited := d.candidates - int(planned.Width)
+	clear(ws.mass)
+	planned := &ws.plan.Fronts[index]
+	inherited := ws.candidates - int(planned.Width)
 	// A row with no diagonal, such as a constraint, gets one from products of its other
 	// entries. Once those have cancelled, it is noise on the scale of the whole row.
-	copy(d.mass[inherited:d.candidates], d.rowMax[planned.First:])
-	for k := planned.Entry; k < d.plan.Fronts[index+1].Entry; k++ {
-		i, j := inherited+int(d.places[k].row), inherited+int(d.places[k].column)
-		value := d.matrix[d.plan.Sources[k]]
-		d.front[d.at(i, j)] = value
+	copy(ws.mass[inherited:ws.candidates], ws.rowMax[planned.First:])
+	for k := planned.Entry; k < ws.plan.Fronts[index+1].Entry; k++ {
+		i, j := inherited+int(ws.places[k].row), inherited+int(ws.places[k].column)
+		value := ws.matrix[ws.plan.Sources[k]]
+		ws.front[ws.at(i, j)] = value
 		if i == j && value != 0 {
-			d.mass[i] = math.Abs(value)
+			ws.mass[i] = math.Abs(value)
 		}
 	}
 	next := 0
-	for c := planned.Child; c != symbolic.None; c = d.plan.Fronts[c].Sibling {
-		child := &d.blocks[c]
-		copy(d.rows[next:], child.rows[child.pivots:][:child.delayed])
-		if !d.addUpdate(child, d.placeRows(c, planned, next)) {
+	for c := planned.Child; c != symbolic.None; c = ws.plan.Fronts[c].Sibling {
+		child := &ws.blocks[c]
+		copy(ws.rows[next:], child.rows[child.pivots:][:child.delayed])
+		if !ws.addUpdate(child, ws.placeRows(c, planned, next)) {
 			return false
 		}
 		next += child.delayed
-		if !d.isRoot[c] {
-			d.top, child.update = d.top-len(child.update), nil
+		if !ws.isRoot[c] {
+			ws.top, child.update = ws.top-len(child.update), nil
 		}
 	}
 	return true
@@ -71,43 +71,43 @@ func (d *desk) assemble(index int32) bool {
 
 // placeRows returns the row of this front for each row of a child's update, whose delayed columns go
 // to the rows from next on. The update begins on a band, so its first few rows may be spent pivots.
-func (d *desk) placeRows(c int32, planned *symbolic.Front, next int) []int32 {
-	child, below := &d.blocks[c], &d.plan.Fronts[c]
-	positions := d.positions[:child.pivots%lanes]
+func (ws *workspace) placeRows(c int32, planned *symbolic.Front, next int) []int32 {
+	child, below := &ws.blocks[c], &ws.plan.Fronts[c]
+	positions := ws.positions[:child.pivots%lanes]
 	clear(positions)
 	for k := range child.delayed {
 		positions = append(positions, int32(next+k))
 	}
-	inherited := int32(d.candidates) - planned.Width
-	for _, position := range d.plan.Positions[below.Row:][:below.Rows] {
+	inherited := int32(ws.candidates) - planned.Width
+	for _, position := range ws.plan.Positions[below.Row:][:below.Rows] {
 		positions = append(positions, inherited+unpadded(planned, position))
 	}
-	d.positions = positions
+	ws.positions = positions
 	return positions
 }
 
-func (d *desk) addUpdate(child *block, positions []int32) bool {
+func (ws *workspace) addUpdate(child *block, positions []int32) bool {
 	spent := child.pivots % lanes
 	mass := child.update[kernel.Triangle().Start(kernel.Bands(len(positions))):]
-	pieces := d.pieces[:0]
+	pieces := ws.pieces[:0]
 	for i := spent; i < len(positions); i++ {
 		position := positions[i]
-		d.mass[position] += mass[i]
+		ws.mass[position] += mass[i]
 		if band := position / lanes; i == spent || i%lanes == 0 || band != pieces[len(pieces)-1].Band {
 			pieces = append(pieces, kernel.Piece{First: int32(i), Band: band})
 		}
 		last := &pieces[len(pieces)-1]
 		last.End, last.Mask = int32(i+1), last.Mask|1<<(position%lanes)
 	}
-	d.pieces = pieces
+	ws.pieces = pieces
 	var e kernel.Extension
-	e.Target, e.Layout.Stride = d.front, d.stride
+	e.Target, e.Layout.Stride = ws.front, ws.stride
 	e.Source, e.Positions, e.From, e.To = child.update, positions, spent, len(positions)
 	for len(pieces) > 0 {
 		n := min(len(pieces), piecesPerCheck)
 		e.Pieces, pieces = pieces[:n], pieces[n:]
-		d.kernels.Extend(&e)
-		if len(pieces) > 0 && d.stopped() {
+		ws.kernels.Extend(&e)
+		if len(pieces) > 0 && ws.stopped() {
 			return false
 		}
 	}

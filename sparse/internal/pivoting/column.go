@@ -10,29 +10,29 @@ type column struct {
 }
 
 // load copies candidate j out of the front, which it leaves as it is, so that a failed trial costs nothing more.
-func (d *desk) load(c *column, j int) {
-	values, live, own := c.values, d.pivots&^(lanes-1), j&^(lanes-1)
-	row := d.front[d.at(j, 0):]
-	for i := d.pivots; i < j; i++ {
+func (ws *workspace) load(c *column, j int) {
+	values, live, own := c.values, ws.pivots&^(lanes-1), j&^(lanes-1)
+	row := ws.front[ws.at(j, 0):]
+	for i := ws.pivots; i < j; i++ {
 		values[i] = row[i*lanes]
 	}
 	copy(values[j:own+lanes], row[j*lanes:])
-	for i, at := own+lanes, d.at(own+lanes, j); i < len(values); i, at = i+lanes, at+d.stride {
-		*(*band)(values[i:]) = *(*band)(d.front[at:])
+	for i, at := own+lanes, ws.at(own+lanes, j); i < len(values); i, at = i+lanes, at+ws.stride {
+		*(*band)(values[i:]) = *(*band)(ws.front[at:])
 	}
-	if pending := d.pivots - d.near; pending > 0 {
+	if pending := ws.pivots - ws.near; pending > 0 {
 		var weights [largestNearBatch + 1]float64
-		scaled := d.scaled[d.scaledAt(j, d.near):]
+		scaled := ws.scaled[ws.scaledAt(j, ws.near):]
 		for k := range pending {
 			weights[k] = scaled[k*lanes]
 		}
-		for i, at := live, d.at(live, d.near); i < len(values); i, at = i+lanes, at+d.stride {
-			subtractProduct((*band)(values[i:]), d.front[at:], weights[:pending])
+		for i, at := live, ws.at(live, ws.near); i < len(values); i, at = i+lanes, at+ws.stride {
+			subtractProduct((*band)(values[i:]), ws.front[at:], weights[:pending])
 		}
 	}
-	clear(values[live:d.pivots])
+	clear(values[live:ws.pivots])
 	c.index, c.diagonal, values[j] = j, values[j], 0
-	c.largest = largestMagnitude(values[d.pivots:d.order])
+	c.largest = largestMagnitude(values[ws.pivots:ws.order])
 }
 
 // strongest returns the row from..to with the largest entry, or −1 if all are zero.
@@ -48,25 +48,25 @@ func (c *column) strongest(from, to int) int {
 
 // promote makes a loaded candidate row k of the front. Its column there is about to be overwritten
 // with L, so only what was at k has to move.
-func (d *desk) promote(c *column, k int) {
+func (ws *workspace) promote(c *column, k int) {
 	j := c.index
 	if j == k {
 		return
 	}
-	swapRows(d.front[d.at(k, 0):], d.front[d.at(j, 0):], d.pivots)
-	swapRows(d.scaled[d.scaledAt(k, d.near):], d.scaled[d.scaledAt(j, d.near):], d.pivots-d.near)
-	front := d.front
-	front[d.at(j, j)] = front[d.at(k, k)]
+	swapRows(ws.front[ws.at(k, 0):], ws.front[ws.at(j, 0):], ws.pivots)
+	swapRows(ws.scaled[ws.scaledAt(k, ws.near):], ws.scaled[ws.scaledAt(j, ws.near):], ws.pivots-ws.near)
+	front := ws.front
+	front[ws.at(j, j)] = front[ws.at(k, k)]
 	for i := k + 1; i < j; i++ {
-		front[d.at(j, i)] = front[d.at(i, k)]
+		front[ws.at(j, i)] = front[ws.at(i, k)]
 	}
-	for i := j + 1; i < d.order; i++ {
-		at := d.at(i, k)
+	for i := j + 1; i < ws.order; i++ {
+		at := ws.at(i, k)
 		front[at+(j-k)*lanes] = front[at]
 	}
-	d.rows[j], d.rows[k] = d.rows[k], d.rows[j]
-	d.mass[j], d.mass[k] = d.mass[k], d.mass[j]
-	for _, loaded := range [...]*column{&d.first, &d.second} {
+	ws.rows[j], ws.rows[k] = ws.rows[k], ws.rows[j]
+	ws.mass[j], ws.mass[k] = ws.mass[k], ws.mass[j]
+	for _, loaded := range [...]*column{&ws.first, &ws.second} {
 		loaded.values[j], loaded.values[k] = loaded.values[k], loaded.values[j]
 		if loaded.index == k {
 			loaded.index = j
@@ -82,30 +82,30 @@ func swapRows(a, b []float64, columns int) {
 }
 
 // takeSingle writes the next column of L, of L·D and of D⁻¹.
-func (d *desk) takeSingle(c *column, inverse float64) {
-	k := d.pivots
-	d.promote(c, k)
-	d.inverse[2*k], d.inverse[2*k+1] = inverse, 0
-	live, weight := k&^(lanes-1), d.passedMass(c)
-	values, masses, front, scaled := c.values, d.mass, d.front, d.scaled
-	for i, at, to := live, d.at(live, k), d.scaledAt(live, k); i < len(values); i, at, to = i+lanes, at+d.stride, to+d.scaledStride {
+func (ws *workspace) takeSingle(c *column, inverse float64) {
+	k := ws.pivots
+	ws.promote(c, k)
+	ws.inverse[2*k], ws.inverse[2*k+1] = inverse, 0
+	live, weight := k&^(lanes-1), ws.passedMass(c)
+	values, masses, front, scaled := c.values, ws.mass, ws.front, ws.scaled
+	for i, at, to := live, ws.at(live, k), ws.scaledAt(live, k); i < len(values); i, at, to = i+lanes, at+ws.stride, to+ws.scaledStride {
 		w := (*band)(values[i:])
 		*(*band)(scaled[to:]) = *w
 		scaleBand((*band)(front[at:]), (*band)(masses[i:]), w, inverse, weight)
 	}
-	d.pivots++
+	ws.pivots++
 }
 
 // takePair is takeSingle for a 2×2 pivot.
-func (d *desk) takePair(a, b *column, cross float64, e pairInverse) {
-	k := d.pivots
-	d.promote(a, k)
-	d.promote(b, k+1)
-	copy(d.inverse[2*k:], []float64{e.first, e.cross, e.second, 0})
-	weightA, weightB, weightCross := d.passedMass(a), d.passedMass(b), 2*math.Abs(cross)
+func (ws *workspace) takePair(a, b *column, cross float64, e pairInverse) {
+	k := ws.pivots
+	ws.promote(a, k)
+	ws.promote(b, k+1)
+	copy(ws.inverse[2*k:], []float64{e.first, e.cross, e.second, 0})
+	weightA, weightB, weightCross := ws.passedMass(a), ws.passedMass(b), 2*math.Abs(cross)
 	for i := k &^ (lanes - 1); i < len(a.values); i += lanes {
-		v, w, mass := (*band)(a.values[i:]), (*band)(b.values[i:]), (*band)(d.mass[i:])
-		scaled, lower := (*[2 * lanes]float64)(d.scaled[d.scaledAt(i, k):]), (*[2 * lanes]float64)(d.front[d.at(i, k):])
+		v, w, mass := (*band)(a.values[i:]), (*band)(b.values[i:]), (*band)(ws.mass[i:])
+		scaled, lower := (*[2 * lanes]float64)(ws.scaled[ws.scaledAt(i, k):]), (*[2 * lanes]float64)(ws.front[ws.at(i, k):])
 		for r := range lanes {
 			x, y := v[r], w[r]
 			p, q := e.first*x+e.cross*y, e.cross*x+e.second*y
@@ -114,5 +114,5 @@ func (d *desk) takePair(a, b *column, cross float64, e pairInverse) {
 			mass[r] += p*p*weightA + math.Abs(p*q)*weightCross + q*q*weightB
 		}
 	}
-	d.pivots += 2
+	ws.pivots += 2
 }

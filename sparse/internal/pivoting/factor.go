@@ -54,13 +54,13 @@ type Factor struct {
 	work    []float64 // a solve's permuted vector
 	local   []float64 // and one front's part of it
 
-	subtrees []int32 // their roots, costliest first; threads take these whole
-	trunk    []int32 // the fronts above them, in postorder
-	isRoot   []bool
-	desks    []desk // one for each thread
-	team     team.Team
-	memory   memory
-	budget   budget
+	subtrees   []int32 // their roots, costliest first; threads take these whole
+	trunk      []int32 // the fronts above them, in postorder
+	isRoot     []bool
+	workspaces []workspace // one for each thread
+	team       team.Team
+	memory     memory
+	budget     budget
 
 	// The factorisation under way.
 	done      <-chan struct{}
@@ -72,9 +72,9 @@ type Factor struct {
 // New returns a factor that uses at most the given number of threads.
 func New(p *symbolic.Plan, kernels kernel.Set, threads int) *Factor {
 	f := &Factor{plan: p, kernels: kernels, budget: newBudget(p)}
-	f.desks = make([]desk, f.divide(threads))
-	for t := range f.desks {
-		f.desks[t].Factor = f
+	f.workspaces = make([]workspace, f.divide(threads))
+	for t := range f.workspaces {
+		f.workspaces[t].Factor = f
 	}
 	return f
 }
@@ -121,10 +121,10 @@ func (f *Factor) Factorize(ctx context.Context, matrix []float64, u float64, res
 	}
 	f.done, f.matrix = nil, nil
 	var total Counts
-	for t := range f.desks {
-		d := &f.desks[t]
-		total = Counts{total.Negative + d.counts.Negative, total.Zero + d.counts.Zero, total.Delays + d.counts.Delays}
-		d.counts, d.top = Counts{}, 0
+	for t := range f.workspaces {
+		ws := &f.workspaces[t]
+		total = Counts{total.Negative + ws.counts.Negative, total.Zero + ws.counts.Zero, total.Delays + ws.counts.Delays}
+		ws.counts, ws.top = Counts{}, 0
 	}
 	if failure := f.failure.Load(); failure != nil {
 		return Counts{}, *failure
@@ -133,14 +133,14 @@ func (f *Factor) Factorize(ctx context.Context, matrix []float64, u float64, res
 }
 
 func (f *Factor) factorizeFronts() {
-	shared := len(f.desks) > 1
+	shared := len(f.workspaces) > 1
 	if shared {
-		f.team.Start(len(f.desks))
+		f.team.Start(len(f.workspaces))
 		defer f.team.Stop()
 		f.team.Run((*subtreeJob)(f), len(f.subtrees))
 	}
 	for _, front := range f.trunk {
-		if !f.desks[0].factorize(front, shared) {
+		if !f.workspaces[0].factorize(front, shared) {
 			return
 		}
 	}
@@ -151,7 +151,7 @@ type subtreeJob Factor
 func (j *subtreeJob) Do(member, item int) {
 	root := j.subtrees[item]
 	for front := j.plan.Fronts[root].Lowest; front <= root; front++ {
-		if !j.desks[member].factorize(front, false) {
+		if !j.workspaces[member].factorize(front, false) {
 			return
 		}
 	}

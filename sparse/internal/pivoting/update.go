@@ -19,59 +19,61 @@ func nearBatchFor(candidates int) int { return min(max(candidates/24, lanes), la
 type sweep struct{ first, left, right int }
 
 // scaledAt is the index in scaled of row i for pivot k.
-func (d *desk) scaledAt(i, k int) int { return i>>3*d.scaledStride + (k-d.far)*lanes + i&(lanes-1) }
+func (ws *workspace) scaledAt(i, k int) int {
+	return i>>3*ws.scaledStride + (k-ws.far)*lanes + i&(lanes-1)
+}
 
 // updateNear brings the candidates up to date.
-func (d *desk) updateNear() {
-	if d.near == d.pivots {
+func (ws *workspace) updateNear() {
+	if ws.near == ws.pivots {
 		return
 	}
 	// The first tile may begin with columns of L, which zeros in L·D leave alone.
-	live := d.pivots &^ (lanes - 1)
-	for k := d.near; k < d.pivots && live < d.pivots; k++ {
-		clear(d.scaled[d.scaledAt(live, k):][:d.pivots-live])
+	live := ws.pivots &^ (lanes - 1)
+	for k := ws.near; k < ws.pivots && live < ws.pivots; k++ {
+		clear(ws.scaled[ws.scaledAt(live, k):][:ws.pivots-live])
 	}
-	d.apply(sweep{first: d.near, left: d.pivots / lanes, right: kernel.Bands(d.candidates)})
-	d.near = d.pivots
+	ws.apply(sweep{first: ws.near, left: ws.pivots / lanes, right: kernel.Bands(ws.candidates)})
+	ws.near = ws.pivots
 }
 
 // updateFar brings the whole front up to date.
-func (d *desk) updateFar() {
-	d.updateNear()
-	d.apply(sweep{first: d.far, left: kernel.Bands(d.candidates), right: d.bands})
-	d.far = d.pivots
+func (ws *workspace) updateFar() {
+	ws.updateNear()
+	ws.apply(sweep{first: ws.far, left: kernel.Bands(ws.candidates), right: ws.bands})
+	ws.far = ws.pivots
 }
 
-func (d *desk) apply(s sweep) {
-	if s.first == d.pivots || s.left >= s.right {
+func (ws *workspace) apply(s sweep) {
+	if s.first == ws.pivots || s.left >= s.right {
 		return
 	}
-	d.sweep = s
-	groups := (d.bands - s.left + kernel.Group - 1) / kernel.Group
-	large := (d.bands-s.left)*(s.right-s.left)*(d.pivots-s.first) >= sharedWork
-	if large && d.shared {
-		d.team.Run(d, groups)
+	ws.sweep = s
+	groups := (ws.bands - s.left + kernel.Group - 1) / kernel.Group
+	large := (ws.bands-s.left)*(s.right-s.left)*(ws.pivots-s.first) >= sharedWork
+	if large && ws.shared {
+		ws.team.Run(ws, groups)
 		return
 	}
 	for group := range groups {
-		d.Do(0, group)
+		ws.Do(0, group)
 	}
 }
 
 // Do applies the sweep to one group of bands. The longest, the last, go first.
-func (d *desk) Do(_, group int) {
+func (ws *workspace) Do(_, group int) {
 	const smallFront = 32 // bands
-	if d.bands > smallFront && d.stopped() {
+	if ws.bands > smallFront && ws.stopped() {
 		return
 	}
-	s, end := d.sweep, d.bands-group*kernel.Group
+	s, end := ws.sweep, ws.bands-group*kernel.Group
 	var p kernel.Product
-	p.Layout.Stride, p.AStride, p.BStride, p.Depth = d.stride, d.stride, d.scaledStride, d.pivots-s.first
+	p.Layout.Stride, p.AStride, p.BStride, p.Depth = ws.stride, ws.stride, ws.scaledStride, ws.pivots-s.first
 	// The group's first band takes the rectangle; each later one adds a step of the staircase.
 	for t, tile := max(s.left, end-kernel.Group), s.left; t < end && tile < s.right; t, tile = t+1, tile+p.Tiles {
-		p.C, p.A = d.front[d.at(t*lanes, tile*lanes):], d.front[d.at(t*lanes, s.first):]
-		p.B = d.scaled[d.scaledAt(tile*lanes, s.first):]
+		p.C, p.A = ws.front[ws.at(t*lanes, tile*lanes):], ws.front[ws.at(t*lanes, s.first):]
+		p.B = ws.scaled[ws.scaledAt(tile*lanes, s.first):]
 		p.Bands, p.Tiles = end-t, min(t+1, s.right)-tile
-		d.kernels.Update(&p)
+		ws.kernels.Update(&p)
 	}
 }
