@@ -20,3 +20,12 @@ func TestSplitGivesEachIndexOutOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestAKeptSplitterDoesNotAllocate(t *testing.T) {
+	var s Splitter
+	sums := make([]int, 2)
+	add := func(from, _ int) { sums[from]++ }
+	if allocations := testing.AllocsPerRun(100, func() { s.Split(2, 2, add) }); allocations > 0 || sums[1] != 101 {
+		t.Errorf("%v allocations a loop, and sums of %v", allocations, sums)
+	}
+}

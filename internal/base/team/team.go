@@ -20,7 +20,7 @@ type Job interface {
 }
 
 // Team is the calling goroutine, which is member 0, and its helpers.
-// One goroutine calls Start, then Run any number of times, then Stop.
+// One goroutine calls Start, then Run any number of times, then Stop, and may begin again.
 type Team struct {
 	job        Job
 	items      int64
@@ -32,15 +32,21 @@ type Team struct {
 	lock    sync.Mutex
 	changed sync.Cond
 	helpers sync.WaitGroup
+	joined  atomic.Int64
+	join    func() // help, bound once: a go statement that passes arguments allocates
 }
 
 // Start brings the team to the given size.
 func (t *Team) Start(size int) {
 	t.changed.L = &t.lock
 	t.stopping.Store(false)
-	for member := 1; member < size; member++ {
+	t.joined.Store(0)
+	if t.join == nil {
+		t.join = t.help
+	}
+	for range size - 1 {
 		t.helpers.Add(1)
-		go t.help(member)
+		go t.join()
 	}
 }
 
@@ -65,8 +71,9 @@ func (t *Team) Run(job Job, items int) {
 	}
 }
 
-func (t *Team) help(member int) {
+func (t *Team) help() {
 	defer t.helpers.Done()
+	member := int(t.joined.Add(1))
 	for !t.stopping.Load() {
 		t.work(member)
 		t.await(func() bool { return t.unclaimed.Load() > 0 || t.stopping.Load() })

@@ -17,7 +17,9 @@ type Reference struct {
 }
 
 // NewWindow returns an empty window of memory N. N = 0 gives the monotone method.
-func NewWindow(memory int) *Window { return &Window{memory: memory} }
+func NewWindow(memory int) *Window {
+	return &Window{memory: memory, candidates: make([]Reference, 0, memory+1)}
+}
 
 // Push records the residual norm of iterate k. Calls must not decrease k.
 func (w *Window) Push(k int, norm float64) {
