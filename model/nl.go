@@ -28,7 +28,7 @@ type NLOptions struct {
 // variables and rows keep the file's order. The warnings say what was relaxed or ignored. It does not keep data.
 //
 // Integer variables are relaxed with a warning, and SOS constraints with them.
-// A malformed file gives a *SyntaxError, as does one with imported functions,
+// A malformed file gives a *SyntaxError, as does one with imported functions that are not built in,
 // complementarity or logical constraints, or SOS constraints but no integers.
 // A model over the limits gives a *LimitError.
 func ReadNL(ctx context.Context, data []byte, opts NLOptions) (_ interior.Problem, warnings []string, err error) {

@@ -188,6 +188,49 @@ func TestNLOperators(t *testing.T) {
 	}
 }
 
+// callNL is objectiveNL with the built-in functions declared. An underscore in the items is a space.
+func callNL(items string) []byte {
+	const functions = "F0 1 -1 cbrt\nF1 1 -1 x_over_exp_x_minus_one\nF2 0 2 signpow\nb\n"
+	return []byte(strings.NewReplacer("b\n", functions, "_", " ").Replace(string(objectiveNL(items))))
+}
+
+func TestNLBuiltInFunctionsHaveExactDerivatives(t *testing.T) {
+	const bernoulli = "f1_1 v0"
+	for _, c := range []struct {
+		items string
+		x     float64
+		want  [3]float64 // the value and two derivatives; the long ones are from mpmath
+	}{
+		{"f0_1 v0", -8, [3]float64{-2, 1.0 / 12, 1.0 / 144}},
+		{"o80 v0 n2.5", -4, [3]float64{-32, 20, -7.5}},
+		{"f2_2 v0 n1", 0, [3]float64{0, 1, 0}},
+		{"o80 n-1 v0", 3, [3]float64{-1, 0, 0}},
+		{"o79 v0", math.Log(3), [3]float64{0.75, 0.1875, -0.09375}},
+		{"o79 v0", 40, [3]float64{1, math.Exp(-40), -math.Exp(-40)}},
+		{"o79 v0", -800, [3]float64{0, 0, 0}},
+		{bernoulli, 0, [3]float64{1, -0.5, 1.0 / 6}},
+		{bernoulli, 800, [3]float64{0, 0, 0}},
+		{bernoulli, -800, [3]float64{800, -1, 0}},
+		{bernoulli, 1e-05, [3]float64{0.9999950000083333, -0.4999983333333333, 0.166666666665}},
+		{bernoulli, -0.99, [3]float64{1.5753712280502474, -0.6597921592438865, 0.15124272461592253}},
+		{bernoulli, 1, [3]float64{0.5819767068693265, -0.33869688733846587, 0.15094757870940276}},
+		{bernoulli, -3.5, [3]float64{3.6089818074022992, -0.9187624134713086, 0.055159023847404474}},
+		{bernoulli, 30, [3]float64{2.807286890652315e-12, -2.7137106609641673e-12, 2.6201344312762646e-12}},
+	} {
+		e := evaluateAt(t, mustReadNL(t, callNL(c.items), NLOptions{}), c.x, 0)
+		for order, got := range []float64{e.Objective, e.Gradient[0], append(e.Hessian, 0)[0]} {
+			if want := c.want[order]; !(math.Abs(got-want) <= 1e-14*math.Abs(want)) {
+				t.Errorf("derivative %d of %s at %v is %v; want %v", order, c.items, c.x, got, want)
+			}
+		}
+	}
+	for items, want := range map[string]string{"f0_2 v0 v1": "cbrt is called with 2 arguments", "f7_1 v0": "before segment F7", "o81 v0": "not an operator"} {
+		if _, _, err := ReadNL(t.Context(), callNL(items), NLOptions{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v; want %q", items, err, want)
+		}
+	}
+}
+
 func TestNLNumbersAreRoundedCorrectly(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
@@ -290,6 +333,7 @@ func TestNLExpressionsMayBeOfAnyDepth(t *testing.T) {
 func FuzzReadNL(f *testing.F) {
 	f.Add([]byte(everythingNL(f)))
 	f.Add(binaryNL(everythingNL(f), "z", binary.BigEndian))
+	f.Add(callNL("o80 f0_1 v0 f1_1 o79 v1"))
 	f.Add(objectiveNL("o54 3 o64 2 n-1 n1 n2 v0 o35 o22 v0 v1 o39 v0 o5 v0 v1 o3 o58 v0 n1 o60 2 v0 v1"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, _, err := ReadNL(t.Context(), data, NLOptions{Limits: Limits{Entries: 1e5}})

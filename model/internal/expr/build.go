@@ -61,7 +61,7 @@ func (g *Graph) Neg(a Node) Node { return g.Sum(Term{-1, a}) }
 // Scale returns factor·a.
 func (g *Graph) Scale(factor float64, a Node) Node { return g.Sum(Term{factor, a}) }
 
-// Unary returns op(a), for an op from Not to Atanh.
+// Unary returns op(a), for an op from Not to Bernoulli.
 func (g *Graph) Unary(op Op, a Node) Node {
 	// An undefined constant stays an operation, so that an error can name it.
 	if value, constant := g.Value(a); constant {

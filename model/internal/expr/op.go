@@ -54,6 +54,11 @@ const (
 	Asinh
 	Acosh
 	Atanh
+	Cbrt
+	Logistic  // 1/(1 + e⁻ᵃ)
+	Bernoulli // a/(eᵃ − 1)
+	BernoulliSlope
+	BernoulliCurvature // only ever a second derivative, so it has none itself
 
 	// Ops is the number of operations.
 	Ops
@@ -105,6 +110,12 @@ var operations = [Ops]struct {
 	Asinh: {name: "asinh", unary: math.Asinh},
 	Acosh: {name: "acosh", unary: math.Acosh},
 	Atanh: {name: "atanh", unary: math.Atanh},
+
+	Cbrt:               {name: "cbrt", unary: math.Cbrt},
+	Logistic:           {name: "logistic", unary: logistic},
+	Bernoulli:          {name: "x_over_exp_x_minus_one", unary: func(a float64) float64 { v, _, _ := bernoulli(a); return v }},
+	BernoulliSlope:     {name: "x_over_exp_x_minus_one'", unary: func(a float64) float64 { _, v, _ := bernoulli(a); return v }},
+	BernoulliCurvature: {name: "x_over_exp_x_minus_one''", unary: func(a float64) float64 { _, _, v := bernoulli(a); return v }},
 }
 
 // String is the name of a function, such as "log", or the sign of an operator.

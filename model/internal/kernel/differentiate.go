@@ -187,6 +187,14 @@ func (f *formulas) derivative(r ref, op expr.Op, a ref) ref {
 		return inverseRoot(f.shift(-1, f.power(a, 2)))
 	case expr.Atanh:
 		return f.inverse(oneMinusSquare(a))
+	case expr.Cbrt:
+		return f.scale(1.0/3, f.power(r, -2))
+	case expr.Logistic:
+		return f.mul(r, f.unary(expr.Logistic, f.scale(-1, a))) // 1 − r would cancel
+	case expr.Bernoulli:
+		return f.unary(expr.BernoulliSlope, a)
+	case expr.BernoulliSlope:
+		return f.unary(expr.BernoulliCurvature, a)
 	}
 	return zero
 }

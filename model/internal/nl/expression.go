@@ -31,7 +31,8 @@ func (r *reader) expression() expr.Term {
 		case 'l':
 			t = expr.Term{Weight: float64(r.integer("an integer")), Node: r.one}
 		case 'f':
-			r.refuse("a call of an imported function", "write it out as an expression")
+			r.beginCall()
+			continue
 		case 'h':
 			r.refuse("a string", "use numbers only")
 		default:
@@ -72,7 +73,7 @@ func (r *reader) beginOperation() {
 	} else {
 		code = r.integer("an operator's number")
 	}
-	if code < 0 || code >= len(operators) || operators[code].operands == 0 {
+	if code < 0 || code >= operatorCodes || operators[code].operands == 0 {
 		r.refuseOperator(code)
 	}
 	operands := operators[code].operands
@@ -82,10 +83,15 @@ func (r *reader) beginOperation() {
 			operands *= 2 // the slopes, the breakpoints between them, and the argument
 		}
 	}
-	first := len(r.operands)
 	if operands == 0 {
 		r.fail("operator o%d has no operands; give it one at least", code)
 	}
+	r.await(code, operands)
+}
+
+// await makes an operation wait for its operands.
+func (r *reader) await(code, operands int) {
+	first := len(r.operands)
 	if operands > cap(r.operands)-first && r.reserved+operands <= len(r.data) {
 		r.operands, r.reserved = slices.Grow(r.operands, operands), r.reserved+operands
 	}

@@ -23,18 +23,26 @@ const (
 	opImplies     = 72
 	opIff         = 73
 	opSquare      = 77
+	opLogistic    = 79
+	opSignPow     = 80
 	counted       = -1 // in place of a number of operands: it is on the next line
-	operatorCodes = 79
+	operatorCodes = 81
 )
 
-var operators = [operatorCodes]struct {
+// The imported functions that are built in come after the operators of the format.
+const (
+	opCbrt = operatorCodes + iota
+	opBernoulli
+)
+
+var operators = [...]struct {
 	operands         int
 	op               expr.Op
 	swapped, negated bool
 }{
 	opPlus: {operands: 2}, opMinus: {operands: 2}, opLess: {operands: 2}, opNegate: {operands: 1},
 	opIf: {operands: 3}, opImplies: {operands: 3}, opIff: {operands: 2}, opSquare: {operands: 1},
-	opIntDivide: {operands: 2}, opTruncate: {operands: 2},
+	opIntDivide: {operands: 2}, opTruncate: {operands: 2}, opSignPow: {operands: 2},
 	opSum: {operands: counted}, opCount: {operands: counted}, opNumberOf: {operands: counted}, opPiecewise: {operands: counted},
 
 	opTimes: {operands: 2, op: expr.Mul},
@@ -84,6 +92,10 @@ var operators = [operatorCodes]struct {
 	71:      {operands: counted, op: expr.Or},                                // exists
 	76:      {operands: 2, op: expr.Pow},                                     // with a constant exponent
 	78:      {operands: 2, op: expr.Pow},                                     // with a constant base
+
+	opLogistic:  {operands: 1, op: expr.Logistic},
+	opCbrt:      {operands: 1, op: expr.Cbrt},
+	opBernoulli: {operands: 1, op: expr.Bernoulli},
 }
 
 func (r *reader) refuseOperator(code int) {
@@ -142,6 +154,8 @@ func (r *reader) compound(code int, operands []expr.Term) expr.Node {
 		return g.Unary(expr.Trunc, g.Binary(expr.Div, arg(0), arg(1)))
 	case opTruncate:
 		return r.truncate(arg(0), arg(1))
+	case opSignPow:
+		return r.signPow(arg(0), arg(1))
 	case opPiecewise:
 		return r.piecewiseLinear(operands[:len(operands)-1], arg(len(operands)-1))
 	case opCount:

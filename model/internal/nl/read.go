@@ -34,12 +34,13 @@ const undefined = expr.Node(math.MaxInt32)
 type reader struct {
 	scanner
 	*Model
-	maxDepth int
-	defined  []expr.Node
-	one      expr.Node // the constant; a number c is held as the term c·one
-	operands []expr.Term
-	reserved int // room made for operands on the word of a count, which a false file could inflate
-	pending  []operation
+	maxDepth  int
+	defined   []expr.Node
+	functions map[int]string // the imported ones, by number
+	one       expr.Node      // the constant; a number c is held as the term c·one
+	operands  []expr.Term
+	reserved  int // room made for operands on the word of a count, which a false file could inflate
+	pending   []operation
 
 	// What has been read, to notice what is repeated or missing.
 	rowParts, objectiveParts         []part

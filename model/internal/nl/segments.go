@@ -205,10 +205,3 @@ func (r *reader) keepSuffix(name string) []float64 {
 	}
 	return *kept
 }
-
-func (r *reader) importedFunction() {
-	r.integer("the function's number")
-	r.integer("the function's kind")
-	r.integer("the number of arguments")
-	r.refuse(fmt.Sprintf("the imported function %q", r.name("the function's name")), "write it out as an expression")
-}
