@@ -19,7 +19,11 @@
 // arithmetic. A large subexpression is evaluated once, however often it is used.
 //
 // Such a problem remembers its last point: asking for a higher order there does
-// only the extra work. It therefore serves one solve at a time.
+// only the extra work.
+//
+// Goroutines may share any problem of this package, and each solve gives what it
+// would alone. The compiled form is held once; only the scratch space of
+// evaluations that run at the same moment is multiplied.
 //
 // Where a value or a derivative is not finite, Evaluate returns a
 // newton.UndefinedError that names the row and the operation, such as log(-1).

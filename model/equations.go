@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/model/internal/pool"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -29,7 +30,9 @@ func Equations(p interior.Problem) (newton.System, error) {
 	s := &equations{problem: p, rightSide: d.RowLower, description: newton.Description{
 		Name: d.Name, Start: d.Start, Jacobian: d.Jacobian, Names: d.Names, RowNames: d.RowNames,
 	}}
-	s.evaluation.Gradient = make([]float64, len(d.Start))
+	s.evaluations.New = func() *interior.Evaluation {
+		return &interior.Evaluation{Gradient: make([]float64, len(d.Start))}
+	}
 	if d.Supplies == interior.Values {
 		s.description.Supplies = newton.Values
 	}
@@ -106,13 +109,14 @@ type equations struct {
 	description newton.Description
 	problem     interior.Problem
 	rightSide   []float64
-	evaluation  interior.Evaluation // borrows the caller's slices
+	evaluations pool.Of[interior.Evaluation] // each borrows the caller's slices
 }
 
 func (s *equations) Describe() *newton.Description { return &s.description }
 
 func (s *equations) Evaluate(ctx context.Context, e *newton.Evaluation) error {
-	inner := &s.evaluation
+	inner := s.evaluations.Take()
+	defer s.evaluations.Return(inner)
 	inner.Order, inner.X, inner.RowValues, inner.Jacobian = interior.Values, e.X, e.RowValues, e.Jacobian
 	if e.Order == newton.Gradients {
 		inner.Order = interior.Gradients

@@ -13,59 +13,59 @@ const rowsPerCheck = 64
 
 // findHessian fills e.Hessian, at the point of the last findGradients. Throughout,
 // a factor of zero gives zero even if the other factor is undefined.
-func (p *Problem) findHessian(ctx context.Context, e *interior.Evaluation) error {
-	clear(p.entries)
+func (w *workspace) findHessian(ctx context.Context, e *interior.Evaluation) error {
+	clear(w.entries)
 	clear(e.Hessian)
-	p.findAdjoints(e)
-	for _, b := range p.batches {
+	w.findAdjoints(e)
+	for _, b := range w.batches {
 		if len(b.hessianSlots) > 0 {
-			p.addTermHessians(e.Hessian, b)
+			w.addTermHessians(e.Hessian, b)
 		}
 	}
-	for k, row := range p.updatedRows {
+	for k, row := range w.updatedRows {
 		if k%rowsPerCheck == rowsPerCheck-1 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if row.entries.from < p.firstEntry {
-			p.updateRow(p.entries[row.entries.from:], row)
+		if row.entries.from < w.firstEntry {
+			w.updateRow(w.entries[row.entries.from:], row)
 		} else {
-			p.updateRow(e.Hessian[row.entries.from-p.firstEntry:], row)
+			w.updateRow(e.Hessian[row.entries.from-w.firstEntry:], row)
 		}
 	}
 	return nil
 }
 
 // updateRow works in place if the row has no gaps, and otherwise in the work vector.
-func (p *Problem) updateRow(entries []float64, row updatedRow) {
-	columns, updates := p.hessianColumns[row.entries.from:row.entries.to], p.updates[row.updates.from:row.updates.to]
+func (w *workspace) updateRow(entries []float64, row updatedRow) {
+	columns, updates := w.hessianColumns[row.entries.from:row.entries.to], w.updates[row.updates.from:row.updates.to]
 	if first := columns[0]; int(columns[len(columns)-1]-first) == len(columns)-1 {
-		p.apply(entries, first, updates)
+		w.apply(entries, first, updates)
 		return
 	}
-	p.apply(p.work, 0, updates)
-	collect(entries, p.work, columns)
+	w.apply(w.work, 0, updates)
+	collect(entries, w.work, columns)
 }
 
 // findAdjoints finds the derivative of the Lagrangian by each function.
-func (p *Problem) findAdjoints(e *interior.Evaluation) {
-	adjoints := p.adjoints
-	clear(adjoints[p.variables:p.firstOutput])
-	copy(adjoints[p.firstOutput:], e.RowWeights)
+func (w *workspace) findAdjoints(e *interior.Evaluation) {
+	adjoints := w.adjoints
+	clear(adjoints[w.variables:w.firstOutput])
+	copy(adjoints[w.firstOutput:], e.RowWeights)
 	adjoints[len(adjoints)-1] = e.ObjectiveWeight
-	for _, l := range p.links {
-		adjoints[l.intermediate] += product(adjoints[l.function], p.partials[l.slot])
+	for _, l := range w.links {
+		adjoints[l.intermediate] += product(adjoints[l.function], w.partials[l.slot])
 	}
 }
 
-func (p *Problem) addTermHessians(entries []float64, b *batch) {
+func (w *workspace) addTermHessians(entries []float64, b *batch) {
 	count, outputs := len(b.owners), b.Outputs[kernel.Hessians]
 	for from := 0; from < count; from += kernel.Block {
 		to := min(from+kernel.Block, count)
-		weights := p.blockWeights[:to-from]
-		anyZero := weigh(weights, b.weights[from:to], b.owners[from:to], p.adjoints)
-		b.Run(kernel.Hessians, from, to, p.values)
+		weights := w.blockWeights[:to-from]
+		anyZero := weigh(weights, b.weights[from:to], b.owners[from:to], w.adjoints)
+		b.Run(&w.terms, kernel.Hessians, from, to, w.values)
 		for k := range outputs {
-			slots, results := b.hessianSlots[k*count:][from:to], b.Result(&outputs[k], from, to)
+			slots, results := b.hessianSlots[k*count:][from:to], b.Result(&w.terms, &outputs[k], from, to)
 			if !anyZero && !b.mixed {
 				addWeighted(entries, slots, weights, results)
 				continue
@@ -74,7 +74,7 @@ func (p *Problem) addTermHessians(entries []float64, b *batch) {
 				if v := product(weights[t], results[t]); slot >= 0 {
 					entries[slot] += v
 				} else {
-					p.entries[p.firstEntry+slot] += v
+					w.entries[w.firstEntry+slot] += v
 				}
 			}
 		}
@@ -93,19 +93,19 @@ func weigh(dst, weights []float64, owners []int32, adjoints []float64) (anyZero 
 }
 
 // apply adds each update's g[p]·r + (r[p] + d·g[p])·g to a row that starts at column first.
-func (p *Problem) apply(dst []float64, first int32, updates []update) {
+func (w *workspace) apply(dst []float64, first int32, updates []update) {
 	for k := range updates {
 		u, scale := &updates[k], 0.0
 		if u.rowAt >= 0 {
-			scale = p.entries[u.rowAt]
+			scale = w.entries[u.rowAt]
 		}
 		if u.diagonalAt >= 0 {
-			scale += product(p.entries[u.diagonalAt], p.partials[u.gradientAt])
+			scale += product(w.entries[u.diagonalAt], w.partials[u.gradientAt])
 		}
 		if u.row.len() > 0 {
-			addProducts(dst, first, p.hessianColumns[u.row.from:u.row.to], p.entries[u.row.from:], p.partials[u.gradientAt])
+			addProducts(dst, first, w.hessianColumns[u.row.from:u.row.to], w.entries[u.row.from:], w.partials[u.gradientAt])
 		}
-		at, g := p.nodesIn(u.gradient), p.partialsIn(u.gradient)
+		at, g := w.nodesIn(u.gradient), w.partialsIn(u.gradient)
 		if len(at) >= minRun || scale == 0 || !expr.Finite(scale) {
 			addProducts(dst, first, at, g, scale)
 			continue
@@ -147,8 +147,8 @@ func product(a, b float64) float64 {
 
 // dropFixedEntries zeroes what is not finite in the rows and columns of fixed
 // variables, such as the curvature of x^1.5 with x held at 0. No step uses it.
-func (p *Problem) dropFixedEntries(entries []float64) {
-	d := &p.description
+func (w *workspace) dropFixedEntries(entries []float64) {
+	d := &w.description
 	if d.Lower == nil || d.Upper == nil {
 		return
 	}

@@ -22,10 +22,6 @@ type hessian struct {
 	updatedRows    []updatedRow
 	updates        []update
 	links          []link
-
-	entries      []float64 // the intermediates' rows; the others are in the Evaluation
-	adjoints     []float64 // by node: the weight of its local Hessian
-	blockWeights [kernel.Block]float64
 }
 
 // updatedRow is a row of W, with its span of updates.
@@ -45,7 +41,7 @@ type link struct{ function, intermediate, slot int32 }
 
 // hessianPlanner finds the pattern of W, row by row.
 type hessianPlanner struct {
-	*Problem
+	*builder
 	// slots holds a column for each second derivative of each term, and then its place in the pool.
 	slots    []int32
 	byRow    []int32 // places in slots, sorted by row
@@ -56,8 +52,8 @@ type hessianPlanner struct {
 	position []int32 // by node, in the row in hand
 }
 
-func (p *Problem) planHessian() error {
-	h := hessianPlanner{Problem: p, set: newNodeSet(p.firstOutput), position: make([]int32, p.firstOutput)}
+func (p *builder) planHessian() error {
+	h := hessianPlanner{builder: p, set: newNodeSet(p.firstOutput), position: make([]int32, p.firstOutput)}
 	h.sortTermEntries()
 	if p.firstOutput > p.variables {
 		h.pending = make([][]update, p.firstOutput)
@@ -193,7 +189,7 @@ func (h *hessianPlanner) queueUpdates(node int32, row span) error {
 	return nil
 }
 
-func (p *Problem) describeHessian(sizes []int32) {
+func (p *builder) describeHessian(sizes []int32) {
 	columns := slices.Clip(p.hessianColumns[p.firstEntry:])
 	rows := make([]int32, 0, len(columns))
 	for node, size := range slices.Backward(sizes) {
@@ -202,7 +198,6 @@ func (p *Problem) describeHessian(sizes []int32) {
 		}
 	}
 	p.description.Hessian.Row, p.description.Hessian.Col = rows, columns
-	p.entries = make([]float64, p.firstEntry)
 	for _, b := range p.batches {
 		for k := range b.hessianSlots {
 			b.hessianSlots[k] -= p.firstEntry
@@ -212,8 +207,7 @@ func (p *Problem) describeHessian(sizes []int32) {
 }
 
 // planAdjoints lists the links from the last function to the first.
-func (p *Problem) planAdjoints() {
-	p.adjoints = make([]float64, int(p.variables)+len(p.constants))
+func (p *builder) planAdjoints() {
 	for f := int32(len(p.constants)) - 1; f >= 0 && p.firstOutput > p.variables; f-- {
 		local := p.local(f)
 		inputs := p.intermediatesIn(local)

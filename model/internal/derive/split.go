@@ -14,7 +14,7 @@ const outputLevel = math.MaxInt32
 
 // splitter takes each function apart into a constant, a linear part and terms.
 type splitter struct {
-	*Problem
+	*builder
 	plan   *plan
 	levels []int32 // for each function, one more than the highest level that it reads
 
@@ -40,10 +40,10 @@ type shape struct {
 }
 
 // split fills in the functions' local entries and their terms.
-func (p *Problem) split(plan *plan, outputs []expr.Node) {
+func (p *builder) split(plan *plan, outputs []expr.Node) {
 	functions := len(plan.intermediates) + len(outputs)
 	s := &splitter{
-		Problem: p, plan: plan, levels: make([]int32, functions), shapes: make(map[string]*shape),
+		builder: p, plan: plan, levels: make([]int32, functions), shapes: make(map[string]*shape),
 		coefficient: make([]float64, p.firstOutput), reader: make([]int32, p.firstOutput),
 	}
 	p.constants, p.localStart = make([]float64, functions), make([]int32, 1, functions+1)
@@ -170,6 +170,7 @@ func (s *splitter) compile() {
 			s.steps[at].blocks = append(s.steps[at].blocks, block{b, from, to})
 		}
 	}
+	s.layout = compiler.Layout
 }
 
 // sortBy reorders the terms by the level of their owners.

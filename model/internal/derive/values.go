@@ -11,32 +11,32 @@ import (
 )
 
 // findValues evaluates every function at x.
-func (p *Problem) findValues(x []float64) {
-	copy(p.values, x)
-	for k := range p.steps {
-		step := &p.steps[k]
+func (w *workspace) findValues(x []float64) {
+	copy(w.values, x)
+	for k := range w.steps {
+		step := &w.steps[k]
 		for _, f := range step.intermediates {
-			p.values[p.variables+f] = p.linearPart(f)
+			w.values[w.variables+f] = w.linearPart(f)
 		}
-		if k == len(p.steps)-1 {
-			p.findLinearOutputs()
+		if k == len(w.steps)-1 {
+			w.findLinearOutputs()
 		}
 		for _, b := range step.blocks {
-			b.Run(kernel.Values, b.from, b.to, p.values)
-			results := b.Result(&b.Outputs[kernel.Values][0], b.from, b.to)
-			addToOwners(p.values, b.owners[b.from:b.to], b.weights[b.from:b.to], results)
+			b.Run(&w.terms, kernel.Values, b.from, b.to, w.values)
+			results := b.Result(&w.terms, &b.Outputs[kernel.Values][0], b.from, b.to)
+			addToOwners(w.values, b.owners[b.from:b.to], b.weights[b.from:b.to], results)
 		}
 	}
 }
 
-func (p *Problem) linearPart(f int32) float64 {
-	sum, local := p.constants[f], p.local(f)
-	linear, values := p.linear[local.from:local.to], p.values
-	if product := dot(linear, p.nodesIn(local), values); !math.IsNaN(product) {
+func (w *workspace) linearPart(f int32) float64 {
+	sum, local := w.constants[f], w.local(f)
+	linear, values := w.linear[local.from:local.to], w.values
+	if product := dot(linear, w.nodesIn(local), values); !math.IsNaN(product) {
 		return sum + product
 	}
 	// An input that only terms read may be undefined, and yet not be used.
-	for k, node := range p.columns[local.from:local.to] {
+	for k, node := range w.columns[local.from:local.to] {
 		if linear[k] != 0 {
 			sum += linear[k] * values[node]
 		}
@@ -44,16 +44,16 @@ func (p *Problem) linearPart(f int32) float64 {
 	return sum
 }
 
-func (p *Problem) findLinearOutputs() {
-	first := p.firstOutput - p.variables
-	outputs := p.values[p.firstOutput:]
-	multiplyRows(outputs, p.constants[first:], p.localStart[first:], p.columns, p.linear, p.values)
+func (w *workspace) findLinearOutputs() {
+	first := w.firstOutput - w.variables
+	outputs := w.values[w.firstOutput:]
+	multiplyRows(outputs, w.constants[first:], w.localStart[first:], w.columns, w.linear, w.values)
 	if first == 0 {
 		return
 	}
 	for k, v := range outputs {
 		if math.IsNaN(v) {
-			outputs[k] = p.linearPart(first + int32(k))
+			outputs[k] = w.linearPart(first + int32(k))
 		}
 	}
 }

@@ -9,15 +9,21 @@ import (
 // Block is the most terms that one Run takes.
 const Block = 128
 
-// Batch is the compiled form of all the terms of one shape.
+// Batch is the compiled form of all the terms of one shape. It never changes,
+// so goroutines may share it, each with a Workspace of its own.
 type Batch struct {
 	Outputs [stages][]Output
 
-	count   int
-	sources []int32
-	code    [stages][]instruction
-	columns []float64
-	scratch *scratch
+	count     int
+	sources   []int32
+	code      [stages][]instruction
+	registers place // the highest that the code uses
+
+	// The first columns do not depend on the inputs, and lie in fixed.
+	// The others lie in a Workspace, from keptAt.
+	fixed                     []float64
+	fixedColumns, keptColumns int
+	keptAt                    int
 
 	// For Explain.
 	formulas []formula
@@ -25,66 +31,64 @@ type Batch struct {
 	home     []place
 }
 
-// scratch holds the registers.
-type scratch struct{ values []float64 }
-
-func (s *scratch) reserve(registers int) {
-	if size := (registers + 1) * Block; size > len(s.values) {
-		s.values = make([]float64, 2*size)
-	}
-}
-
 // Sources returns, for each term, where its input i lies in the values.
 func (b *Batch) Sources(i int) []int32 { return b.sources[i*b.count:][:b.count] }
 
-// Inputs is the number of inputs of each term.
-func (b *Batch) Inputs() int { return len(b.sources) / b.count }
-
-// Result returns an output for the terms of the last Run.
-func (b *Batch) Result(out *Output, from, to int) []float64 { return b.block(out.place, from, to-from) }
-
-func (b *Batch) column(p place) []float64 { return b.block(p, 0, b.count) }
-
-func (b *Batch) block(p place, from, size int) []float64 {
-	if p < 0 {
-		return b.columns[int(^p)*b.count+from:][:size]
-	}
-	return b.scratch.values[int(p)*Block:][:size]
+// Result returns an output for the terms of the last Run in w.
+func (b *Batch) Result(w *Workspace, out *Output, from, to int) []float64 {
+	return b.block(w, out.place, from, to-from)
 }
 
-// Run does one stage for the terms from ≤ t < to. Earlier stages must have run at the same values.
-func (b *Batch) Run(stage Stage, from, to int, values []float64) {
+func (b *Batch) fixedColumn(p place) []float64 { return b.fixed[int(^p)*b.count:][:b.count] }
+
+func (b *Batch) block(w *Workspace, p place, from, size int) []float64 {
+	switch column := int(^p); {
+	case p >= 0:
+		return w.registers[int(p)*Block:][:size]
+	case column < b.fixedColumns:
+		return b.fixed[column*b.count+from:][:size]
+	default:
+		return w.kept[b.keptAt+(column-b.fixedColumns)*b.count+from:][:size]
+	}
+}
+
+// Run does one stage for the terms from ≤ t < to. Earlier stages must have run in w, at the same values.
+func (b *Batch) Run(w *Workspace, stage Stage, from, to int, values []float64) {
 	size, code := to-from, b.code[stage]
 	if size == 1 {
-		b.runOne(code, from, values)
+		b.runOne(w, code, from, values)
 		return
 	}
 	for k := range code {
 		in := &code[k]
-		dst := b.block(in.dst, from, size)
+		dst := b.block(w, in.dst, from, size)
 		switch in.op {
 		case expr.Variable:
 			gather(dst, values, b.sources[int(in.k)*b.count+from:])
 		case expr.Mul:
-			multiply(dst, b.block(in.a, from, size), b.block(in.b, from, size))
+			multiply(dst, b.block(w, in.a, from, size), b.block(w, in.b, from, size))
 		case plus:
-			add(dst, b.block(in.a, from, size), b.block(in.b, from, size))
+			add(dst, b.block(w, in.a, from, size), b.block(w, in.b, from, size))
 		case scale:
-			multiplyBy(dst, b.block(in.a, from, size), in.k)
+			multiplyBy(dst, b.block(w, in.a, from, size), in.k)
 		default:
-			in.apply(dst, b.block(in.a, from, size), b.block(in.b, from, size), b.block(in.c, from, size))
+			in.apply(dst, b.block(w, in.a, from, size), b.block(w, in.b, from, size), b.block(w, in.c, from, size))
 		}
 	}
 }
 
 // runOne spares a lone term the cost of setting up loops, for the commonest operations.
-func (b *Batch) runOne(code []instruction, term int, values []float64) {
-	registers, columns, count := b.scratch.values, b.columns, b.count
+func (b *Batch) runOne(w *Workspace, code []instruction, term int, values []float64) {
+	registers, count := w.registers, b.count
 	at := func(p place) *float64 {
-		if p < 0 {
-			return &columns[int(^p)*count+term]
+		switch column := int(^p); {
+		case p >= 0:
+			return &registers[int(p)*Block]
+		case column < b.fixedColumns:
+			return &b.fixed[column*count+term]
+		default:
+			return &w.kept[b.keptAt+(column-b.fixedColumns)*count+term]
 		}
-		return &registers[int(p)*Block]
 	}
 	for k := range code {
 		switch in := &code[k]; {
@@ -105,7 +109,7 @@ func (b *Batch) runOne(code []instruction, term int, values []float64) {
 		case in.op == wholePower && in.k == 2:
 			*at(in.dst) = *at(in.a) * *at(in.a)
 		default:
-			in.apply(b.block(in.dst, term, 1), b.block(in.a, term, 1), b.block(in.b, term, 1), b.block(in.c, term, 1))
+			in.apply(b.block(w, in.dst, term, 1), b.block(w, in.a, term, 1), b.block(w, in.b, term, 1), b.block(w, in.c, term, 1))
 		}
 	}
 }

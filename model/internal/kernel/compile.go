@@ -27,17 +27,15 @@ type Output struct {
 
 // Compiler compiles shapes. It holds room that one compilation leaves to the next.
 type Compiler struct {
-	formulas formulas
-	scratch  *scratch
+	Layout Layout // of the batches so far
+
+	formulas  formulas
+	workspace Workspace // for the constants
 }
 
 // Compile returns a batch of count terms of one shape. Input i of term t is
 // values[sources[i*count+t]], and its parameter p is params[t*(len(params)/count)+p].
-// The batches of one Compiler must not run at the same time.
 func (c *Compiler) Compile(shape string, count int, sources []int32, params []float64) *Batch {
-	if c.scratch == nil {
-		c.scratch = new(scratch)
-	}
 	f := &c.formulas
 	f.reset()
 	inputs := make([]ref, len(sources)/count)
@@ -47,17 +45,22 @@ func (c *Compiler) Compile(shape string, count int, sources []int32, params []fl
 	table := paramTable{params, len(params) / count}
 	reader := shapeReader{f, shape, table.formulas(f)}
 
-	b := &Batch{count: count, sources: sources, scratch: c.scratch}
+	b := &Batch{count: count, sources: sources}
 	b.differentiate(f, reader.read(), inputs)
 	b.formulas, b.origin = slices.Clone(f.list), slices.Clone(f.origin)
 	b.schedule(f)
+	c.Layout.add(b)
+	b.fixed = make([]float64, b.fixedColumns*count)
 	for r, x := range b.formulas {
 		if x.op == parameter {
-			table.copyColumn(b.column(b.home[r]), int(x.number()))
+			table.copyColumn(b.fixedColumn(b.home[r]), int(x.number()))
 		}
 	}
+	if size := int(b.registers+1) * Block; size > len(c.workspace.registers) {
+		c.workspace.registers = make([]float64, 2*size)
+	}
 	for from := 0; from < count; from += Block {
-		b.Run(constants, from, min(from+Block, count), nil)
+		b.Run(&c.workspace, constants, from, min(from+Block, count), nil)
 	}
 	return b
 }

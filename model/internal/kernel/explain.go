@@ -3,6 +3,7 @@ package kernel
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/model/internal/expr"
 )
@@ -14,8 +15,8 @@ type Fault struct {
 }
 
 // Explain evaluates one term by itself, and traces any output of the stage that is not finite.
-func (b *Batch) Explain(stage Stage, term int, values []float64) (fault Fault, found bool) {
-	results := b.replay(term, values)
+func (b *Batch) Explain(w *Workspace, stage Stage, term int, values []float64) (fault Fault, found bool) {
+	results := b.replay(w, term, values)
 	for _, out := range b.Outputs[stage] {
 		if expr.Finite(results[out.formula]) {
 			continue
@@ -34,16 +35,16 @@ func (b *Batch) Explain(stage Stage, term int, values []float64) (fault Fault, f
 	return Fault{}, false
 }
 
-// replay returns the result of every formula for one term. It uses the registers for room.
-func (b *Batch) replay(term int, values []float64) []float64 {
-	b.scratch.reserve(len(b.formulas) / Block)
-	results := b.scratch.values[:len(b.formulas)]
+// replay returns the result of every formula for one term.
+func (b *Batch) replay(w *Workspace, term int, values []float64) []float64 {
+	w.replayed = slices.Grow(w.replayed[:0], len(b.formulas))
+	results := w.replayed[:len(b.formulas)]
 	for r, x := range b.formulas {
 		switch x.op {
 		case expr.Variable:
 			results[r] = values[b.Sources(int(x.number()))[term]]
 		case parameter:
-			results[r] = b.column(b.home[r])[term]
+			results[r] = b.fixedColumn(b.home[r])[term]
 		default:
 			in := instruction{op: x.op, k: x.number()}
 			in.apply(results[r:r+1], results[x.a:], results[x.b:], results[x.c:])

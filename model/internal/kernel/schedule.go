@@ -45,30 +45,38 @@ func (b *Batch) schedule(f *formulas) {
 		stageOf[r] = min(stageOf[r], stage)
 	}
 	b.eachUse(stageOf, use)
+	b.assignColumns(stageOf)
+	for stage := range stages {
+		b.write(stage, stageOf)
+	}
+}
 
-	// What a later stage reads is kept in a column.
+// assignColumns gives a column to each parameter, and to whatever a later stage reads.
+func (b *Batch) assignColumns(stageOf []Stage) {
 	b.home = make([]place, len(b.formulas))
-	columns := place(0)
+	columns := 0
 	keep := func(r ref) {
 		if b.home[r] == 0 {
 			columns++
-			b.home[r] = -columns
+			b.home[r] = place(-columns)
 		}
+	}
+	keepFrom := func(first, last Stage) {
+		b.eachUse(stageOf, func(r ref, reader Stage) {
+			if made := stageOf[r]; first <= made && made <= last && made < reader && !b.formulas[r].remade() {
+				keep(r)
+			}
+		})
 	}
 	for r, x := range b.formulas {
 		if x.op == parameter {
 			keep(ref(r))
 		}
 	}
-	b.eachUse(stageOf, func(r ref, stage Stage) {
-		if stageOf[r] < stage && !b.formulas[r].remade() {
-			keep(r)
-		}
-	})
-	b.columns = make([]float64, int(columns)*b.count)
-	for stage := range stages {
-		b.write(stage, stageOf)
-	}
+	keepFrom(constants, constants)
+	b.fixedColumns = columns
+	keepFrom(Values, Hessians)
+	b.keptColumns = columns - b.fixedColumns
 }
 
 // eachUse visits the outputs and then the operands of scheduled formulas, last
@@ -105,16 +113,16 @@ func (b *Batch) write(stage Stage, stageOf []Stage) {
 	for k, out := range b.Outputs[stage] {
 		b.Outputs[stage][k].place = w.locate(out.formula)
 	}
-	b.scratch.reserve(int(w.registers))
+	b.registers = max(b.registers, w.used)
 }
 
 type writer struct {
 	*Batch
-	stage     Stage
-	at        []place
-	reads     []int32 // those still to come
-	free      []place
-	registers place
+	stage Stage
+	at    []place
+	reads []int32 // those still to come
+	free  []place
+	used  place // registers
 }
 
 func (w *writer) locate(r ref) place {
@@ -141,8 +149,8 @@ func (w *writer) emit(r ref) {
 	case last >= 0:
 		w.at[r], w.free = w.free[last], w.free[:last]
 	default:
-		w.registers++
-		w.at[r] = w.registers
+		w.used++
+		w.at[r] = w.used
 	}
 	w.code[w.stage] = append(w.code[w.stage], instruction{x.op, w.at[r], from[0], from[1], from[2], x.number()})
 }
