@@ -11,11 +11,19 @@ import (
 
 var errTimeLimit = errors.New("max_cpu_time was reached")
 
+// restated is a Problem of package model that has another form to solve, and maps the results back.
+type restated interface {
+	SolveRestated(ctx context.Context, opts Options, observe Observer) (Result, error)
+}
+
 // Solve finds a local solution of the problem by Algorithm 3.1.
 //
 // A limit, an infeasible model or the end of ctx is a Result, with the best
 // point found. An error means bad input, or an error from the problem itself.
 func Solve(ctx context.Context, problem Problem, opts Options, observe Observer) (Result, error) {
+	if p, ok := problem.(restated); ok {
+		return p.SolveRestated(ctx, opts, observe)
+	}
 	w := &work{began: time.Now()}
 	opts, err := opts.resolved()
 	if err != nil {

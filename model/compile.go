@@ -11,7 +11,7 @@ import (
 
 // compile gives the expressions of a graph their derivatives, within the limit on entries.
 func compile(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, limits Limits) (interior.Problem, error) {
-	p, err := derive.NewProblem(ctx, d, g, objective, rows, limits.Entries)
+	p, err := derive.NewProblem(ctx, d, g, objective, rows, derive.Options{MaxEntries: limits.Entries})
 	if size, ok := errors.AsType[*derive.SizeError](err); ok {
 		return nil, &LimitError{Limit: "entries", Got: size.Entries, Max: size.Max}
 	}

@@ -17,14 +17,23 @@ type restarted struct {
 
 func (r *restarted) Describe() *interior.Description { return &r.description }
 
+// redescribed returns p with another start. A problem that is solved in a restated form does that itself, and so keeps the form.
+func redescribed(p interior.Problem, d interior.Description) interior.Problem {
+	if restated, ok := p.(interface {
+		Redescribed(interior.Description) interior.Problem
+	}); ok {
+		return restated.Redescribed(d)
+	}
+	return &restarted{Problem: p, description: d}
+}
+
 func hasDuals(r *pb.Result) bool {
 	return len(r.GetRowDuals())+len(r.GetLowerDuals())+len(r.GetUpperDuals()) > 0
 }
 
 // warmStart returns p with the point and the duals of an earlier result.
 func warmStart(p interior.Problem, earlier *pb.Result) (interior.Problem, error) {
-	r := &restarted{Problem: p, description: *p.Describe()}
-	d := &r.description
+	d := *p.Describe()
 	if len(earlier.GetX()) == 0 {
 		return nil, wire.Invalid("warm_start.x", "it is empty; give the x of an earlier result")
 	}
@@ -33,12 +42,13 @@ func warmStart(p interior.Problem, earlier *pb.Result) (interior.Problem, error)
 		return nil, wire.Invalid("warm_start.variable_names", "none is a variable of this problem; leave them out to match by position")
 	}
 	rows := match(d.RowNames, earlier.GetRowNames(), len(d.RowLower))
-	return r, cmp.Or(
+	err := cmp.Or(
 		variables.carry(&d.Start, "warm_start.x", earlier.GetX()),
 		variables.carry(&d.Duals.Lower, "warm_start.lower_duals", earlier.GetLowerDuals()),
 		variables.carry(&d.Duals.Upper, "warm_start.upper_duals", earlier.GetUpperDuals()),
 		rows.carry(&d.Duals.Row, "warm_start.row_duals", earlier.GetRowDuals()),
 	)
+	return redescribed(p, d), err
 }
 
 // matching pairs the variables, or the rows, of a problem with those of an earlier result.

@@ -236,7 +236,7 @@ func TestWhatIsNotUsedMayBeUndefined(t *testing.T) {
 func TestAFixedVariableNeedsNoCurvature(t *testing.T) {
 	var g expr.Graph
 	d := interior.Description{Start: []float64{0, 0}, Lower: []float64{0, 0}, Upper: []float64{0, 5}}
-	p, err := NewProblem(t.Context(), d, &g, g.Add(power(&g, x, 1.5), power(&g, y, 2)), nil, 0)
+	p, err := NewProblem(t.Context(), d, &g, g.Add(power(&g, x, 1.5), power(&g, y, 2)), nil, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

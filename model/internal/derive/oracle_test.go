@@ -82,7 +82,7 @@ type failer interface {
 func mustCompile(t failer, g *expr.Graph, variables int, objective expr.Node, rows ...expr.Node) *Problem {
 	t.Helper()
 	d := interior.Description{Start: make([]float64, variables), RowLower: make([]float64, len(rows))}
-	p, err := NewProblem(context.Background(), d, g, objective, rows, 0)
+	p, err := NewProblem(context.Background(), d, g, objective, rows, Options{})
 	if err != nil {
 		t.Fatalf("NewProblem: %v", err)
 	}

@@ -120,7 +120,7 @@ func TestAHugeHessianIsRefusedBeforeItIsBuilt(t *testing.T) {
 	const n = 100_000
 	var g expr.Graph
 	objective, _ := awkward["function of a long sum"](&g, n)
-	_, err := NewProblem(t.Context(), interior.Description{Start: make([]float64, n)}, &g, objective, nil, 0)
+	_, err := NewProblem(t.Context(), interior.Description{Start: make([]float64, n)}, &g, objective, nil, Options{})
 	if size, ok := errors.AsType[*SizeError](err); !ok || size.Entries != n*(n+1)/2 {
 		t.Errorf("NewProblem = %v; want a SizeError of %d entries", err, n*(n+1)/2)
 	}

@@ -61,7 +61,7 @@ func (w *workspace) evaluate(ctx context.Context, e *interior.Evaluation) error 
 	if !w.gradientsFinite {
 		return w.explainGradients()
 	}
-	if e.Order < interior.Hessians {
+	if e.Order < interior.Hessians || w.description.Supplies == interior.Gradients {
 		return nil
 	}
 	if err := w.findHessian(ctx, e); err != nil {

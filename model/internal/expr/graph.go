@@ -5,7 +5,7 @@
 //	x, y := expr.Var(0), expr.Var(1)
 //	objective := g.Add(g.Binary(expr.Pow, x, g.Const(2)), g.Unary(expr.Exp, y))
 //	rows := []expr.Node{g.Binary(expr.Mul, x, y)}
-//	problem, err := derive.NewProblem(ctx, description, &g, objective, rows, maxEntries)
+//	problem, err := derive.NewProblem(ctx, description, &g, objective, rows, derive.Options{})
 //
 // A node may be used any number of times, and a graph may be of any depth.
 // Operations on constants are carried out at once.
