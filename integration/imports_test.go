@@ -14,7 +14,11 @@ const module = "github.com/saddle/saddle/"
 // rooms lists the folders from the top down. A package belongs to the longest one that holds it.
 var rooms = []string{
 	"integration", "cmd", "clients", "service", "internal/api", "gen",
-	"model", "interior", "newton", "internal/method", "sparse", "internal/base",
+	"model", "interior",
+	"interior/internal/safeguarded", "interior/internal/loop", "interior/internal/start", "interior/internal/judge",
+	"interior/internal/control", "interior/internal/system", "interior/internal/iterate", "interior/internal/differences",
+	"interior/internal/form", "interior/internal/inner", "interior/internal/kkt",
+	"newton", "internal/method", "sparse", "internal/base",
 }
 
 // floorOf returns the place of a package's room in rooms.

@@ -3,8 +3,10 @@ package interior
 import (
 	"context"
 	"fmt"
-	"math"
 
+	"github.com/saddle/saddle/interior/internal/inner"
+	"github.com/saddle/saddle/interior/internal/kkt"
+	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/sparse"
 )
 
@@ -45,7 +47,7 @@ func SolveKKT(ctx context.Context, blocks KKTBlocks, rhs [][]float64, opts Optio
 	if err != nil {
 		return KKTResult{}, err
 	}
-	k, err := blocks.assemble(rhs)
+	k, err := blocks.assemble(rhs, opts.Threads)
 	if err != nil {
 		return KKTResult{}, err
 	}
@@ -54,22 +56,19 @@ func SolveKKT(ctx context.Context, blocks KKTBlocks, rhs [][]float64, opts Optio
 	if opts.Inner == InnerAuto {
 		opts.Inner = InnerDirect // which also gives the inertia
 	}
-	build, _ := opts.inner()
-	inner, err := build(ctx, k, opts)
+	config := opts.innerConfig()
+	config.ExactInertia = true
+	solver, err := opts.innerKind().Build(ctx, k, config)
 	if err != nil {
 		return KKTResult{}, err
 	}
-	whole := directIn(inner)
-	if whole != nil {
-		whole.pivotFor = math.MaxInt // a shifted factor would hide zero eigenvalues from the inertia
-	}
-	if _, err := inner.Update(ctx); err != nil {
+	if _, err := solver.Update(ctx); err != nil {
 		return KKTResult{}, err
 	}
-	result := KKTResult{Inner: opts.nameOf(inner), Converged: true}
+	result := KKTResult{Inner: InnerName(solver.Name()), Converged: true}
 	for index, b := range rhs {
-		x, iterations, tol := make([]float64, k.Cols), 0, opts.Tol*norm2(b)
-		_, err := inner.Solve(ctx, x, b, tol, func(residual float64) {
+		x, iterations, tol := make([]float64, k.Cols), 0, opts.Tol*vector.Length(b)
+		_, err := solver.Solve(ctx, x, b, tol, func(residual float64) {
 			if iterations++; progress != nil {
 				progress(KKTProgress{index, iterations, residual})
 			}
@@ -77,17 +76,15 @@ func SolveKKT(ctx context.Context, blocks KKTBlocks, rhs [][]float64, opts Optio
 		if err != nil {
 			return KKTResult{}, err
 		}
-		residual := k.residual(make([]float64, k.Cols), x, b)
+		residual := k.Residual(make([]float64, k.Cols), x, b)
 		result.Solutions = append(result.Solutions, KKTSolution{x, residual, iterations})
 		result.Converged = result.Converged && residual <= tol
 	}
-	if whole != nil {
-		result.Inertia = new(whole.inertia)
-	}
+	result.Inertia = inner.Inertia(solver)
 	return result, nil
 }
 
-func (b KKTBlocks) assemble(rhs [][]float64) (*KKT, error) {
+func (b KKTBlocks) assemble(rhs [][]float64, threads int) (*kkt.Matrix, error) {
 	if b.A.Pattern == nil || b.A.Rows != b.A.Cols {
 		return nil, &FieldError{"A", "is not square; give the upper triangle of an n×n matrix"}
 	}
@@ -122,13 +119,13 @@ func (b KKTBlocks) assemble(rhs [][]float64) (*KKT, error) {
 	if err != nil {
 		return nil, err
 	}
-	k := &KKT{sparse.NewMatrix(pattern), n}
+	k := kkt.New(pattern, n, threads)
 	k.Assemble(slots, values)
 	for i, d := range b.D {
 		if d < 0 {
 			return nil, &FieldError{fmt.Sprintf("D[%d]", i), fmt.Sprintf("is %v; give a number that is not negative", d)}
 		}
-		*k.diagonal(n + i) = -d
+		*k.Diagonal(n + i) = -d
 	}
 	return k, nil
 }

@@ -1,6 +1,25 @@
 package interior
 
-import "context"
+import (
+	"context"
+
+	"github.com/saddle/saddle/interior/internal/inner"
+	"github.com/saddle/saddle/interior/internal/kkt"
+	"github.com/saddle/saddle/newton"
+	"github.com/saddle/saddle/sparse"
+)
+
+// KKT is the symmetric saddle-point matrix
+//
+//	[ A   B ]
+//	[ Bᵀ −D ]
+//
+// with D diagonal and non-negative, stored as its upper triangle. Every diagonal
+// entry is present, so it is the last of its column.
+type KKT struct {
+	sparse.Matrix
+	Variables int // the order of A
+}
 
 // InnerSolver solves the linear systems of one solve. Its matrix keeps one
 // pattern throughout, and changes its values only before a call to Update.
@@ -42,53 +61,41 @@ const (
 	InnerCustom   InnerName = "custom"   // reported for Options.NewInner, and never a choice
 )
 
-// innerSolvers is the registry. Option checks, help and the conformance test all range over it.
-var innerSolvers = []struct {
-	name  InnerName
-	build InnerFactory
-	// exactRows says that the rows' block of the residual is all but zero from the first iteration.
-	exactRows bool
-}{
-	{InnerDirect, newDirect, true},
-	{InnerHestenes, newHestenes, true},
-	{InnerPCG, newPCG, true},
-	{InnerMINRES, newMINRES, false},
-	{InnerGMRES, newGMRES, false},
-}
-
 // Choices lists the valid names.
 func (InnerName) Choices() []string {
 	names := []string{string(InnerAuto)}
-	for _, solver := range innerSolvers {
-		names = append(names, string(solver.name))
+	for _, kind := range inner.Kinds() {
+		names = append(names, kind.Name)
 	}
 	return names
 }
 
-// inner looks up the solver that the options mean.
-func (o Options) inner() (build InnerFactory, exactRows bool) {
-	if o.NewInner != nil {
-		return o.NewInner, false
+// innerKind looks up the solver that the options mean.
+func (o Options) innerKind() inner.Kind {
+	if o.NewInner == nil {
+		return inner.Named(string(o.Inner))
 	}
-	for _, solver := range innerSolvers {
-		if solver.name == o.Inner {
-			return solver.build, solver.exactRows
-		}
-	}
-	return newChosen, true
+	return inner.Kind{Name: string(InnerCustom), Build: func(ctx context.Context, k *kkt.Matrix, _ inner.Config) (inner.Solver, error) {
+		solver, err := o.NewInner(ctx, &KKT{k.Matrix, k.Variables}, o)
+		return custom{solver}, err
+	}}
 }
 
-// nameOf names a solver that was built for these options. inner may be nil.
-func (o Options) nameOf(inner InnerSolver) InnerName {
-	if c, ok := inner.(*chosen); ok {
-		return c.name
-	}
-	switch {
-	case o.NewInner != nil:
-		return InnerCustom
-	case o.Inner == InnerAuto:
-		return InnerDirect
-	default:
-		return o.Inner
-	}
+func (o Options) innerConfig() inner.Config {
+	return inner.Config{Threads: o.Threads, Chi: o.Chi, Reserve: o.Reserve, MayUseSingle: o.Mode == newton.Auto}
+}
+
+// custom presents the user's InnerSolver to the solver.
+type custom struct{ solver InnerSolver }
+
+func (c custom) Name() string { return string(InnerCustom) }
+
+func (c custom) Update(ctx context.Context) (kkt.Curvature, error) {
+	curvature, err := c.solver.Update(ctx)
+	return kkt.Curvature(curvature), err
+}
+
+func (c custom) Solve(ctx context.Context, dst, rhs []float64, tol float64, progress func(float64)) (kkt.Curvature, error) {
+	curvature, err := c.solver.Solve(ctx, dst, rhs, tol, progress)
+	return kkt.Curvature(curvature), err
 }

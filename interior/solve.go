@@ -6,6 +6,12 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/saddle/saddle/interior/internal/differences"
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/judge"
+	"github.com/saddle/saddle/interior/internal/loop"
+	"github.com/saddle/saddle/interior/internal/safeguarded"
+	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -24,27 +30,51 @@ func Solve(ctx context.Context, problem Problem, opts Options, observe Observer)
 	if p, ok := problem.(restated); ok {
 		return p.SolveRestated(ctx, opts, observe)
 	}
-	w := &work{began: time.Now()}
+	began := time.Now()
 	opts, err := opts.resolved()
 	if err != nil {
 		return Result{}, err
 	}
-	if err := problem.Describe().validate(); err != nil {
+	d := problem.Describe()
+	if err := d.validate(); err != nil {
 		return Result{}, err
 	}
 	ctx, cancel := opts.limitTime(ctx)
 	defer cancel()
 
-	s, err := newSolver(problem, opts, w)
+	user := adapt(problem, d)
+	run, err := opts.newRun(user)
 	if err != nil {
 		return Result{}, err
 	}
-	s.observe = observe
-	end, err := s.verdictOf(ctx, s.run(ctx))
+	report := reporter{run: run, user: user, opts: opts, observe: observe, began: began}
+	report.listen()
+	end, err := opts.verdictOf(ctx, run.Solve(ctx, opts.mode(run)))
 	if err != nil {
 		return Result{}, err
 	}
-	return s.result(end), nil
+	return report.result(end), nil
+}
+
+func (o Options) newRun(model form.Model) (*loop.Run, error) {
+	if model.Describe().Supplies == form.Values {
+		model = differences.Estimate(model)
+	}
+	structure, err := loop.NewStructure(model.Describe(), o.Hessian == HessianLBFGS)
+	if err != nil {
+		return nil, err
+	}
+	settings := loop.Settings{Settings: o.Settings, AcceptableTol: o.AcceptableTol, DeltaMax: o.DeltaMax, WarmStart: o.WarmStart}
+	return structure.NewWorkspace(model.Describe(), o.innerKind(), o.innerConfig()).NewRun(model, settings, &system.Work{}), nil
+}
+
+func (o Options) mode(run *loop.Run) loop.Mode {
+	if o.Mode == newton.Auto {
+		return safeguarded.New(run)
+	}
+	return loop.NewPaper(run, loop.Parameters{
+		Theta: o.Theta, Tau1: o.Tau1, Tau2: o.Tau2, DeltaTilde: o.DeltaTilde, SigmaMin: o.SigmaMin, SigmaMax: o.SigmaMax, MuShare: o.MuShare,
+	})
 }
 
 // resolved checks the options, and fills in those that depend on the machine or on each other.
@@ -65,16 +95,16 @@ func (o Options) limitTime(ctx context.Context) (context.Context, context.Cancel
 }
 
 // verdictOf turns what ended the loop into a verdict, unless it was a fault.
-func (s *solver) verdictOf(ctx context.Context, err error) (*verdict, error) {
-	if end, ok := errors.AsType[*verdict](err); ok {
+func (o Options) verdictOf(ctx context.Context, err error) (*judge.Verdict, error) {
+	if end, ok := errors.AsType[*judge.Verdict](err); ok {
 		return end, nil
 	}
 	switch cause := context.Cause(ctx); {
 	case cause == nil:
 		return nil, err
 	case errors.Is(cause, errTimeLimit):
-		return conclude(newton.TimeLimit, "the time limit of %v was reached; raise max_cpu_time", s.opts.MaxCPUTime), nil
+		return judge.Conclude(newton.TimeLimit, "the time limit of %v was reached; raise max_cpu_time", o.MaxCPUTime), nil
 	default:
-		return conclude(newton.Cancelled, "the solve was cancelled"), nil
+		return judge.Conclude(newton.Cancelled, "the solve was cancelled"), nil
 	}
 }

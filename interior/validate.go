@@ -3,6 +3,9 @@ package interior
 import (
 	"fmt"
 	"math"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/internal/base/vector"
 )
 
 // FieldError reports input that does not describe a problem.
@@ -27,11 +30,11 @@ func (v array) check() error {
 		return &FieldError{v.field, fmt.Sprintf("has %d values; give %d", len(v.values), v.length)}
 	}
 	for i, value := range v.values {
-		if !isFinite(value) && (v.infinity == 0 || !math.IsInf(value, v.infinity)) {
+		if !vector.IsFinite(value) && (v.infinity == 0 || !math.IsInf(value, v.infinity)) {
 			return &FieldError{fmt.Sprintf("%s[%d]", v.field, i), fmt.Sprintf("is %v; give a finite number", value)}
 		}
-		if -float64(v.infinity)*value >= noBound {
-			reason := fmt.Sprintf("is %v, which counts as infinite and so admits no value; give a bound under %g in size", value, noBound)
+		if -float64(v.infinity)*value >= form.NoBound {
+			reason := fmt.Sprintf("is %v, which counts as infinite and so admits no value; give a bound under %g in size", value, form.NoBound)
 			return &FieldError{fmt.Sprintf("%s[%d]", v.field, i), reason}
 		}
 	}

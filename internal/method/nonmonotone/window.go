@@ -36,3 +36,6 @@ func (w *Window) Push(k int, norm float64) {
 // Reference returns ℓ(k) for the last k pushed, the latest iterate on a tie.
 // The window must not be empty.
 func (w *Window) Reference() Reference { return w.candidates[0] }
+
+// Clear forgets every iterate.
+func (w *Window) Clear() { w.candidates = w.candidates[:0] }

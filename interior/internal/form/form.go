@@ -1,0 +1,115 @@
+package form
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/internal/base/vector"
+)
+
+// Form is a model in the shape of (32), minimise f subject to g₁ = 0 and g₂ ≥ 0, in the
+// solver's units. Each finite bound of a body that is not an equality is a side, that
+// is, one component of g₂. Only Load and Rescale change it.
+type Form struct {
+	*Shape
+	User  *Description
+	Scale Scale
+
+	Lower, Upper []float64 // of each body: the user's, under Scale
+	Sides        []Side
+	BoundSides   int // the sides of variables, which come first
+}
+
+// Side is the constraint Sign·(body − Bound) ≥ 0. The two sides of a body are neighbours, the lower first.
+type Side struct {
+	Body        int32
+	Single      bool // the body has no other side
+	Sign, Bound float64
+}
+
+// Scale holds the factors that take the user's units to the solver's.
+type Scale struct {
+	Objective float64 // negative when the user maximises
+	Rows      []float64
+}
+
+// New returns the form of d, which has that shape, in the user's own units.
+func New(shape *Shape, d *Description) *Form {
+	bodies := shape.N + shape.M
+	f := &Form{Shape: shape, Scale: Scale{Rows: make([]float64, shape.M)}, Lower: make([]float64, bodies), Upper: make([]float64, bodies)}
+	f.Load(d)
+	return f
+}
+
+// Load begins a solve of d, in the user's own units. Its bounds must be finite where the last one's were.
+func (f *Form) Load(d *Description) {
+	f.User, f.Scale.Objective = d, 1
+	if d.Maximize {
+		f.Scale.Objective = -1
+	}
+	vector.Fill(f.Scale.Rows, 1)
+	f.deriveBounds()
+}
+
+// Rescale multiplies the scale by positive factors.
+func (f *Form) Rescale(by Scale) {
+	f.Scale.Objective *= by.Objective
+	for i, factor := range by.Rows {
+		f.Scale.Rows[i] *= factor
+	}
+	f.deriveBounds()
+}
+
+func (f *Form) deriveBounds() {
+	for j, variable := range f.Variables {
+		f.Lower[j], f.Upper[j] = f.User.Bounds(int(variable))
+	}
+	for i, row := range f.Rows {
+		lower, upper := f.User.RowBounds(int(row))
+		f.Lower[f.N+i], f.Upper[f.N+i] = lower*f.Scale.Rows[i], upper*f.Scale.Rows[i]
+	}
+	for _, i := range f.Equalities {
+		f.Upper[f.N+int(i)] = f.Lower[f.N+int(i)]
+	}
+	if f.Sides == nil {
+		count := 0
+		f.eachSide(func(Side) { count++ })
+		f.Sides = make([]Side, count)
+	}
+	f.Sides = f.Sides[:0]
+	f.eachSide(func(at Side) {
+		if f.Sides = append(f.Sides, at); int(at.Body) < f.N {
+			f.BoundSides = len(f.Sides)
+		}
+	})
+}
+
+func (f *Form) eachSide(visit func(Side)) {
+	for body, lower := range f.Lower {
+		upper := f.Upper[body]
+		if lower != upper && vector.IsFinite(lower) {
+			visit(Side{int32(body), !vector.IsFinite(upper), 1, lower})
+		}
+		if lower != upper && vector.IsFinite(upper) {
+			visit(Side{int32(body), !vector.IsFinite(lower), -1, upper})
+		}
+	}
+}
+
+// IsEquality reports whether a row belongs to g₁.
+func (f *Form) IsEquality(row int) bool { return f.Lower[f.N+row] == f.Upper[f.N+row] }
+
+// RowOf is the row that a side bounds. It must not be a variable's.
+func (f *Form) RowOf(at Side) int { return int(at.Body) - f.N }
+
+// Inside moves a value strictly inside the bounds of its body: by push times a bound's size, or their distance if less.
+func (f *Form) Inside(body int, value, push float64) float64 {
+	lower, upper := f.Lower[body], f.Upper[body]
+	room := max(push*(upper-lower), min((upper-lower)/2, Resolution*math.Abs(lower)))
+	if vector.IsFinite(lower) {
+		value = max(value, lower+min(push*max(1, math.Abs(lower)), room))
+	}
+	if vector.IsFinite(upper) {
+		value = min(value, upper-min(push*max(1, math.Abs(upper)), room))
+	}
+	return value
+}

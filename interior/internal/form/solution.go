@@ -1,0 +1,94 @@
+package form
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/internal/base/vector"
+)
+
+// Solution is a point in the user's numbering, units and signs.
+type Solution struct {
+	X, RowValues []float64
+	Duals        Duals
+}
+
+// NewSolution stands in for a point until the model has been evaluated: it is the start, within the bounds.
+func (d *Description) NewSolution() Solution {
+	n, m := len(d.Start), len(d.RowLower)
+	s := Solution{make([]float64, n), make([]float64, m), Duals{make([]float64, m), make([]float64, n), make([]float64, n)}}
+	for j, x := range d.Start {
+		lower, upper := d.Bounds(j)
+		s.X[j] = min(max(x, lower), upper)
+	}
+	vector.Fill(s.RowValues, math.NaN())
+	return s
+}
+
+// ToUser writes into dst the point that raw evaluates, with the solver's multipliers y and w.
+func (f *Form) ToUser(dst Solution, raw *Evaluation, y, w []float64) {
+	copy(dst.X, raw.X)
+	copy(dst.RowValues, raw.RowValues)
+	unscale := 1 / f.Scale.Objective
+	for i, row := range f.Rows {
+		dst.Duals.Row[row] = y[i] * f.Scale.Rows[i] * unscale
+	}
+	for k, at := range f.Sides[:f.BoundSides] {
+		if at.Sign > 0 {
+			dst.Duals.Lower[f.Variables[at.Body]] = w[k] * unscale
+		} else {
+			dst.Duals.Upper[f.Variables[at.Body]] = -w[k] * unscale
+		}
+	}
+	if f.N < len(dst.X) {
+		f.priceFixedVariables(dst.Duals, raw)
+	}
+}
+
+// priceFixedVariables gives each fixed variable the dual that closes ∇f = c′ᵀy + z.
+func (f *Form) priceFixedVariables(duals Duals, raw *Evaluation) {
+	jacobian, z := f.User.Jacobian, duals.Lower
+	for j, position := range f.Position {
+		if position < 0 {
+			z[j] = raw.Gradient[j]
+		}
+	}
+	for k, j := range jacobian.Col {
+		if y := duals.Row[jacobian.Row[k]]; f.Position[j] < 0 && y != 0 {
+			z[j] -= y * raw.Jacobian[k]
+		}
+	}
+	for j, position := range f.Position {
+		if position >= 0 {
+			continue
+		}
+		if duals.Upper[j] = 0; z[j]*f.Scale.Objective < 0 {
+			z[j], duals.Upper[j] = 0, z[j]
+		}
+	}
+}
+
+// StartX is the user's start of variable j, in the solver's units.
+func (f *Form) StartX(j int) float64 { return f.FromUser(f.User.Start, j) }
+
+// FromUser is variable j of a point in the user's terms, in the solver's units.
+func (f *Form) FromUser(x []float64, j int) float64 { return x[f.Variables[j]] }
+
+// StartY is the user's starting dual of a row, in the solver's units, or 0.
+func (f *Form) StartY(row int) float64 {
+	return f.startDual(f.User.Duals.Row, f.Rows[row]) / f.Scale.Rows[row]
+}
+
+// StartW is the user's starting dual of a variable's side, in the solver's units, or 0.
+func (f *Form) StartW(at Side) float64 {
+	if at.Sign > 0 {
+		return f.startDual(f.User.Duals.Lower, f.Variables[at.Body])
+	}
+	return -f.startDual(f.User.Duals.Upper, f.Variables[at.Body])
+}
+
+func (f *Form) startDual(duals []float64, index int32) float64 {
+	if len(duals) == 0 {
+		return 0
+	}
+	return f.Scale.Objective * duals[index]
+}

@@ -1,0 +1,88 @@
+package iterate
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/internal/base/vector"
+)
+
+// Rescale takes the model's values and first derivatives from the raw evaluation again, after the form's scale has changed.
+func (p *Point) Rescale() {
+	p.scaleValues()
+	p.scaleGradients()
+}
+
+func (p *Point) scaleValues() {
+	f := p.Form
+	p.Objective = f.Scale.Objective * p.Raw.Objective
+	for i, row := range f.Rows {
+		p.Bodies[f.N+i] = f.Scale.Rows[i] * p.Raw.RowValues[row]
+	}
+}
+
+func (p *Point) scaleGradients() {
+	f := p.Form
+	for j, variable := range f.Variables {
+		p.Gradient[j] = f.Scale.Objective * p.Raw.Gradient[variable]
+	}
+	form.Scatter(p.Gradients.Values, f.GradientSlot, p.Raw.Jacobian)
+	for i, scale := range f.Scale.Rows {
+		if scale != 1 {
+			_, values := p.Gradients.Column(i)
+			for k := range values {
+				values[k] *= scale
+			}
+		}
+	}
+}
+
+// sumRowMultipliers derives y from w in the inequality rows.
+func (p *Point) sumRowMultipliers() {
+	f := p.Form
+	previous := int32(-1)
+	for k := f.BoundSides; k < len(f.Sides); k++ {
+		at := f.Sides[k]
+		if at.Body != previous {
+			p.Y[f.RowOf(at)], previous = 0, at.Body
+		}
+		p.Y[f.RowOf(at)] += at.Sign * p.W[k]
+	}
+}
+
+// Measure computes H(v) from the model's values and derivatives as they stand.
+func (p *Point) Measure() {
+	p.sumRowMultipliers()
+	p.MeasurePrimal()
+	p.MeasureDual()
+}
+
+// MeasurePrimal computes what needs only the model's values.
+func (p *Point) MeasurePrimal() {
+	f := p.Form
+	for _, i := range f.Equalities {
+		p.Primal.Rows[i] = p.Bodies[f.N+int(i)] - f.Lower[f.N+int(i)]
+	}
+	for k, at := range f.Sides {
+		p.Primal.Sides[k] = p.Distance(at) - p.S[k]
+	}
+	p.Violation = vector.SumAbs(p.Primal.Rows) + vector.SumAbs(p.Primal.Sides)
+}
+
+// MeasureDual completes H(v), after MeasurePrimal.
+func (p *Point) MeasureDual() {
+	f := p.Form
+	p.Gradients.MulVec(p.Dual, p.Y)
+	vector.AddScaled(p.Dual, p.Gradient, -1, p.Dual)
+	for k, at := range f.Sides[:f.BoundSides] {
+		p.Dual[at.Body] -= at.Sign * p.W[k]
+	}
+	gap, products := 0.0, 0.0
+	for k, s := range p.S {
+		product := s * p.W[k]
+		gap += product
+		products += product * product
+	}
+	squares := vector.Dot(p.Dual, p.Dual) + vector.Dot(p.Primal.Rows, p.Primal.Rows) + vector.Dot(p.Primal.Sides, p.Primal.Sides)
+	p.Gap, p.NormG, p.Norm = gap, math.Sqrt(squares), math.Sqrt(squares+products)
+}

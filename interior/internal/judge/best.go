@@ -1,0 +1,68 @@
+package judge
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/iterate"
+)
+
+// Class ranks iterates before their scores do.
+type Class int
+
+// The classes, from the worst.
+const (
+	NoPoint       Class = iota
+	Infeasible          // scored by violation
+	Feasible            // scored by objective
+	NearlyOptimal       // scored by optimality error
+)
+
+// Best is the best iterate so far, in the user's terms.
+type Best struct {
+	Solution form.Solution
+	Quality  Quality
+
+	class Class
+	score float64
+	age   int
+}
+
+// NewBest stands the start in for a point, until the model has been evaluated.
+func NewBest(d *form.Description) Best {
+	nan := math.NaN()
+	return Best{Solution: d.NewSolution(), Quality: Quality{Measures: Measures{nan, nan, nan, nan}}}
+}
+
+// Consider keeps p if it is the best so far.
+func (b *Best) Consider(p *iterate.Point, q Quality, acceptable float64) {
+	class, score := Infeasible, q.Infeasibility
+	switch {
+	case q.Error <= acceptable:
+		class, score = NearlyOptimal, q.Error
+	case q.Infeasibility <= acceptable:
+		class, score = Feasible, p.Objective/math.Abs(p.Form.Scale.Objective)
+	}
+	if b.age++; class > b.class || class == b.class && score <= b.score {
+		b.class, b.score, b.age = class, score, 0
+		b.Keep(p, q)
+	}
+}
+
+// Keep makes p the answer, whatever its rank.
+func (b *Best) Keep(p *iterate.Point, q Quality) {
+	b.Quality = q
+	p.Form.ToUser(b.Solution, p.Raw, p.Y, p.W)
+}
+
+// Class is that of the best point.
+func (b *Best) Class() Class { return b.class }
+
+// Age counts the iterates since the best point was found.
+func (b *Best) Age() int { return b.age }
+
+// Renew starts that count again.
+func (b *Best) Renew() { b.age = 0 }
+
+// Forget drops the claim of a point that has proved not to be a minimum.
+func (b *Best) Forget() { b.class = NoPoint }

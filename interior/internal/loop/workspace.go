@@ -1,0 +1,58 @@
+package loop
+
+import (
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/inner"
+	"github.com/saddle/saddle/interior/internal/iterate"
+	"github.com/saddle/saddle/interior/internal/judge"
+	"github.com/saddle/saddle/interior/internal/system"
+)
+
+// Structure is what every solve of a model shares: its patterns, and their orderings and symbolic factors. Goroutines may share it.
+type Structure struct {
+	shape    *form.Shape
+	layout   *system.Layout
+	analyses inner.Analyses
+}
+
+// NewStructure finds the structure of d, with its Hessian or with a secant approximation.
+func NewStructure(d *form.Description, secant bool) (*Structure, error) {
+	shape, err := form.NewShape(d)
+	if err != nil {
+		return nil, err
+	}
+	layout, err := system.NewLayout(shape, d.Hessian, secant || d.Supplies < form.Hessians)
+	return &Structure{shape: shape, layout: layout}, err
+}
+
+// Workspace is the memory of a solve. It serves one solve after another.
+type Workspace struct {
+	Form       *form.Form
+	System     *system.System
+	Judge      *judge.Judge
+	Cur, Trial *iterate.Point
+	Delta      iterate.Unknowns // Δv
+
+	kind   inner.Kind
+	config inner.Config
+}
+
+// NewWorkspace returns the memory to solve d, which has this structure, with an inner solver of the given kind.
+func (s *Structure) NewWorkspace(d *form.Description, kind inner.Kind, config inner.Config) *Workspace {
+	f := form.New(s.shape, d)
+	config.Analyses = &s.analyses
+	return &Workspace{
+		Form: f, System: system.New(f, s.layout, kind, config), Judge: judge.New(f),
+		Cur: iterate.NewPoint(f), Trial: iterate.NewPoint(f), Delta: iterate.NewUnknowns(f),
+		kind: kind, config: config,
+	}
+}
+
+// Sibling returns a workspace for another model, with the same kind of inner solver.
+func (w *Workspace) Sibling(d *form.Description) (*Workspace, error) {
+	s, err := NewStructure(d, false)
+	if err != nil {
+		return nil, err
+	}
+	return s.NewWorkspace(d, w.kind, w.config), nil
+}

@@ -1,0 +1,164 @@
+// Package safeguarded is mode auto. It takes Algorithm 3.1's steps while they work, and adds safeguards when they do not.
+//
+// It runs freely, with σ from a predictor, while ‖H‖ falls against its recent
+// maximum. Otherwise it holds ρ and searches by a filter that sees the objective,
+// until ‖H‖ falls again (Nocedal, Wächter and Waltz). When no step is acceptable
+// it leaves Newton's steps for a while: see phase.
+package safeguarded
+
+import (
+	"context"
+	"math"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/judge"
+	"github.com/saddle/saddle/interior/internal/loop"
+	"github.com/saddle/saddle/newton"
+)
+
+// phase is what makes the next trial point. Only this file assigns it: each part returns the phase that should follow.
+type phase int
+
+const (
+	stepping   phase = iota // Newton's step, judged by (47) or by the filter
+	recovering              // that has failed, so restoration begins, or else a restart
+	restoring               // the violation is being reduced
+	restarting              // steps are accepted, but lead nowhere
+	escaping                // a stationary point that is no minimum is being left
+)
+
+// Mode holds the parts, and the order in which they are tried.
+type Mode struct {
+	run   *loop.Run
+	phase phase
+
+	guards      *guards
+	direction   *direction
+	trial       *trial
+	search      *search
+	restoration restoration
+	restarts    restarts
+	escape      escape
+	feasibility feasibility
+
+	// anchor is set if this solve is itself a restoration.
+	anchor *anchor
+}
+
+// New returns mode auto for a run.
+func New(r *loop.Run) *Mode {
+	g := newGuards(r)
+	t := newTrial(r, g)
+	d := newDirection(r, g)
+	m := &Mode{
+		run: r, guards: g, trial: t, direction: d, search: newSearch(r, g, t, &d.goal),
+		restarts: restarts{run: r, guards: g, trial: t}, escape: escape{run: r, guards: g, trial: t},
+	}
+	m.restoration = restoration{run: r, guards: g, trial: t, restarts: &m.restarts}
+	return m
+}
+
+// Stop ends the solve if it can, and otherwise chooses the next phase.
+func (m *Mode) Stop(ctx context.Context) (err error) {
+	m.phase, err = m.review(ctx)
+	return err
+}
+
+// Direct finds Δv, in the phase that has one.
+func (m *Mode) Direct(ctx context.Context, st *loop.Step) error {
+	m.trial.alpha = 0
+	if st.SkipTest = m.phase != stepping; st.SkipTest {
+		return nil
+	}
+	m.guards.steerBarrier()
+	m.run.System.Linearize(m.run.Cur)
+	if m.anchor != nil {
+		m.anchor.pull(m.run.System, m.guards.barrier.Rho())
+	}
+	found, err := m.direction.find(ctx, st)
+	if err == nil && !found {
+		m.phase = recovering
+	}
+	st.SkipTest = !found || m.guards.barrier.Held()
+	return err
+}
+
+// Limit keeps s and w positive by a share of their values, which stands in for (45) and (46).
+func (m *Mode) Limit(ctx context.Context, st *loop.Step) (err error) {
+	if m.phase != stepping {
+		return nil
+	}
+	st.Alpha, st.DualAlpha = m.guards.stepLengths(m.run.Delta)
+	if m.guards.trustsStart() && !st.SkipTest && st.Regularization == 0 {
+		err = m.trial.stepPastBounds(ctx, st)
+	}
+	m.guards.progress.NoteLength(st.Alpha)
+	return err
+}
+
+// MoveTrial offers (47) a point along Δv, unless its ‖H‖ would mislead.
+func (m *Mode) MoveTrial(ctx context.Context, st *loop.Step, alpha float64) (float64, error) {
+	t := m.trial
+	if alpha != t.alpha {
+		if err := t.place(ctx, m.run.Delta, alpha, st.DualAlpha, form.Hessians); err != nil || !t.defined {
+			return math.NaN(), err
+		}
+		t.alpha = alpha
+	}
+	if t.misleads() {
+		return math.NaN(), nil
+	}
+	return m.run.Trial.Norm, nil
+}
+
+// Rescue makes the trial point when (47) has not.
+func (m *Mode) Rescue(ctx context.Context, st *loop.Step) (err error) {
+	if m.phase == stepping {
+		if accepted, err := m.searchFilter(ctx, st); accepted || err != nil {
+			return err
+		}
+		m.phase = recovering
+	}
+	switch m.phase {
+	case restoring:
+		m.phase, err = m.restoration.step(ctx, st)
+	case restarting:
+		m.phase, err = stepping, m.restarts.next(ctx, st, m.trial.stuck())
+	case escaping:
+		m.phase = stepping
+		m.escape.take(st)
+	default:
+		m.phase, err = m.recover(ctx, st)
+	}
+	return err
+}
+
+func (m *Mode) searchFilter(ctx context.Context, st *loop.Step) (accepted bool, err error) {
+	st.Rule = newton.RuleFilter
+	if m.anchor == nil && m.guards.leavesNoRoom(st) {
+		return false, nil
+	}
+	if accepted, err = m.search.find(ctx, st); accepted && err == nil {
+		err = m.trial.tameMultipliers(ctx, st)
+	}
+	return accepted, err
+}
+
+// recover follows a failed line search.
+func (m *Mode) recover(ctx context.Context, st *loop.Step) (phase, error) {
+	const negligible = 1e-2 // of a small violation. Empirical
+	r, g := m.run, m.guards
+	switch {
+	case r.Best.Class() == judge.NearlyOptimal:
+		return stepping, m.settle()
+	case m.anchor != nil:
+		return stepping, judge.Conclude(newton.Stalled, "no step reduces the violation")
+	case g.knownFeasible(), r.Quality.Infeasibility <= r.Settings.Tol && r.Cur.Violation <= negligible*g.filter.Small():
+		return stepping, m.restarts.next(ctx, st, m.trial.stuck())
+	default:
+		return m.restoration.begin(ctx, st)
+	}
+}
+
+// resume puts a restoration's own solve back to Newton's steps.
+func (m *Mode) resume() { m.phase, m.escape.count = stepping, 0 }

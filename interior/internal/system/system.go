@@ -1,0 +1,146 @@
+// Package system forms and solves the perturbed Newton equation (35), with an exact or a secant Hessian.
+package system
+
+import (
+	"math"
+	"slices"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/inner"
+	"github.com/saddle/saddle/interior/internal/iterate"
+	"github.com/saddle/saddle/interior/internal/kkt"
+	"github.com/saddle/saddle/internal/base/vector"
+)
+
+// System is (35) with Δs and Δw eliminated:
+//
+//	[ ∇²ₓL + Σ   ∇c ] [ Δx  ]      Σ = W·S⁻¹, summed over the sides of each variable
+//	[ ∇cᵀ        −D ] [ −Δy ]      D = 0 in an equality, and the inverse of that sum in an inequality
+//
+// Inequality rows stay rows, so a dense one cannot fill the first block. The
+// complementarity rows hold exactly, as (41) requires, so the residual is r̄.
+type System struct {
+	form   *form.Form
+	layout *Layout
+	matrix *kkt.Matrix
+	secant *lbfgs // stands in for the Hessian if not nil
+
+	kind   inner.Kind
+	config inner.Config
+	solver inner.Solver // built from the first matrix
+	work   *Work
+
+	rangeFactor float64 // bounds ‖r̄‖ by the reduced system's residual
+
+	at         *iterate.Point
+	sideWeight []float64 // Σ of each body
+	sideForce  []float64 // what the sides add to each body's right-hand side
+	diagonal   []float64 // of the matrix, before any shift
+
+	rhs, scratch []float64
+	last, kept   solution
+	onProgress   func(residual float64)
+	expansion    expansion
+}
+
+// solution is one of the reduced system.
+type solution struct {
+	values   []float64
+	residual float64
+}
+
+// New returns the room for the systems of f. Call Begin before each solve.
+func New(f *form.Form, layout *Layout, kind inner.Kind, config inner.Config) *System {
+	order := layout.pattern.Cols
+	s := &System{
+		form: f, layout: layout, matrix: kkt.New(layout.pattern, layout.variables, config.Threads),
+		kind: kind, config: config, rangeFactor: 1,
+		sideWeight: make([]float64, f.N+f.M), sideForce: make([]float64, f.N+f.M), diagonal: make([]float64, order),
+		rhs: make([]float64, order), scratch: make([]float64, order),
+		last: solution{values: make([]float64, order)}, kept: solution{values: make([]float64, order)},
+	}
+	if layout.secant {
+		s.secant = newLBFGS(f.N)
+	}
+	if slices.ContainsFunc(f.Sides[f.BoundSides:], func(at form.Side) bool { return !at.Single }) {
+		s.rangeFactor = math.Sqrt2
+	}
+	s.onProgress = func(residual float64) {
+		s.last.residual = residual
+		s.work.InnerIterations++
+	}
+	s.expansion.sides = s.expandSides
+	return s
+}
+
+// Begin forgets any earlier solve, and counts the next in work.
+func (s *System) Begin(work *Work) {
+	s.work = work
+	inner.Forget(s.solver)
+	if s.secant != nil {
+		s.secant.forget()
+	}
+}
+
+// HasHessian is false if a secant approximation stands in for it.
+func (s *System) HasHessian() bool { return s.secant == nil }
+
+// Learn tells a secant approximation of a step.
+func (s *System) Learn(from, to *iterate.Point) {
+	if s.secant != nil {
+		s.secant.learn(from, to)
+	}
+}
+
+// Linearize sets the matrix to H′ at p, which must not change until the last solve with it.
+func (s *System) Linearize(p *iterate.Point) {
+	f, k := s.form, s.matrix
+	s.at = p
+	clear(s.sideWeight)
+	for side, at := range f.Sides {
+		s.sideWeight[at.Body] += p.W[side] / p.S[side]
+	}
+	s.setHessian(p)
+	s.setGradients(p)
+	for j := range s.diagonal {
+		s.diagonal[j] = *k.Diagonal(j)
+	}
+	s.AddToDiagonal(1, s.sideWeight[:f.N])
+	for i, weight := range s.sideWeight[f.N:] {
+		s.diagonal[k.Variables+i] = 0
+		if weight > 0 {
+			s.diagonal[k.Variables+i] = -1 / weight
+		}
+	}
+}
+
+// AddToDiagonal adds a multiple of weights to the first entries of A's diagonal, after Linearize.
+func (s *System) AddToDiagonal(multiple float64, weights []float64) {
+	vector.AddScaled(s.diagonal[:len(weights)], s.diagonal, multiple, weights)
+}
+
+func (s *System) setHessian(p *iterate.Point) {
+	if s.secant != nil {
+		s.secant.write(s.matrix)
+	} else {
+		form.Scatter(s.matrix.Values[:s.matrix.ColStart[s.form.N]], s.layout.hessianSlot, p.Raw.Hessian)
+	}
+}
+
+func (s *System) setGradients(p *iterate.Point) {
+	k := s.matrix
+	for i := range s.form.M {
+		_, values := p.Gradients.Column(i)
+		copy(k.Values[k.ColStart[k.Variables+i]:], values)
+	}
+}
+
+func (s *System) setDiagonal(by kkt.Shift) {
+	k := s.matrix
+	for j := range s.form.N {
+		*k.Diagonal(j) = s.diagonal[j] + by.Primal
+	}
+	for j := k.Variables; j < k.Variables+s.form.M; j++ {
+		*k.Diagonal(j) = s.diagonal[j] - by.Dual
+	}
+}
