@@ -41,6 +41,9 @@ func fieldErrorf(field, format string, args ...any) error {
 	return &FieldError{Field: field, Err: fmt.Errorf(format, args...)}
 }
 
+// mostSuggested is how many names are worth searching for a suggestion. Among more, a guess is slow and seldom right.
+const mostSuggested = 10_000
+
 // suggestion is the end of a message about an unknown word, or "" if no known one is like it.
 func suggestion(word string, known []string) string {
 	if guess := option.Nearest(word, known); guess != "" {

@@ -61,6 +61,7 @@ type mpsReader struct {
 	rows          []mpsRow
 	columnIndex   map[string]int
 	columns       []mpsColumn
+	unlisted      []string          // the columns that COLUMNS left out
 	inIntegers    bool              // between INTORG and INTEND
 	sets          map[string]string // the RHS, RANGES and BOUNDS sets in use
 	squares       mpsSquares
@@ -136,6 +137,7 @@ func (r *mpsReader) explainMisplaced(err error, line []byte) error {
 var (
 	mpsPlainSections     = []string{"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"}
 	mpsNamedSections     = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "QSECTION", "QCMATRIX"}
+	mpsRowSections       = []string{"ROWS", "LAZYCONS", "USERCUTS"}
 	mpsQuadraticSections = []string{"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}
 	mpsRefusedSections   = []string{"SOS", "SETS", "INDICATORS", "CSECTION", "GENCONS", "PWLOBJ"}
 )
@@ -151,6 +153,9 @@ func (r *mpsReader) isHeader(line []byte, fields [][]byte) bool {
 	keyword := strings.ToUpper(string(fields[0]))
 	if keyword == "NAME" {
 		return r.section != "COLUMNS"
+	}
+	if keyword == "LAZYCONS" { // Gurobi adds how lazy they are
+		return slices.Contains(mpsRowSections, r.section)
 	}
 	return slices.Contains(mpsNamedSections, keyword) || keyword == "CSECTION"
 }
@@ -174,7 +179,7 @@ func (r *mpsReader) startSection(keyword, argument string) error {
 	case "OBJNAME":
 		r.readEntry = r.readObjectiveName
 		return r.readArgument(argument)
-	case "ROWS", "LAZYCONS":
+	case "ROWS", "LAZYCONS", "USERCUTS":
 		r.readEntry = r.readRow
 	case "COLUMNS":
 		r.readEntry = r.readColumn

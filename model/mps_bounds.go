@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"strings"
+
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 type mpsColumn struct {
@@ -20,22 +22,30 @@ func (r *mpsReader) readBound(fields [][]byte) error {
 			return r.errorf("a bound of type %s takes a set, a column and a value", kind)
 		}
 		fields, valueField = fields[:len(fields)-1], fields[len(fields)-1]
-	case "FR", "MI", "PL", "BV", "SC":
+	case "FR", "MI", "PL", "BV", "SC", "SI":
 		if r.endsInValue(fields) {
 			fields, valueField = fields[:len(fields)-1], fields[len(fields)-1]
 		}
 	default:
-		return r.errorf("%.40q is not a type of bound; give LO, UP, FX, FR, MI, PL, BV, LI, UI or SC", kind)
+		return r.errorf("%.40q is not a type of bound; give LO, UP, FX, FR, MI, PL, BV, LI, UI, SC or SI", kind)
 	}
 	if len(fields) != 1 && len(fields) != 2 {
 		return r.errorf("a line of BOUNDS takes a type, a set, a column and a value")
 	}
-	j, err := r.column(fields[len(fields)-1])
-	value := math.Inf(1)
-	if err == nil && valueField != nil {
+	value, err := math.Inf(1), error(nil)
+	if valueField != nil {
 		value, err = r.number(valueField)
 	}
 	if err != nil || len(fields) == 2 && !r.inFirstSet(fields[0]) {
+		return err
+	}
+	if len(fields) == 1 && r.sets[r.section] == string(fields[0]) {
+		if _, isColumn := lookUp(r.columnIndex, fields[0]); !isColumn {
+			return r.errorf("this bound names its set but no column; add the column")
+		}
+	}
+	j, err := r.column(fields[len(fields)-1])
+	if err != nil {
 		return err
 	}
 	r.setBound(kind, j, value)
@@ -52,7 +62,8 @@ func (r *mpsReader) endsInValue(fields [][]byte) bool {
 	}
 	_, firstIsColumn := lookUp(r.columnIndex, fields[0])
 	_, secondIsColumn := lookUp(r.columnIndex, fields[1])
-	return firstIsColumn && !secondIsColumn
+	_, notNumber := text.ParseFloat(string(fields[1]))
+	return firstIsColumn && !secondIsColumn && notNumber == nil
 }
 
 func (r *mpsReader) setBound(kind string, j int, value float64) {
@@ -60,7 +71,7 @@ func (r *mpsReader) setBound(kind string, j int, value float64) {
 	switch kind {
 	case "LO", "LI":
 		*lower, column.hasLower = orInfinite(value, -1), true
-	case "UP", "UI", "SC":
+	case "UP", "UI", "SC", "SI":
 		*upper = orInfinite(value, 1)
 	case "FX":
 		*lower, *upper, column.hasLower = value, value, true
@@ -70,12 +81,12 @@ func (r *mpsReader) setBound(kind string, j int, value float64) {
 		*lower, column.hasLower = math.Inf(-1), true
 	case "PL":
 		*upper = math.Inf(1)
-	case "BV":
-		*lower, *upper, column.hasLower = 0, 1, true
+	case "BV": // Gurobi writes it after the bounds that fix a binary variable
+		*lower, *upper, column.hasLower = max(*lower, 0), min(*upper, 1), true
 	}
 	column.bounded = true
-	column.integer = column.integer || kind == "LI" || kind == "UI" || kind == "BV"
-	column.semicontinuous = column.semicontinuous || kind == "SC"
+	column.integer = column.integer || kind == "LI" || kind == "UI" || kind == "BV" || kind == "SI"
+	column.semicontinuous = column.semicontinuous || kind == "SC" || kind == "SI"
 }
 
 // relaxColumns applies the defaults that depend on the whole of BOUNDS, and drops what is discrete.

@@ -74,23 +74,22 @@ func (r *mpsReader) row(name []byte) (int, error) {
 	if i, ok := lookUp(r.rowIndex, name); ok {
 		return i, nil
 	}
-	return 0, r.undeclared("row", "ROWS", name, r.rowIndex)
+	missing, fix := text.String(name), "; add it there, or look for a missing field on this line"
+	if len(r.rowIndex) <= mostSuggested {
+		fix = cmp.Or(suggestion(missing, slices.Sorted(maps.Keys(r.rowIndex))), fix)
+	}
+	return 0, r.errorf("row %.40q is not declared in ROWS%s", missing, fix)
 }
 
+// column finds a column, or declares it: HiGHS and OR-Tools leave one that has no linear term out of COLUMNS.
 func (r *mpsReader) column(name []byte) (int, error) {
 	if j, ok := lookUp(r.columnIndex, name); ok {
 		return j, nil
 	}
-	return 0, r.undeclared("column", "COLUMNS", name, r.columnIndex)
-}
-
-func (r *mpsReader) undeclared(kind, section string, field []byte, index map[string]int) error {
-	const mostSearched = 10_000 // among more, a guess is slow and seldom right
-	name, fix := text.String(field), "; add it there, or look for a missing field on this line"
-	if len(index) <= mostSearched {
-		fix = cmp.Or(suggestion(name, slices.Sorted(maps.Keys(index))), fix)
-	}
-	return r.errorf("%s %.40q is not declared in %s%s", kind, name, section, fix)
+	j := r.declareColumn(name)
+	r.columns[j].integer = false // even if INTEND is missing
+	r.unlisted = append(r.unlisted, r.q.Names[j])
+	return j, r.limits.check(len(r.columns), 0, 0)
 }
 
 // number reads a value that may be infinite.

@@ -171,6 +171,14 @@ func (r *mpsReader) finish() error {
 		q.RowLower[i], q.RowUpper[i] = orInfinite(lower, -1), orInfinite(upper, 1)
 	}
 	r.relaxColumns()
+	if len(r.unlisted) > 0 {
+		listed := q.Names[:min(r.columnIndex[r.unlisted[0]], mostSuggested)]
+		r.warnings.add("a name that COLUMNS lacks, such as %.40q, is taken for one more variable (variables: %d)%s",
+			r.unlisted[0], len(r.unlisted), suggestion(r.unlisted[0], listed))
+	}
+	if q.Constant != 0 {
+		r.warnings.add("the objective's constant is %g, minus its entry in RHS, as HiGHS, CPLEX and Gurobi read it; GLPK means %g", q.Constant, -q.Constant)
+	}
 	if r.commentSaysMax && !q.Maximize {
 		r.warnings.add("the objective is minimised, as *SENSE:Maximize is only a comment; to maximise it, add the line OBJSENSE MAX")
 	}

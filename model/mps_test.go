@@ -64,7 +64,7 @@ func TestMPSMeansTheSameHoweverItIsSaved(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			got, warnings := mustReadMPS(t, file)
 			got.Names, got.RowNames = nil, nil
-			if !reflect.DeepEqual(got, want) || warnings != nil {
+			if !reflect.DeepEqual(got, want) || len(warnings) != 1 || !strings.Contains(warnings[0], "constant is -7") {
 				t.Errorf("got %+v, warnings %q\nwant %+v", got, warnings, want)
 			}
 		})
@@ -126,6 +126,33 @@ ENDATA`)
 	}
 }
 
+func TestMPSBoundsMeanWhatTheirWritersMeant(t *testing.T) {
+	for lines, want := range map[string][2]float64{ // of the last column
+		" FX b y 1\n BV b y": {1, 1}, " FX b y 0\n BV b y": {0, 0}, " BV b y\n FX b y 1": {1, 1}, " LO b y 1\n BV b y": {1, 1},
+		" UP b y 0\n BV b y": {0, 0}, " FR b y\n BV b y": {0, 1}, " LO b y 2\n SI b y 4": {0, 4},
+		" LO b new -1\n UP b new 2": {-1, 2}, " BV b new": {0, 1}, " UP b y 3\n UP other new 2": {0, 3},
+	} {
+		q, _ := mustReadMPS(t, twoColumns+"BOUNDS\n"+lines+"\nENDATA")
+		if got := [2]float64{q.Lower[q.Variables-1], q.Upper[q.Variables-1]}; got != want {
+			t.Errorf("%q gives %v; want %v", lines, got, want)
+		}
+	}
+}
+
+func TestAColumnMayAppearInAQuadraticSectionAlone(t *testing.T) {
+	q, _ := mustReadMPS(t, twoColumns+"QUADOBJ\n x z 1\n z z 2\nENDATA")
+	if got := denseAt(t, mustBlocks(t, q), 2, 0, 3).objective; got != 2*3+3*3 {
+		t.Errorf("xz + z² is %v at (2, 3)", got)
+	}
+}
+
+func TestLazyConstraintsAndUserCutsAreRows(t *testing.T) {
+	q, _ := mustReadMPS(t, "ROWS\n N obj\nUSERCUTS\n L a\nLAZYCONS\n E b\nLAZYCONS 2\n G c\nCOLUMNS\nLAZYCONS a 1\nRHS\n a 1 b 2\n c 3\nENDATA")
+	if !slices.Equal(q.RowLower, []float64{math.Inf(-1), 2, 3}) || !slices.Equal(q.RowUpper, []float64{1, 2, math.Inf(1)}) {
+		t.Errorf("the rows run from %v to %v", q.RowLower, q.RowUpper)
+	}
+}
+
 func TestAQuadraticSectionMayFollowENDATA(t *testing.T) {
 	q, warnings := mustReadMPS(t, twoColumns+"ENDATA\n \nNAME same\nQMATRIX\n y y 4\nENDATA\nnotes, which mean nothing\n")
 	if want := triplets([3]float64{1, 1, 4}); !reflect.DeepEqual(q.Hessian, want) || len(warnings) > 0 {
@@ -136,6 +163,8 @@ func TestAQuadraticSectionMayFollowENDATA(t *testing.T) {
 func TestMPSWarnsWhereItsAuthorMayHaveMeantMore(t *testing.T) {
 	for file, want := range map[string]string{
 		"*SENSE:Maximize\n" + twoColumns + "ENDATA":                      "add the line OBJSENSE MAX",
+		twoColumns + "RHS\n b obj 10\nENDATA":                            "GLPK means 10",
+		twoColumns + "BOUNDS\n UP b X 1\nENDATA":                         `such as "X", is taken for one more variable (variables: 1); did you mean x?`,
 		twoColumns + "QCMATRIX r\n x y 1\nENDATA":                        "QCMATRIX lists one triangle",
 		twoColumns + "ENDATA\n" + twoColumns + "QUADOBJ\n x x 1\nENDATA": "a second model",
 	} {
@@ -163,7 +192,7 @@ func TestMPSErrorsNameTheLineAndTheCause(t *testing.T) {
 		twoColumns + "RHS rhs\n":                       "line 8: this is not a line of data; if it opens the section RHS",
 		twoColumns + "ENDATA\nQUADOBJ\n x x 1\n":       "line 10: the file ends before ENDATA",
 		twoColumns + "BOUND\n":                         "did you mean BOUNDS?",
-		twoColumns + "BOUNDS\n UP b z 1\n":             `line 9: column "z" is not declared`,
+		twoColumns + "BOUNDS\n UP b x 1\n UP b 1\n":    `line 10: this bound names its set but no column`,
 		twoColumns + "BOUNDS\n XX b x 1\n":             `line 9: "XX" is not a type of bound`,
 		twoColumns + "BOUNDS\n LO b x inf\n":           "line 9: no number meets",
 		twoColumns + "SOS\n":                           "line 8: a smooth solver cannot honour the section SOS",
