@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -29,7 +31,26 @@ func (p *formulaParser) name(t token) expr.Node {
 	if t.text == "pi" || t.text == "π" {
 		return p.graph.Const(math.Pi)
 	}
+	if j, ok := p.lookAlike(t.text); ok {
+		return expr.Var(j)
+	}
 	return p.failAt(t, "%.40q is not a declared variable%s", t.text, cmp.Or(p.nameFix(t), "; add it to the variables"))
+}
+
+// lookAlike finds the one variable whose name is another form of the same letters, as µ (micro) is of μ (mu).
+func (p *formulaParser) lookAlike(name string) (int, bool) {
+	if p.normalForms == nil {
+		p.normalForms = make(map[string]int, len(p.names))
+		for j, declared := range p.names {
+			form := norm.NFKC.String(declared)
+			if _, taken := p.normalForms[form]; taken {
+				j = -1
+			}
+			p.normalForms[form] = j
+		}
+	}
+	j, ok := p.normalForms[norm.NFKC.String(name)]
+	return j, ok && j >= 0
 }
 
 // nameFix guesses what an undeclared name was meant to be.

@@ -20,12 +20,13 @@ import (
 //
 // After its first error it sees only the end of the formula, so every loop stops.
 type formulaParser struct {
-	graph     expr.Graph
-	variables map[string]int
-	names     []string
-	limits    Limits
-	meter     halt.Meter
-	equations bool // rows are equalities, whose "= 0" may be left out
+	graph       expr.Graph
+	variables   map[string]int
+	names       []string
+	normalForms map[string]int // of the names, once one has not been found; -1 if two share it
+	limits      Limits
+	meter       halt.Meter
+	equations   bool // rows are equalities, whose "= 0" may be left out
 
 	source string
 	token  token

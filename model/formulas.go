@@ -73,11 +73,17 @@ func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Probl
 	return compile(ctx, d, &p.graph, objective, rows, limits)
 }
 
-func (f *Formulas) parseRows(d *interior.Description, p *formulaParser) ([]expr.Node, error) {
-	list, field := f.Constraints, "constraints"
+// rows returns the equations or the constraints, and the name of their field.
+func (f *Formulas) rows() ([]Constraint, string) {
 	if len(f.Equations) > 0 {
-		list, field, p.equations = f.Equations, "equations", true
+		return f.Equations, "equations"
 	}
+	return f.Constraints, "constraints"
+}
+
+func (f *Formulas) parseRows(d *interior.Description, p *formulaParser) ([]expr.Node, error) {
+	list, field := f.rows()
+	p.equations = len(f.Equations) > 0
 	rows := make([]expr.Node, len(list))
 	d.RowLower, d.RowUpper = make([]float64, len(rows)), make([]float64, len(rows))
 	for i, c := range list {

@@ -98,6 +98,33 @@ func TestAFormulaErrorPointsAtItsColumn(t *testing.T) {
 	}
 }
 
+func TestTwoFormsOfALetterAreOneNameUnlessBothAreDeclared(t *testing.T) {
+	const micro, mu = "\u00b5", "\u03bc"
+	for _, c := range []struct {
+		first, second, formula string
+		want                   float64
+	}{
+		{micro, "y", mu, 2}, {"x", mu + "_max", micro + "_max", 3}, {"\u00e9", "y", "e\u0301", 2}, {micro, mu, mu + " - " + micro, 1},
+	} {
+		f := &Formulas{Variables: []Variable{{Name: c.first}, {Name: c.second}}, Objective: c.formula}
+		if got := denseAt(t, mustCompile(t, f), 2, 3).objective; got != c.want {
+			t.Errorf("%+q is %v; want %v", c.formula, got, c.want)
+		}
+	}
+}
+
+func TestACommaWithinANumberIsWarnedOf(t *testing.T) {
+	for formula, want := range map[string]string{
+		"max(0,5, 0,25)": `column 5: "0,5"`, "min(1,000, 2,000)": `"1,000"`, "max(x, sin(y), 1,5*y)": `"1,5"`, "max(1,000)": `"1,000"`,
+		"max(x-1,0)": "", "max(0, 5, x)": "", "max(x,0,y)": "", "max(x, pow(y-1,2), 1)": "", "max(x,0.5,1)": "",
+	} {
+		got := strings.Join(inXY("x", "y <= "+formula).Warnings(), "") + strings.Join(inXY(formula).Warnings(), "")
+		if !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%q: got %q; want %q", formula, got, want)
+		}
+	}
+}
+
 func TestBadVariablesAreNamed(t *testing.T) {
 	for want, v := range map[string]Variable{
 		`variables[1].name: "1a" is not a name`:            {Name: "1a"},
@@ -188,7 +215,9 @@ func TestEquationsRefuseAMalformedProblem(t *testing.T) {
 func FuzzFormulas(f *testing.F) {
 	f.Add("-x^2 + max(y, 1e-3)/pi", "1 <= sin(x)*y <= 2")
 	f.Fuzz(func(t *testing.T, objective, constraint string) {
-		p, err := inXY(objective, constraint).Problem(t.Context(), Limits{Depth: 100})
+		formulas := inXY(objective, constraint)
+		formulas.Warnings()
+		p, err := formulas.Problem(t.Context(), Limits{Depth: 100})
 		if err != nil {
 			return
 		}

@@ -17,7 +17,7 @@ import (
 type requestFlags struct{ warmStart, optionFile string }
 
 func (f *requestFlags) addRequestFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&f.warmStart, "warm-start", "", "start from the .json `file` that --out saved")
+	flags.StringVar(&f.warmStart, "warm-start", "", "start from the `file` that --out saved, or that holds the output of --json")
 	flags.StringVar(&f.optionFile, "option-file", "", "`file` of options, one \"key value\" a line; the command line wins")
 }
 

@@ -134,6 +134,22 @@ func TestAWarmStartIsMatchedByName(t *testing.T) {
 	wantNear(t, "x", warm.X, cold.X...)
 }
 
+func TestAWarmStartWarnsOfTheNamesThatItCannotUse(t *testing.T) {
+	for earlier, want := range map[string]string{
+		`"variable_names": ["A", "b", "e"]`:                                          `"A" matches no variable of the problem (did you mean a?), and is ignored (variables ignored: 2)`,
+		`"variable_names": ["a", "b", "a"]`:                                          `"a" comes again later`,
+		`"variable_names": ["c", "b", "a"], "row_names": ["cube"], "row_duals": [1]`: `"cube" matches no row`,
+		`"variable_names": ["c", "b", "a"], "row_names": ["cube"]`:                   "",
+	} {
+		request := parse(t, hs71)
+		request.WarmStart = parse(t, `{"warm_start": {"x": [2, 2, 2], `+earlier+`}}`).WarmStart
+		started, _, err := solve(Engine{}, request)
+		if got := strings.Join(started.GetWarnings(), ""); err != nil || !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: got %q, %v; want %q", earlier, got, err, want)
+		}
+	}
+}
+
 // quadraticClient answers for smallQP, with the given entries of its Hessian.
 func quadraticClient(hessian ...float64) Engine {
 	return Engine{Evaluate: func(_ context.Context, r *pb.EvaluationRequest) (*pb.EvaluationReply, error) {

@@ -30,9 +30,12 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		return source{}, err
 	}
 	problem, err := m.Problem(ctx, e.modelLimits())
-	return source{problem: problem, equations: equations, advance: advance}, modelFault(err, "formulas", func(path string) string {
-		return renamer("formulas.", map[string]string{"objective": objectiveField})(strings.TrimSuffix(path, ".formula"))
-	})
+	if err != nil {
+		return source{}, modelFault(err, "formulas", func(path string) string {
+			return renamer("formulas.", map[string]string{"objective": objectiveField})(strings.TrimSuffix(path, ".formula"))
+		})
+	}
+	return source{problem: problem, warnings: m.Warnings(), equations: equations, advance: advance}, nil
 }
 
 func named(formulas, names []string) []model.Constraint {

@@ -25,7 +25,7 @@ func (e Engine) prepare(ctx context.Context, request *pb.SolveRequest) (*plan, e
 		return nil, err
 	}
 	if earlier := request.GetWarmStart(); earlier != nil {
-		if src.problem, err = warmStart(src.problem, earlier); err != nil {
+		if err := src.warmStart(earlier); err != nil {
 			return nil, err
 		}
 	}

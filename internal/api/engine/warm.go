@@ -2,11 +2,13 @@ package engine
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/option"
 )
 
 // restarted is a problem with another start.
@@ -31,24 +33,29 @@ func hasDuals(r *pb.Result) bool {
 	return len(r.GetRowDuals())+len(r.GetLowerDuals())+len(r.GetUpperDuals()) > 0
 }
 
-// warmStart returns p with the point and the duals of an earlier result.
-func warmStart(p interior.Problem, earlier *pb.Result) (interior.Problem, error) {
-	d := *p.Describe()
+// warmStart gives the problem the point and the duals of an earlier result.
+func (s *source) warmStart(earlier *pb.Result) error {
+	d := *s.problem.Describe()
 	if len(earlier.GetX()) == 0 {
-		return nil, wire.Invalid("warm_start.x", "it is empty; give the x of an earlier result")
+		return wire.Invalid("warm_start.x", "it is empty; give the x of an earlier result")
 	}
 	variables := match(d.Names, earlier.GetVariableNames(), len(d.Start))
 	if variables.byName && !slices.ContainsFunc(variables.from, func(k int) bool { return k >= 0 }) {
-		return nil, wire.Invalid("warm_start.variable_names", "none is a variable of this problem; leave them out to match by position")
+		return wire.Invalid("warm_start.variable_names", "none is a variable of this problem; leave them out to match by position")
 	}
 	rows := match(d.RowNames, earlier.GetRowNames(), len(d.RowLower))
+	s.warnings = append(s.warnings, variables.unused("variable", earlier.GetVariableNames(), d.Names)...)
+	if len(earlier.GetRowDuals()) > 0 {
+		s.warnings = append(s.warnings, rows.unused("row", earlier.GetRowNames(), d.RowNames)...)
+	}
 	err := cmp.Or(
 		variables.carry(&d.Start, "warm_start.x", earlier.GetX()),
 		variables.carry(&d.Duals.Lower, "warm_start.lower_duals", earlier.GetLowerDuals()),
 		variables.carry(&d.Duals.Upper, "warm_start.upper_duals", earlier.GetUpperDuals()),
 		rows.carry(&d.Duals.Row, "warm_start.row_duals", earlier.GetRowDuals()),
 	)
-	return redescribed(p, d), err
+	s.problem = redescribed(s.problem, d)
+	return err
 }
 
 // matching pairs the variables, or the rows, of a problem with those of an earlier result.
@@ -75,6 +82,30 @@ func match(names, earlier []string, count int) matching {
 		}
 	}
 	return m
+}
+
+// unused warns of the earlier names whose values go nowhere.
+func (m matching) unused(kind string, earlier, names []string) []string {
+	if !m.byName {
+		return nil
+	}
+	used, count := make([]bool, len(earlier)), len(earlier)
+	for _, k := range m.from {
+		if k >= 0 && !used[k] {
+			used[k], count = true, count-1
+		}
+	}
+	if count == 0 {
+		return nil
+	}
+	const mostSuggested = 10_000 // among more, a guess is slow and seldom right
+	first, fault := earlier[slices.Index(used, false)], "matches no "+kind+" of the problem"
+	if first != "" && slices.Contains(names, first) {
+		fault = "comes again later"
+	} else if guess := option.Nearest(first, names[:min(len(names), mostSuggested)]); guess != "" {
+		fault += " (did you mean " + guess + "?)"
+	}
+	return []string{fmt.Sprintf("the warm start's %.40q %s, and is ignored (%ss ignored: %d)", first, fault, kind, count)}
 }
 
 // carry replaces *dst by the earlier values, if there are any, keeping its own where nothing matches.

@@ -19,6 +19,17 @@ func Enum[E interface {
 	return E(number(zero.Descriptor(), string(w)))
 }
 
+// Spell returns the name of the value that w stands for or, failing that, the words that stand for one.
+func Spell(enum protoreflect.EnumDescriptor, w string) (name string, words []string) {
+	if n := number(enum, w); n != 0 {
+		return string(enum.Values().ByNumber(n).Name()), nil
+	}
+	for i := 1; i < enum.Values().Len(); i++ {
+		words = append(words, word(enum, enum.Values().Get(i).Number()))
+	}
+	return "", words
+}
+
 func word(enum protoreflect.EnumDescriptor, n protoreflect.EnumNumber) string {
 	value := enum.Values().ByNumber(n)
 	if value == nil || n == 0 {

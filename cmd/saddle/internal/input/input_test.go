@@ -84,6 +84,24 @@ func TestAJSONRequestReadsTheSameHoweverItIsSaved(t *testing.T) {
 	}
 }
 
+func TestShortFormsMeanWhatTheFullOnesDo(t *testing.T) {
+	want, err := parseRequest([]byte(`{"formulas": {"variables": [{"name": "x"}, {"name": "y"}], "minimize": "x//#,]"},
+		"options": {"mode": "MODE_PAPER", "inner_solver": "INNER_SOLVER_PCG"}}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, file := range []string{
+		`{"variables": ["x", {"name": "y"}], "options": {"mode": "paper", "inner": "PCG"}, "minimize": "x//#,]"}`,
+		`// a "model
+		{"formulas": {"variables": ["x", /* é, "z" */ "y", ], "minimize": "x//#,]", # 1d
+		}, "options": {"mode": 2, "innerSolver": "pcg",},}`,
+	} {
+		if got, err := Request("-", strings.NewReader(file)); err != nil || !proto.Equal(got, want) {
+			t.Errorf("%s gives %v, %v", file, got, err)
+		}
+	}
+}
+
 func TestPythonsInfinitiesAreRead(t *testing.T) {
 	got, err := PlainJSON([]byte(`{"-Infinity": [-Infinity,Infinity, "Infinity"]}`))
 	if want := `{"-Infinity": ["-Infinity","Infinity", "Infinity"]}`; err != nil || string(got) != want {
@@ -93,12 +111,16 @@ func TestPythonsInfinitiesAreRead(t *testing.T) {
 
 func TestAJSONErrorNamesItsPlace(t *testing.T) {
 	for file, want := range map[string]string{
-		"{\n \"formulas\": {\"minimise\": \"x\"}}": `line 2, column 15: unknown field "minimise"; did you mean minimize?`,
-		`{"options": {"tol": 1,}}`:                 "line 1, column 23: unexpected token }",
-		`{"formulas": {"variables": [{}, "x"]}}`:   `column 33: formulas.variables[1] must be an object, such as {"name": ...}`,
-		`{"formulas": {"rowNames": "a"}}`:          "formulas.rowNames must be a list",
-		`[]`:                                       "the request must be an object",
-		`{"options": {`:                            "may be truncated",
+		"{\n \"formulas\": {\"minimise\": \"x\"}}":                       `line 2, column 15: unknown field "minimise"; did you mean minimize?`,
+		`{"options": {"tol": 1,,}}`:                                      "line 1, column 23: invalid character ','",
+		`{'options': {}}`:                                                "line 1, column 2: invalid character '\\'' looking for beginning of object key string; JSON takes double quotes",
+		`{"variables": ["é", "y"], "minimise": "x"}`:                     `line 1, column 27: unknown field "minimise"; did you mean minimize?`,
+		"{\"variables\": [\"x\"],\n\"options\": {\"inner\": \"drect\"}}": `line 2, column 22: "drect" is not valid; give one of auto, direct`,
+		`{"formulas": {}, "minimize": "x"}`:                              `column 18: unknown field "minimize"`,
+		`{"formulas": {"variables": [{}, 777]}}`:                         `column 33: formulas.variables[1] must be an object, such as {"name": ...}`,
+		`{"formulas": {"rowNames": "a"}}`:                                "formulas.rowNames must be a list",
+		`[]`:                                                             "the request must be an object",
+		`{"options": {`:                                                  "may be truncated",
 	} {
 		if _, err := parseRequest([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v; want %s", file, err, want)
@@ -123,6 +145,7 @@ func FuzzSettings(f *testing.F) {
 
 func FuzzJSONRequest(f *testing.F) {
 	f.Add([]byte(`{"formulas": {"variables": [{"name": "x\"", "start": 1D2}], "minimise": "x"}}`))
+	f.Add([]byte(`{"variables": ["x",], /* c */ "options": {"inner": "pcg"}} # c`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if request, err := parseRequest(data); (request == nil) == (err == nil) {
 			t.Errorf("got %v and %v", request, err)

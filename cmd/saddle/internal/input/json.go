@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -19,8 +20,8 @@ import (
 	"github.com/saddle/saddle/internal/base/text"
 )
 
-// PlainJSON returns a JSON file, however it was saved, as strict JSON in UTF-8. It may change data.
-func PlainJSON(data []byte) ([]byte, error) {
+// PlainText returns a text file, however it was saved, in UTF-8.
+func PlainText(data []byte) ([]byte, error) {
 	data, err := text.Gunzip(context.Background(), data, int64(limit.Default().MemoryBytes))
 	if err != nil {
 		return nil, err
@@ -31,7 +32,69 @@ func PlainJSON(data []byte) ([]byte, error) {
 	if !utf8.Valid(data) {
 		data = []byte(text.String(data))
 	}
-	return standardNumbers(data), nil
+	return data, nil
+}
+
+// PlainJSON returns a JSON file, however it was saved, as strict JSON in UTF-8. It may change data.
+func PlainJSON(data []byte) ([]byte, error) {
+	data, err := PlainText(data)
+	return standardNumbers(blankAsides(data)), err
+}
+
+// blankAsides overwrites comments, and commas before a closing bracket, so that all else keeps its place.
+func blankAsides(data []byte) []byte {
+	comma, last := -1, byte(0) // a comma that follows a value and precedes nothing yet; the last sign
+	for at := 0; at < len(data); at++ {
+		if length := commentLength(data[at:]); length > 0 {
+			for k, c := range data[at : at+length] {
+				if c > ' ' {
+					data[at+k] = ' '
+				}
+			}
+		}
+		c := data[at]
+		if c <= ' ' {
+			continue
+		}
+		if (c == ']' || c == '}') && comma >= 0 {
+			data[comma] = ' '
+		}
+		if comma = -1; c == ',' && strings.IndexByte("[{,:", last) < 0 {
+			comma = at
+		}
+		if last = c; c == '"' {
+			at = closingQuote(data, at)
+		}
+	}
+	return data
+}
+
+// commentLength returns the length of the comment that opens rest, or 0.
+func commentLength(rest []byte) int {
+	switch {
+	case rest[0] == '#' || bytes.HasPrefix(rest, []byte("//")):
+		if end := bytes.IndexAny(rest, "\r\n"); end >= 0 {
+			return end
+		}
+		return len(rest)
+	case bytes.HasPrefix(rest, []byte("/*")):
+		if end := bytes.Index(rest[2:], []byte("*/")); end >= 0 {
+			return end + len("/**/")
+		}
+		return len(rest)
+	}
+	return 0
+}
+
+// closingQuote returns the place of the quote that closes the one at opening, or a place past the end.
+func closingQuote(data []byte, opening int) int {
+	at := opening + 1
+	for ; at < len(data) && data[at] != '"'; at++ {
+		if data[at] == '\\' {
+			at++
+		}
+	}
+	return at
 }
 
 // standardNumbers turns Fortran's 1D-3 into 1e-3, and quotes the bare Infinity that Python writes.
@@ -39,13 +102,10 @@ func standardNumbers(data []byte) []byte {
 	const infinity = "Infinity"
 	var rewritten []byte
 	copied := 0
-	for at, inString := 1, false; at < len(data); at++ {
+	for at := 1; at < len(data); at++ {
 		switch c := data[at]; {
 		case c == '"':
-			inString = !inString
-		case inString && c == '\\':
-			at++
-		case inString:
+			at = closingQuote(data, at)
 		case (c == 'd' || c == 'D') && '0' <= data[at-1] && data[at-1] <= '9':
 			data[at] = 'e'
 		case c == 'I' && bytes.HasPrefix(data[at:], []byte(infinity)):
@@ -66,28 +126,36 @@ func parseRequest(data []byte) (*pb.SolveRequest, error) {
 		return nil, err
 	}
 	request := new(pb.SolveRequest)
-	if err := protojson.Unmarshal(data, request); err != nil {
-		return nil, reword(err, data, request.ProtoReflect().Descriptor())
+	if protojson.Unmarshal(data, request) == nil {
+		return request, nil
+	}
+	full, err := spellOut(data)
+	if err != nil {
+		return nil, err
+	}
+	if err := protojson.Unmarshal(full.text, request); err != nil {
+		return nil, reword(err, full, request.ProtoReflect().Descriptor())
 	}
 	return request, nil
 }
 
 // reword puts an error of protojson in the form of the other readers' errors.
-func reword(err error, data []byte, root protoreflect.MessageDescriptor) error {
+func reword(err error, full *rewriting, root protoreflect.MessageDescriptor) error {
 	message := strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0")
-	message = regexp.MustCompile(`^(?:syntax error )?\(line (\d+):(\d+)\)`).ReplaceAllString(message, "line $1, column $2")
+	if parts := regexp.MustCompile(`^(?:syntax error )?\(line (\d+):(\d+)\)`).FindStringSubmatch(message); parts != nil {
+		line, _ := strconv.Atoi(parts[1])
+		column, _ := strconv.Atoi(parts[2])
+		message = full.placeInSource(line, column) + message[len(parts[0]):]
+	}
 	if _, field, ok := strings.Cut(message, "unknown field "); ok {
 		if guess := option.Nearest(strings.Trim(field, `"`), fieldNames(root)); guess != "" && `"`+guess+`"` != field {
 			message += "; did you mean " + guess + "?"
 		}
 	}
-	if place, _, ok := strings.Cut(message, "unexpected token"); ok && json.Valid(data) {
-		if err := checkObject(json.NewDecoder(bytes.NewReader(data)), "", root); err != nil {
+	if place, _, ok := strings.Cut(message, "unexpected token"); ok {
+		if err := checkObject(json.NewDecoder(bytes.NewReader(full.text)), "", root); err != nil {
 			message = place + err.Error()
 		}
-	}
-	if strings.HasSuffix(message, "unexpected EOF") {
-		message = "the JSON ends too soon; the file may be truncated, or lack a closing bracket"
 	}
 	return errors.New(message)
 }

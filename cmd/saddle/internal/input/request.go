@@ -35,7 +35,7 @@ func Request(name string, stdin io.Reader) (*pb.SolveRequest, error) {
 	switch extension := Extension(name); {
 	case len(data) == 0:
 		return nil, fmt.Errorf("%s: the file is empty", name)
-	case extension == ".json", extension != ".nl" && looksLikeJSON(data):
+	case extension == ".json", extension != ".nl" && LooksLikeJSON(data):
 		request, err := parseRequest(data)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
@@ -101,9 +101,10 @@ func example(name string) (*pb.SolveRequest, bool) {
 	return &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: built}}, true
 }
 
-func looksLikeJSON(data []byte) bool {
+// LooksLikeJSON reports whether a file opens with a brace.
+func LooksLikeJSON(data []byte) bool {
 	head, _ := text.Decode(data[:min(len(data), 1024)])
-	return bytes.HasPrefix(bytes.TrimSpace(head), []byte("{"))
+	return bytes.HasPrefix(bytes.TrimSpace(blankAsides(bytes.Clone(head))), []byte("{"))
 }
 
 // Explain words an error about a request in the terms of the command line, where path was the input.

@@ -24,7 +24,7 @@ func checkObject(d *json.Decoder, path string, message protoreflect.MessageDescr
 	for d.More() {
 		token, _ := d.Token()
 		key, _ := token.(string)
-		field := cmp.Or(fields.ByTextName(key), fields.ByJSONName(key))
+		field := fieldOf(message, key)
 		if field == nil {
 			return errors.New(path + key + " is not a field")
 		}
