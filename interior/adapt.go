@@ -3,6 +3,7 @@ package interior
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/saddle/saddle/interior/internal/form"
@@ -13,6 +14,7 @@ type adapter struct {
 	problem     Problem
 	description form.Description
 	request     Evaluation
+	x, weights  []float64 // copies, which the problem may spoil
 
 	calls int
 	spent time.Duration
@@ -29,14 +31,36 @@ func adapt(problem Problem, d *Description) *adapter {
 func (a *adapter) Describe() *form.Description { return &a.description }
 
 func (a *adapter) Evaluate(ctx context.Context, e *form.Evaluation) error {
+	a.x, a.weights = append(a.x[:0], e.X...), append(a.weights[:0], e.RowWeights...)
 	a.request = Evaluation{
-		Order: Order(e.Order), X: e.X, ObjectiveWeight: e.ObjectiveWeight, RowWeights: e.RowWeights,
+		Order: Order(e.Order), X: a.x, ObjectiveWeight: e.ObjectiveWeight, RowWeights: a.weights,
 		Objective: e.Objective, RowValues: e.RowValues, Gradient: e.Gradient, Jacobian: e.Jacobian, Hessian: e.Hessian,
 	}
 	began := time.Now()
 	err := a.problem.Evaluate(ctx, &a.request)
 	a.calls, a.spent = a.calls+1, a.spent+time.Since(began)
+	if err != nil {
+		return err
+	}
 	out := &a.request
-	e.Objective, e.RowValues, e.Gradient, e.Jacobian, e.Hessian = out.Objective, out.RowValues, out.Gradient, out.Jacobian, out.Hessian
+	e.Objective = out.Objective
+	err = collect("RowValues", e.RowValues, out.RowValues)
+	if e.Order >= form.Gradients {
+		err = cmp.Or(err, collect("Gradient", e.Gradient, out.Gradient), collect("Jacobian", e.Jacobian, out.Jacobian))
+	}
+	if e.Order == form.Hessians {
+		err = cmp.Or(err, collect("Hessian", e.Hessian, out.Hessian))
+	}
 	return err
+}
+
+// collect takes in an output that the problem may have put in a slice of its own.
+func collect(field string, dst, output []float64) error {
+	if len(output) != len(dst) {
+		return &FieldError{"Evaluation." + field, fmt.Sprintf("has %d values after Evaluate; fill the %d that it came with", len(output), len(dst))}
+	}
+	if len(dst) > 0 && &dst[0] != &output[0] {
+		copy(dst, output)
+	}
+	return nil
 }

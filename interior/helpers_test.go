@@ -51,6 +51,8 @@ var hs71 = statement{
 
 const hs71Objective = 17.0140173
 
+var hs71Solution = []float64{1, 4.7429994, 3.8211503, 1.3794082}
+
 func example(t testing.TB, name string, grid int) interior.Problem {
 	t.Helper()
 	p, err := model.Example{Name: name, Grid: grid}.Problem(t.Context(), model.Limits{})

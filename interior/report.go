@@ -18,6 +18,7 @@ type reporter struct {
 	observe  Observer
 	began    time.Time
 	warnings []string
+	x        []float64 // a copy, which the observer may spoil
 }
 
 // listen subscribes to what the caller has asked for.
@@ -62,7 +63,8 @@ func (r *reporter) stepped(st *loop.Step) {
 	}
 	it.Elapsed = time.Since(r.began)
 	if r.opts.ReportIterates {
-		it.X = r.run.Cur.Raw.X
+		r.x = append(r.x[:0], r.run.Cur.Raw.X...)
+		it.X = r.x
 	}
 	r.observe.Iteration(it)
 }
