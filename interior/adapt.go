@@ -4,9 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/loop"
+	"github.com/saddle/saddle/sparse"
 )
 
 // adapter presents the user's Problem to the solver, and counts its calls.
@@ -26,6 +30,33 @@ func adapt(problem Problem, d *Description) *adapter {
 		Supplies: form.Order(cmp.Or(d.Supplies, Hessians)), Jacobian: d.Jacobian, Hessian: d.Hessian, Linear: d.Linear,
 		Names: d.Names, RowNames: d.RowNames, Duals: form.Duals(d.Duals),
 	}}
+}
+
+// completePattern lets each row that lists no entry depend on every variable, for a problem that need not list any.
+func (a *adapter) completePattern(reserve func(bytes int64) error) error {
+	d := &a.description
+	listed, missing := make([]bool, len(d.RowLower)), len(d.RowLower)
+	for _, i := range d.Jacobian.Row {
+		if !listed[i] {
+			listed[i], missing = true, missing-1
+		}
+	}
+	entries := int64(missing) * int64(len(d.Start))
+	if entries > math.MaxInt32 {
+		return &FieldError{"Jacobian", fmt.Sprintf("lists nothing for %d rows, which are too many to take as dense; list their entries", missing)}
+	}
+	if entries > 0 && reserve != nil {
+		if err := reserve(loop.WorkspaceBytes(0, entries)); err != nil {
+			return err
+		}
+	}
+	d.Jacobian = sparse.Coordinates{Row: slices.Clip(d.Jacobian.Row), Col: slices.Clip(d.Jacobian.Col)}
+	for i := range listed {
+		for j := 0; j < len(d.Start) && !listed[i]; j++ {
+			d.Jacobian.Add(i, j)
+		}
+	}
+	return nil
 }
 
 func (a *adapter) Describe() *form.Description { return &a.description }

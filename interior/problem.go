@@ -33,6 +33,7 @@ type Description struct {
 	// Values, finite differences stand in for the gradients too.
 	Supplies Order
 	// Jacobian lists the entries (row, variable) of c′ that may be non-zero.
+	// With Values, a row that lists none may depend on every variable.
 	Jacobian sparse.Coordinates
 	// Hessian lists the entries of the Lagrangian's Hessian that may be non-zero.
 	// An entry off the diagonal stands for its mirror image too, so list one triangle.

@@ -56,9 +56,13 @@ func Solve(ctx context.Context, problem Problem, opts Options, observe Observer)
 	return report.result(end), nil
 }
 
-func (o Options) newRun(model form.Model) (*loop.Run, error) {
-	if model.Describe().Supplies == form.Values {
-		model = differences.Estimate(model)
+func (o Options) newRun(user *adapter) (*loop.Run, error) {
+	var model form.Model = user
+	if user.description.Supplies == form.Values {
+		if err := user.completePattern(o.Reserve); err != nil {
+			return nil, err
+		}
+		model = differences.Estimate(user)
 	}
 	structure, err := loop.NewStructure(model.Describe(), o.Hessian == HessianLBFGS)
 	if err != nil {

@@ -35,7 +35,8 @@ func ConstantRows(p *iterate.Point, tol float64) error {
 		if len(kept) > 0 && int(kept[0]) == i {
 			kept = kept[1:]
 		} else if violation(p.Form.User, i, value, tol) > 0 {
-			return Conclude(newton.Infeasible, "a row that depends on no free variable is outside its bounds")
+			return Conclude(newton.Infeasible, "%s is outside its bounds, and its Jacobian lists no variable that is free to change it",
+				p.Form.User.RowLabel(i))
 		}
 	}
 	return nil

@@ -37,6 +37,12 @@ type Workspace struct {
 	config inner.Config
 }
 
+// WorkspaceBytes estimates a workspace without its factors: some fifty vectors, and a few copies of each matrix entry with its indices.
+func WorkspaceBytes(variablesAndRows, entries int64) int64 {
+	const perBody, perEntry = 400, 64
+	return perBody*variablesAndRows + perEntry*entries
+}
+
 // NewWorkspace returns the memory to solve d, which has this structure, with an inner solver of the given kind.
 func (s *Structure) NewWorkspace(d *form.Description, kind inner.Kind, config inner.Config) *Workspace {
 	f := form.New(s.shape, d)
