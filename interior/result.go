@@ -53,7 +53,7 @@ type Result struct {
 	Iterations      int
 	InnerIterations int
 	Backtracks      int
-	Evaluations     int
+	Evaluations     int // calls of Evaluate, those for finite differences too
 	Factorizations  int
 	Timings         newton.Timings
 }

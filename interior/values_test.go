@@ -41,3 +41,13 @@ func TestAViolatedRowThatListsNoVariableIsNamed(t *testing.T) {
 		t.Errorf("got %s: %s", r.Status, r.Message)
 	}
 }
+
+func TestEvaluationsCountsEveryCall(t *testing.T) {
+	for _, p := range []interior.Problem{valuesOnly(hs71.problem(t)), hs71.problem(t)} {
+		calls := 0
+		r, _ := run(t, spied{p, func(*interior.Evaluation) error { calls++; return nil }}, func(o *interior.Options) { o.CheckDerivatives = true })
+		if r.Evaluations != calls {
+			t.Errorf("%d evaluations are reported for %d calls", r.Evaluations, calls)
+		}
+	}
+}
