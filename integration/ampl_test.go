@@ -88,6 +88,21 @@ func TestWithoutTheFlagWantsolDecidesWhatIsWritten(t *testing.T) {
 	}
 }
 
+func TestTheFileThatDashONamesEndsAsTheModelAsks(t *testing.T) {
+	sol := filepath.Join(t.TempDir(), "answer")
+	wantOutcome(t, harness.Run(t, "-o", sol, savedAs(t, "a.nl", squareNL)), 0)
+	if got := contentOf(t, sol); !strings.HasSuffix(got, "objno 0 0\n") {
+		t.Errorf("the .sol file is\n%s", got)
+	}
+	// CasADi clears the header's flag for suffixes, and takes the last lines for the duals and x.
+	path := savedAs(t, "a.nl", strings.Replace(squareNL, " 0 0 0 1\n", " 0 0 0 0\n", 1))
+	wantOutcome(t, harness.Run(t, "-o"+sol, path), 0)
+	if got := contentOf(t, sol); !regexp.MustCompile(`\n(6|6\.0000\d*|5\.9999\d*)\n(3|3\.0000\d*|2\.9999\d*)\n$`).MatchString(got) {
+		t.Errorf("the .sol file is\n%s", got)
+	}
+	wantOutcome(t, harness.Run(t, "-o"+sol, path, "tole=1"), 2, "did you mean tol?")
+}
+
 // TestPyomo runs the tests in pyomo/ on this build.
 func TestPyomo(t *testing.T) {
 	// Plain "import pyomo" would find the folder of these tests.

@@ -5,6 +5,7 @@ import subprocess
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.contrib import appsi
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.ipopt import Ipopt
 from pytest import approx
@@ -24,6 +25,15 @@ def solver(request, saddle):
 @pytest.fixture
 def new_interface(saddle):
     return Ipopt(executable=str(saddle.with_name("ipopt")))
+
+
+@pytest.fixture(params=["saddle", "ipopt"])
+def persistent(request, saddle):
+    solver = appsi.solvers.Ipopt()
+    solver.config.executable = appsi.solvers.ipopt.Executable(request.param)
+    if not solver.available():
+        pytest.skip("this Pyomo lacks APPSI's compiled extension")
+    return solver
 
 
 def hs71():
@@ -83,6 +93,31 @@ def test_the_new_interface_reads_reduced_costs_and_the_log(new_interface, caplog
     assert len(results.extra_info.iteration_log) == results.extra_info.iteration_count + 1
     assert "memory=2" in results.solver_log and "ignored: mu_strategy" in results.solver_log
     assert not caplog.records
+
+
+def test_appsi_reads_the_point_and_its_duals(persistent):
+    m = corner(pyo.minimize)
+    assert persistent.solve(m).best_feasible_objective == approx(14)
+    costs = persistent.get_reduced_costs()
+    assert [costs[m.x], costs[m.y], persistent.get_duals()[m.row]] == approx([2, -4, 6], abs=1e-6)
+    m.x.bounds = m.y.bounds = None, None
+    assert persistent.solve(m).best_feasible_objective == approx(9)
+
+
+def test_appsi_tells_the_outcomes_apart(persistent):
+    persistent.config.load_solution = False
+    infeasible, unbounded = hs71(), corner(pyo.minimize)
+    infeasible.impossible = pyo.Constraint(expr=infeasible.x[1] ** 2 + infeasible.x[2] ** 2 <= 1)
+    unbounded.f.expr = unbounded.y + unbounded.x**2
+    assert persistent.solve(infeasible).termination_condition.name == "infeasible"
+    assert persistent.solve(unbounded).termination_condition.name == "unbounded"
+    persistent.ipopt_options["max_iter"] = 1
+    assert persistent.solve(hs71()).termination_condition.name == "maxIterations"
+
+
+def test_ipopts_linear_solvers_are_taken_and_no_others(new_interface):
+    assert new_interface.has_linear_solver("ma57")
+    assert not new_interface.has_linear_solver("abacus")
 
 
 def test_a_warm_start_saves_iterations(solver, new_interface, capfd):

@@ -3,13 +3,12 @@
 package ampl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/saddle/saddle/cmd/saddle/internal/input"
@@ -33,44 +32,20 @@ const (
 	wantSilence
 )
 
-// Asked says whether a command line is in this protocol's form.
-func Asked(args []string) bool {
-	words, wantSol := splitFlags(args)
-	if len(words) == 0 {
-		return wantSol
-	}
-	// After the stub, -s may be a slip in another command.
-	return args[0] == "-s" || slices.ContainsFunc(args, isAMPLFlag) || input.Stub(words[0]) != words[0]
-}
-
-func isAMPLFlag(arg string) bool { return strings.HasPrefix(arg, "-AMPL") }
-
-// splitFlags removes the flags from args, and says whether one asks for a .sol file.
-func splitFlags(args []string) (words []string, wantSol bool) {
-	for _, arg := range args {
-		if isAMPLFlag(arg) || arg == "-s" {
-			wantSol = true
-		} else if arg != "-e" && arg != "--" { // -e stops an echo of the options, which there never is
-			words = append(words, arg)
-		}
-	}
-	return words, wantSol
-}
-
 // Run solves the model. Whatever goes wrong once it is found is reported in the .sol file and is
 // no error, because callers ignore that file unless the exit code is 0.
 func (c Call) Run(ctx context.Context) error {
-	words, wantSol := splitFlags(c.Args)
-	if len(words) == 0 {
+	line := parse(c.Args)
+	if len(line.words) == 0 {
 		return errors.New("no model is named; run: saddle STUB[.nl] -AMPL [key=value ...]")
 	}
-	path, data, err := readModel(words[0])
+	path, data, err := readModel(line.words[0])
 	if err != nil {
 		return err
 	}
-	h := readHeader(data)
-	s, err := readSettings(c.Program, words[1:])
-	out := &log{w: c.Stdout, level: s.PrintLevel}
+	h, stub := readHeader(data), input.Stub(path)
+	s, err := readSettings(c.Program, line.words[1:])
+	out := &log{w: c.Stdout, level: s.PrintLevel, asIpopt: c.Program == "ipopt"}
 	if err == nil && s.outputFile != "" {
 		var file *os.File
 		if file, err = os.Create(s.outputFile); err == nil {
@@ -82,9 +57,14 @@ func (c Call) Run(ctx context.Context) error {
 	if err == nil {
 		a, err = c.solve(ctx, input.NL(path, data), s, out)
 	}
-	wantSol = wantSol || s.WantSol&wantFile != 0
+	wantSol := line.wantSol || s.WantSol&wantFile != 0 || line.solFile != ""
+	// CasADi counts back from the end of the file that it names, so it reads no result code and needs a point.
+	bare := line.solFile != "" && !h.wantsSuffixes
+	if err == nil && bare && len(a.result.GetX()) == 0 {
+		err = errors.New(a.message)
+	}
 	if err != nil {
-		if a.message = input.Explain(err, path); !wantSol {
+		if a.message = input.Explain(err, path); !wantSol || bare {
 			return errors.New(a.message)
 		}
 	}
@@ -92,7 +72,9 @@ func (c Call) Run(ctx context.Context) error {
 	if c.conclude(a, err != nil, s, out); !wantSol {
 		return nil
 	}
-	return writeSol(input.Stub(path)+".sol", h, s.Objective, a)
+	// APPSI is known by its option file, which it always names after the model.
+	l := layout{header: h, objective: s.Objective, bare: bare, ipopts: out.asIpopt || s.optionFile == stub+".opt"}
+	return writeSol(cmp.Or(line.solFile, stub+".sol"), l, a)
 }
 
 func readModel(stub string) (path string, data []byte, err error) {
@@ -114,6 +96,9 @@ func (c Call) conclude(a answer, failed bool, s *settings, out *log) {
 		fmt.Fprintln(c.Stderr, a.message)
 	} else if s.WantSol&wantSilence == 0 {
 		out.printf(summaryLevel, "%s\n", a.message)
+	}
+	if out.asIpopt && s.WantSol&wantSilence == 0 {
+		out.printf(summaryLevel, "EXIT: %s.\n", ipoptPhrase(a.code))
 	}
 	if s.WantSol&wantPrimals != 0 {
 		printVector(c.Stdout, "variable", a.result.GetVariableNames(), a.result.GetX())

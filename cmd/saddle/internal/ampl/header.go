@@ -10,28 +10,34 @@ import (
 	"github.com/saddle/saddle/internal/base/text"
 )
 
-// header is what a .sol file must echo from the first two lines of its .nl file.
+// header is what a .sol file depends on in the first lines of its .nl file.
 type header struct {
 	options         []int
 	boundTolerance  string // AMPL's vbtol, if the options call for it
 	variables, rows int
+	wantsSuffixes   bool // and the result code
 }
 
 // readHeader reads what it can. A malformed file still gets a .sol, which holds the reader's error.
 func readHeader(data []byte) header {
 	h := header{options: []int{1, 1, 0}}
-	var lines [][]string
+	var lines []string
 	for _, line := range text.Lines(head(data)) {
 		line, _, _ = bytes.Cut(line, []byte("#"))
-		if line = bytes.TrimSpace(line); len(line) > 0 && len(lines) == 0 {
-			lines = append(lines, strings.Fields(string(line[1:]))) // past the letter of the format
-		} else if len(line) > 0 {
-			h.setOptions(lines[0])
-			if sizes := integers(strings.Fields(string(line))); len(sizes) >= 2 {
-				h.variables, h.rows = sizes[0], sizes[1]
-			}
-			break
+		if line = bytes.TrimSpace(line); len(line) > 0 {
+			lines = append(lines, string(line))
 		}
+	}
+	const sizesLine, flagsLine, flagsField = 1, 5, 3
+	if len(lines) > sizesLine {
+		h.setOptions(strings.Fields(lines[0][1:])) // past the letter of the format
+		if sizes := integers(strings.Fields(lines[sizesLine])); len(sizes) >= 2 {
+			h.variables, h.rows = sizes[0], sizes[1]
+		}
+	}
+	if len(lines) > flagsLine {
+		fields := integers(strings.Fields(lines[flagsLine]))
+		h.wantsSuffixes = len(fields) > flagsField && fields[flagsField]&1 != 0
 	}
 	return h
 }

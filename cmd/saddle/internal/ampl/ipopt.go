@@ -73,6 +73,9 @@ warm_start_entire_iterate warm_start_mult_bound_push warm_start_mult_init_max wa
 warm_start_slack_bound_frac warm_start_slack_bound_push warm_start_target_mu watchdog_shortened_iter_trigger
 watchdog_trial_iter_max`
 
+// linearSolvers are the values of Ipopt's linear_solver.
+var linearSolvers = []string{"ma27", "ma57", "ma77", "ma86", "ma97", "mumps", "pardiso", "pardisomkl", "spral", "wsmp"}
+
 // linearSolverPrefixes start the names of the options of Ipopt's linear solvers.
 var linearSolverPrefixes = []string{"ma27_", "ma28_", "ma57_", "ma77_", "ma86_", "ma97_", "mumps_", "pardiso_", "pardisomkl_", "spral_", "wsmp_"}
 
@@ -102,4 +105,24 @@ func checkIgnorable(key, value string) error {
 		return &option.Error{Key: key, Reason: "saddle cannot stop at a point of the central path; leave it out to solve the problem itself"}
 	}
 	return nil
+}
+
+// ipoptPhrase returns the words by which programs know Ipopt's outcomes.
+func ipoptPhrase(code int) string {
+	switch code {
+	case codeSolved:
+		return "Optimal Solution Found"
+	case codeInfeasible:
+		return "Problem may be infeasible"
+	case codeUnbounded:
+		return "problem might be unbounded"
+	case codeIterationLimit:
+		return "Maximum Number of Iterations Exceeded"
+	case codeTimeLimit:
+		return "Maximum CPU Time Exceeded"
+	case codeBadOption:
+		return "OPTION_INVALID"
+	default:
+		return "not solved"
+	}
 }

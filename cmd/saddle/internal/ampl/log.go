@@ -20,6 +20,7 @@ type log struct {
 	w         io.Writer
 	level     int
 	equations bool
+	asIpopt   bool // add the marks that programs look for in Ipopt's log
 }
 
 // tee copies the log to file. At print_level 0, it goes there alone and in full.
@@ -103,6 +104,9 @@ func (l *log) summary(r *pb.Result, seconds float64) {
 		fmt.Fprintf(&b, "%s: %24.16e %24.16[2]e\n", line.label, line.value)
 	}
 	fmt.Fprintf(&b, "\nTotal seconds in saddle = %.3f\n", seconds)
+	if l.asIpopt {
+		fmt.Fprintf(&b, "Total seconds in IPOPT = %.3f\n", seconds)
+	}
 	fmt.Fprintf(&b, "Total seconds in NLP function evaluations = %.3f\n\n", r.GetTimings().GetEvaluationSeconds())
 	l.printf(summaryLevel, "%s", b.String())
 }

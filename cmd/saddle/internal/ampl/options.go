@@ -31,12 +31,13 @@ const optionFileKey, outputFileKey = "option_file_name", "output_file"
 // settings is what the option file, the environment and the command line ask for, together.
 type settings struct {
 	Options
-	solver     *pb.Options
-	server     route.Server
-	flags      *pflag.FlagSet // of server
-	optionFile string
-	outputFile string
-	ignored    []string // Ipopt's options that have no counterpart
+	solver       *pb.Options
+	server       route.Server
+	flags        *pflag.FlagSet // of server
+	optionFile   string
+	outputFile   string
+	linearSolver string   // as Ipopt names it
+	ignored      []string // Ipopt's options that have no counterpart
 }
 
 // readSettings applies the option file, then $NAME_options, then args, so that the later win.
@@ -94,6 +95,9 @@ func (s *settings) apply(key, value string) error {
 	case key == optionFileKey, key == "sb": // there is no banner to suppress
 	case key == outputFileKey:
 		s.outputFile = value
+	case key == "linear_solver":
+		s.linearSolver = strings.ToLower(value)
+		return s.ignore(key, value)
 	case flag != nil:
 		return setFlag(flag, key, value)
 	case slices.Contains(keysOf(option.List(&s.Options)), key):

@@ -58,42 +58,55 @@ type answer struct {
 	result  *pb.Result // nil if there is no point to report
 }
 
-func writeSol(path string, h header, objective int, a answer) error {
+// layout is the form of .sol file that a caller can read.
+type layout struct {
+	header
+	objective int  // from 1
+	bare      bool // the file ends with x
+	ipopts    bool // Ipopt's phrase is on line 2, and both suffixes are present, as Pyomo's APPSI requires
+}
+
+func writeSol(path string, l layout, a answer) error {
 	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
 	x, duals := a.result.GetX(), a.result.GetRowDuals()
 	if len(x) > 0 && len(duals) == 0 {
-		duals = make([]float64, h.rows) // equations have no objective to change
+		duals = make([]float64, l.rows) // equations have no objective to change
 	}
 	w := bufio.NewWriterSize(file, min(4096+20*len(x), 1<<16))
-	count := len(h.options)
-	if h.boundTolerance != "" {
+	if l.ipopts {
+		a.message += "\nIn Ipopt's terms: " + ipoptPhrase(a.code)
+	}
+	count := len(l.options)
+	if l.boundTolerance != "" {
 		count += 2
 	}
 	fmt.Fprintf(w, "%s\n\nOptions\n%d\n", a.message, count)
-	for _, value := range append(h.options, h.rows, len(duals), h.variables, len(x)) {
+	for _, value := range append(l.options, l.rows, len(duals), l.variables, len(x)) {
 		fmt.Fprintln(w, value)
 	}
-	if h.boundTolerance != "" {
-		fmt.Fprintln(w, h.boundTolerance)
+	if l.boundTolerance != "" {
+		fmt.Fprintln(w, l.boundTolerance)
 	}
 	for _, vector := range [][]float64{duals, x} {
 		for _, value := range vector {
 			_, _ = w.Write(appendReal(w.AvailableBuffer(), value)) // Flush reports it
 		}
 	}
-	fmt.Fprintf(w, "objno %d %d\n", max(objective-1, 0), a.code)
-	if len(x) > 0 {
-		writeSuffix(w, "ipopt_zU_out", a.result.GetUpperDuals())
-		writeSuffix(w, "ipopt_zL_out", a.result.GetLowerDuals())
+	if !l.bare {
+		fmt.Fprintf(w, "objno %d %d\n", max(l.objective-1, 0), a.code)
+	}
+	if !l.bare && len(x) > 0 {
+		l.writeSuffix(w, "ipopt_zU_out", a.result.GetUpperDuals())
+		l.writeSuffix(w, "ipopt_zL_out", a.result.GetLowerDuals())
 	}
 	return cmp.Or(w.Flush(), file.Close())
 }
 
 // writeSuffix writes the non-zero values of a real suffix on the variables.
-func writeSuffix(w *bufio.Writer, name string, values []float64) {
+func (l layout) writeSuffix(w *bufio.Writer, name string, values []float64) {
 	const realOnVariables = 4
 	count := 0
 	for _, value := range values {
@@ -101,10 +114,13 @@ func writeSuffix(w *bufio.Writer, name string, values []float64) {
 			count++
 		}
 	}
-	if count == 0 {
-		return // the AMPL Solver Library refuses an empty suffix
+	if count == 0 && !l.ipopts {
+		return
 	}
-	fmt.Fprintf(w, "suffix %d %d %d 0 0\n%s\n", realOnVariables, count, len(name)+1, name)
+	fmt.Fprintf(w, "suffix %d %d %d 0 0\n%s\n", realOnVariables, max(count, 1), len(name)+1, name)
+	if count == 0 {
+		fmt.Fprintln(w, "0 0") // the AMPL Solver Library refuses an empty suffix
+	}
 	for j, value := range values {
 		if value != 0 {
 			_, _ = w.Write(appendReal(append(strconv.AppendInt(w.AvailableBuffer(), int64(j), 10), ' '), value))

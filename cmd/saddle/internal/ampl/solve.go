@@ -2,6 +2,7 @@ package ampl
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -14,6 +15,9 @@ import (
 
 func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, out *log) (answer, error) {
 	out.printf(iterationLevel, "This is saddle %s\n", c.Version)
+	if slices.Contains(linearSolvers, s.linearSolver) { // Pyomo's has_linear_solver looks for these words
+		out.printf(iterationLevel, "It is running with linear solver %s replaced by its own\n", s.linearSolver)
+	}
 	if s.optionFile != "" {
 		out.printf(iterationLevel, "Using option file %q\n", s.optionFile)
 	}
