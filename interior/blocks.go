@@ -1,8 +1,10 @@
 package interior
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/inner"
 	"github.com/saddle/saddle/interior/internal/kkt"
@@ -130,10 +132,30 @@ func (b KKTBlocks) assemble(rhs [][]float64, threads int) (*kkt.Matrix, error) {
 	return k, nil
 }
 
+// checkColumns makes sure that a pattern can be walked.
+func checkColumns(field string, p *sparse.Pattern) error {
+	starts := p.ColStart
+	if p.Cols < 0 || len(starts) != p.Cols+1 {
+		return &FieldError{field + ".ColStart", fmt.Sprintf("has %d values; give %d for %d columns", len(starts), p.Cols+1, p.Cols)}
+	}
+	if starts[0] != 0 || int(starts[p.Cols]) != p.Len() || !slices.IsSorted(starts) {
+		return &FieldError{field + ".ColStart", fmt.Sprintf("is out of order; let it rise from 0 to len(RowIndex), which is %d", p.Len())}
+	}
+	for k, i := range p.RowIndex {
+		if i < 0 || int(i) >= p.Rows {
+			return &FieldError{fmt.Sprintf("%s.RowIndex[%d]", field, k), fmt.Sprintf("is %d; give a row from 0 to %d", i, p.Rows-1)}
+		}
+	}
+	return nil
+}
+
 func (b KKTBlocks) check(rhs [][]float64) error {
 	n, m := b.A.Cols, b.B.Cols
 	if b.B.Rows != n {
 		return &FieldError{"B", fmt.Sprintf("has %d rows; give %d, as A has", b.B.Rows, n)}
+	}
+	if err := cmp.Or(checkColumns("A", b.A.Pattern), checkColumns("B", b.B.Pattern)); err != nil {
+		return err
 	}
 	vectors := []array{
 		{"A.Values", b.A.Values, b.A.Len(), false, 0}, {"B.Values", b.B.Values, b.B.Len(), false, 0}, {"D", b.D, m, true, 0},

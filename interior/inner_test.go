@@ -128,3 +128,24 @@ func TestAnInnerSolversErrorEndsTheSolve(t *testing.T) {
 		t.Errorf("got %v, want the inner solver's error", err)
 	}
 }
+
+func TestAMisshapenBlockIsNamed(t *testing.T) {
+	for _, c := range []struct {
+		field string
+		spoil func(*interior.KKTBlocks)
+	}{
+		{"A.ColStart", func(b *interior.KKTBlocks) { b.A.ColStart = b.A.ColStart[:2] }},
+		{"A.ColStart", func(b *interior.KKTBlocks) { b.A.ColStart[1] = 99 }},
+		{"B.ColStart", func(b *interior.KKTBlocks) { b.B.ColStart = nil }},
+		{"B.ColStart", func(b *interior.KKTBlocks) { b.B.Cols = -1 }},
+		{"A.RowIndex[0]", func(b *interior.KKTBlocks) { b.A.RowIndex[0] = -1 }},
+		{"B.RowIndex[0]", func(b *interior.KKTBlocks) { b.B.RowIndex[0] = 3 }},
+	} {
+		blocks, _ := randomKKT(t, rand.New(rand.NewPCG(1, 2)), 3, 1)
+		c.spoil(&blocks)
+		_, err := interior.SolveKKT(t.Context(), blocks, nil, interior.DefaultOptions(), nil)
+		if fault, ok := errors.AsType[*interior.FieldError](err); !ok || fault.Field != c.field {
+			t.Errorf("got %v, want an error about %s", err, c.field)
+		}
+	}
+}
