@@ -1,7 +1,9 @@
 package interior_test
 
 import (
+	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -100,4 +102,33 @@ func TestTheBarrierDoesNotSwampASmallObjective(t *testing.T) {
 	r, _ := run(t, example(t, "P8", 100), nil)
 	wantStatus(t, r, newton.Optimal)
 	wantNear(t, "objective error", []float64{r.Objective + 18.7361482}, []float64{0}, 1e-6) // Table 3
+}
+
+func TestRestorationReservesWhatItAllocates(t *testing.T) {
+	const n = 2000
+	s := indexed(n, 1, -inf, inf)
+	s.objective = "0"
+	for j := range n {
+		s.rows = append(s.rows, fmt.Sprintf("x%d^2 + x%d^2 = -1", j, (j+1)%n))
+	}
+	p, opts := s.problem(t), interior.DefaultOptions()
+	var reserved, reservedBefore int64
+	var before, after runtime.MemStats
+	opts.Reserve = func(bytes int64) error { reserved += bytes; return nil }
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	_, err := interior.Solve(ctx, p, opts, interior.Observer{Iteration: func(it interior.Iteration) {
+		if it.Rule != newton.RuleRestoration {
+			runtime.GC()
+			runtime.ReadMemStats(&before)
+			reservedBefore = reserved
+			return
+		}
+		runtime.GC()
+		runtime.ReadMemStats(&after)
+		stop()
+	}})
+	if held := int64(after.HeapAlloc - before.HeapAlloc); err != nil || after.HeapAlloc == 0 || held > 3*(reserved-reservedBefore)/2 {
+		t.Errorf("restoration holds %d bytes and reserved %d; the solve ended in %v", held, reserved-reservedBefore, err)
+	}
 }

@@ -54,6 +54,14 @@ func (s *Structure) NewWorkspace(d *form.Description, kind inner.Kind, config in
 	}
 }
 
+// Reserve asks the caller for the memory of a further workspace of this size.
+func (w *Workspace) Reserve(variablesAndRows, entries int) error {
+	if w.config.Reserve == nil {
+		return nil
+	}
+	return w.config.Reserve(WorkspaceBytes(int64(variablesAndRows), int64(entries)))
+}
+
 // Sibling returns a workspace for another model, with the same kind of inner solver.
 func (w *Workspace) Sibling(d *form.Description) (*Workspace, error) {
 	s, err := NewStructure(d, false)

@@ -34,7 +34,12 @@ type restorer struct {
 }
 
 func newRestorer(outer *loop.Run) (*restorer, error) {
-	model := newElasticModel(outer.Form, &outer.Model)
+	f := outer.Form
+	elastics := len(f.Sides) - f.BoundSides + 2*len(f.Equalities)
+	if err := outer.Reserve(f.N+f.M+elastics, f.Gradients.Len()+f.User.Hessian.Len()+elastics); err != nil {
+		return nil, err
+	}
+	model := newElasticModel(f, &outer.Model)
 	workspace, err := outer.Sibling(model.Describe())
 	if err != nil {
 		return nil, err
