@@ -123,7 +123,11 @@ func (r *Run) backtrack(ctx context.Context, mode Mode, st *Step) (accepted bool
 
 // advance makes the trial point the iterate, and reports the step.
 func (r *Run) advance(st *Step) {
-	r.System.Learn(r.Cur, r.Trial)
+	if st.Rule == newton.RuleRestart { // the jump says nothing of the curvature at either end
+		r.System.Unlearn()
+	} else {
+		r.System.Learn(r.Cur, r.Trial)
+	}
 	for j, x := range r.Trial.X {
 		st.StepNorm = vector.Larger(st.StepNorm, math.Abs(x-r.Cur.X[j]))
 	}

@@ -77,9 +77,7 @@ func New(f *form.Form, layout *Layout, kind inner.Kind, config inner.Config) *Sy
 func (s *System) Begin(work *Work) {
 	s.work = work
 	inner.Forget(s.solver)
-	if s.secant != nil {
-		s.secant.forget()
-	}
+	s.Unlearn()
 }
 
 // HasHessian is false if a secant approximation stands in for it.
@@ -89,6 +87,13 @@ func (s *System) HasHessian() bool { return s.secant == nil }
 func (s *System) Learn(from, to *iterate.Point) {
 	if s.secant != nil {
 		s.secant.learn(from, to)
+	}
+}
+
+// Unlearn has a secant approximation begin again.
+func (s *System) Unlearn() {
+	if s.secant != nil {
+		s.secant.forget()
 	}
 }
 
