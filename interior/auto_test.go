@@ -190,7 +190,7 @@ func TestDualsAreDerivativesOfTheObjectiveAsWritten(t *testing.T) {
 
 func TestEveryEventIsConsistentWithTheWindow(t *testing.T) {
 	const memory = 3
-	seen := map[newton.Rule]bool{}
+	seen, raised := map[newton.Rule]bool{}, false
 	for name, c := range troubles {
 		_, steps := run(t, c.problem(t), func(o *interior.Options) { o.Memory = memory })
 		var norms []float64
@@ -202,13 +202,17 @@ func TestEveryEventIsConsistentWithTheWindow(t *testing.T) {
 			if want := slices.Max(norms[max(0, k-memory):]); it.ReferenceNorm != want || norms[it.ReferenceIndex] != want {
 				t.Errorf("%s: step %d has ℓ = %d and reference %g, want %g", name, k, it.ReferenceIndex, it.ReferenceNorm, want)
 			}
-			if math.Abs(it.Eta-(1-it.Alpha*(1-it.Delta-it.Sigma))) > 1e-15 {
+			raised = raised || it.Sigma > 1
+			if math.Abs(it.Eta-(1-it.Alpha*(1-it.Delta-it.Sigma))) > 1e-15*max(1, it.Sigma) {
 				t.Errorf("%s: step %d has η = %g", name, k, it.Eta)
 			}
-			if it.Rule == newton.RuleNonmonotone && it.NextResidualNorm > (1-1e-4*it.Alpha*(1-it.Forcing))*it.ReferenceNorm {
+			if it.Rule == newton.RuleNonmonotone && (it.Forcing >= 1 || it.NextResidualNorm > (1-1e-4*it.Alpha*(1-it.Forcing))*it.ReferenceNorm) {
 				t.Errorf("%s: step %d claims (47) but breaks it", name, k)
 			}
 		}
+	}
+	if !raised {
+		t.Error("no step aimed above its μ")
 	}
 	for _, rule := range []newton.Rule{newton.RuleNonmonotone, newton.RuleFilter, newton.RuleRestoration} {
 		if !seen[rule] {

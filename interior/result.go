@@ -32,7 +32,7 @@ type Measures struct {
 type Iteration struct {
 	newton.Iteration
 	Delta     float64 // δ_k
-	Sigma     float64 // σ_k
+	Sigma     float64 // σ_k; in mode Auto it may reach 1, and then (47) does not judge the step
 	Mu        float64 // μ_k
 	DualAlpha float64 // the step length of w; α_k in mode Paper
 	Measures          // at v_{k+1}

@@ -19,7 +19,6 @@ const (
 	nearSolution   = 1e-4 // an optimality error at which the inertia speaks for the solution's
 	lastSteps      = 1e3  // times tol: an error from which the next step may be the last
 	singularLeeway = 100  // times the tolerance, that the residual of a singular system may be
-	mostForcing    = 0.99 // of what δ leaves σ below 1
 )
 
 // direction finds Δv.
@@ -101,7 +100,7 @@ func (d *direction) solve(ctx context.Context, st *loop.Step) (curvature kkt.Cur
 		curvature, err = d.predictAndCorrect(ctx)
 	}
 	if st.Sigma = 0; st.Mu > 0 {
-		st.Sigma = min(barrier.Rho()/st.Mu, mostForcing*(1-st.Delta))
+		st.Sigma = barrier.Rho() / st.Mu
 	}
 	st.InnerResidualNorm = r.System.Residual()
 	return curvature, err

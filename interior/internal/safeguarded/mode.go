@@ -79,7 +79,7 @@ func (m *Mode) Direct(ctx context.Context, st *loop.Step) error {
 	if err == nil && !found {
 		m.phase = recovering
 	}
-	st.SkipTest = !found || m.guards.barrier.Held()
+	st.SkipTest = !found || m.guards.barrier.Held() || st.Delta+st.Sigma >= 1
 	return err
 }
 

@@ -131,16 +131,19 @@ func (s *search) correct(ctx context.Context, st *loop.Step) (accepted bool, err
 	return false, nil
 }
 
-// trustNewton falls back on (47), against the current iterate, when the filter
+// trustNewton takes a step that reduces ‖H‖ when the filter
 // accepts nothing. Near a solution, rounding can hide the progress in φ and θ but not in ‖H‖.
 func (s *search) trustNewton(ctx context.Context, st *loop.Step) (accepted bool, err error) {
 	r, alpha := s.run, min(st.Alpha, st.DualAlpha)
 	if err := s.trial.place(ctx, r.Delta, alpha, alpha, form.Hessians); err != nil || !s.trial.defined {
 		return false, err
 	}
-	if !(r.Trial.Norm <= newtonFall*r.Cur.Norm) || !r.Rule.Accepts(r.Trial.Norm, alpha, st.Forcing, st.ReferenceNorm) {
+	if !(r.Trial.Norm <= newtonFall*r.Cur.Norm) {
 		return false, nil
 	}
-	st.Alpha, st.DualAlpha, st.Rule = alpha, alpha, newton.RuleNonmonotone
+	st.Alpha, st.DualAlpha = alpha, alpha
+	if st.Forcing < 1 && r.Rule.Accepts(r.Trial.Norm, alpha, st.Forcing, st.ReferenceNorm) {
+		st.Rule = newton.RuleNonmonotone
+	}
 	return true, nil
 }
