@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"time"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -28,11 +29,14 @@ func (e Engine) limitTime(ctx context.Context, options *pb.Options) (context.Con
 	return context.WithTimeoutCause(ctx, most, &timeUp{fmt.Sprintf("the time limit of %v was reached%s", most, advice)})
 }
 
+// findings matches what either solver says of the worst rows, after why it stopped.
+var findings = regexp.MustCompile(`(?s)(\. Most violated|; ‖F‖).*`)
+
 // blameClock corrects a result that says it was cancelled when it was the time limit that ended ctx.
 func blameClock(ctx context.Context, result *pb.Result) {
 	stopped := result.Status == pb.Status_STATUS_CANCELLED || result.Status == pb.Status_STATUS_TIME_LIMIT
 	if cause, ok := errors.AsType[*timeUp](context.Cause(ctx)); ok && stopped {
-		result.Status, result.Message = pb.Status_STATUS_TIME_LIMIT, cause.message
+		result.Status, result.Message = pb.Status_STATUS_TIME_LIMIT, cause.message+findings.FindString(result.Message)
 	}
 }
 

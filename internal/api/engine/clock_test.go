@@ -53,3 +53,18 @@ func TestCancellingWhileLoadingGivesAResultWithNoPoint(t *testing.T) {
 		t.Errorf("Check = %v; want CANCELLED", err)
 	}
 }
+
+func TestATimeLimitKeepsTheWorstRowInTheMessage(t *testing.T) {
+	for request, want := range map[string]string{hs71: `Most violated: row "sphere"`, circleAndLine: "is furthest from zero"} {
+		ctx, stop := context.WithCancelCause(t.Context())
+		var message string
+		err := Engine{}.Solve(ctx, parse(t, request), func(event *pb.SolveResponse) error {
+			stop(&timeUp{"time is up"})
+			message = event.GetResult().GetMessage()
+			return nil
+		})
+		if stop(nil); err != nil || !strings.HasPrefix(message, "time is up") || !strings.Contains(message, want) {
+			t.Errorf("got %q, %v; want the time limit, then %q", message, err, want)
+		}
+	}
+}
