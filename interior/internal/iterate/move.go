@@ -20,11 +20,11 @@ func (p *Point) Move(from *Point, d Unknowns, alpha Lengths) {
 }
 
 // Set copies the blocks of v that are not nil.
-func (p *Point) Set(v Unknowns) {
-	copy(p.X, v.X)
-	copy(p.Y, v.Y)
-	copy(p.W, v.W)
-	copy(p.S, v.S)
+func (u Unknowns) Set(v Unknowns) {
+	copy(u.X, v.X)
+	copy(u.Y, v.Y)
+	copy(u.W, v.W)
+	copy(u.S, v.S)
 }
 
 // SetX sets each variable to a function of its index.

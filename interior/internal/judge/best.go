@@ -22,6 +22,7 @@ const (
 type Best struct {
 	Solution form.Solution
 	Quality  Quality
+	Unknowns iterate.Unknowns // in the solver's terms, if it is nearly optimal
 
 	class Class
 	score float64
@@ -29,9 +30,9 @@ type Best struct {
 }
 
 // NewBest stands the start in for a point, until the model has been evaluated.
-func NewBest(d *form.Description) Best {
+func NewBest(f *form.Form) Best {
 	nan := math.NaN()
-	return Best{Solution: d.NewSolution(), Quality: Quality{Measures: Measures{nan, nan, nan, nan}}}
+	return Best{Solution: f.User.NewSolution(), Unknowns: iterate.NewUnknowns(f), Quality: Quality{Measures: Measures{nan, nan, nan, nan}}}
 }
 
 // Consider keeps p if it is the best so far.
@@ -46,6 +47,9 @@ func (b *Best) Consider(p *iterate.Point, q Quality, acceptable float64) {
 	if b.age++; class > b.class || class == b.class && score <= b.score {
 		b.class, b.score, b.age = class, score, 0
 		b.Keep(p, q)
+		if class == NearlyOptimal {
+			b.Unknowns.Set(p.Unknowns)
+		}
 	}
 }
 

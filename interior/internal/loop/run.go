@@ -49,7 +49,7 @@ func (w *Workspace) NewRun(model form.Model, settings Settings, work *system.Wor
 	w.System.Begin(work)
 	r := &Run{
 		Workspace: w, Settings: settings, Model: iterate.Evaluator{Model: model, Highest: form.Gradients}, Work: work,
-		Rule: nonmonotone.Backtracking{Beta: settings.Beta}, Best: judge.NewBest(d), window: nonmonotone.NewWindow(settings.Memory),
+		Rule: nonmonotone.Backtracking{Beta: settings.Beta}, Best: judge.NewBest(w.Form), window: nonmonotone.NewWindow(settings.Memory),
 	}
 	if w.System.HasHessian() {
 		r.Model.Highest = form.Hessians

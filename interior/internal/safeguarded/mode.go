@@ -150,7 +150,11 @@ func (m *Mode) recover(ctx context.Context, st *loop.Step) (phase, error) {
 	r, g := m.run, m.guards
 	switch {
 	case r.Best.Class() == judge.NearlyOptimal:
-		return stepping, m.settle()
+		err := m.settle(ctx)
+		if err == nil {
+			m.escape.take(st)
+		}
+		return stepping, err
 	case m.anchor != nil:
 		return stepping, judge.Conclude(newton.Stalled, "no step reduces the violation")
 	case g.knownFeasible(), r.Quality.Infeasibility <= r.Settings.Tol && r.Cur.Violation <= negligible*g.filter.Small():

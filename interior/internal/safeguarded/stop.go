@@ -21,12 +21,7 @@ func (m *Mode) review(ctx context.Context) (phase, error) {
 	case r.Quality.Error <= o.Tol:
 		return escaping, m.confirmMinimum(ctx)
 	case m.guards.progress.Settled():
-		if r.Quality.Error <= o.AcceptableTol {
-			if err := m.confirmMinimum(ctx); !judge.Is(err, newton.Optimal) {
-				return escaping, err
-			}
-		}
-		return m.phase, m.settle()
+		return escaping, m.settle(ctx)
 	case r.K > 0 && r.Judge.Unbounded(r.Trial, r.Cur):
 		return m.phase, judge.Conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
 	case m.isWandering() && m.restarts.remain() && m.anchor == nil:
@@ -52,8 +47,19 @@ func (m *Mode) isWandering() bool {
 	return best.Age() >= stallIterations || best.Class() == judge.Feasible && m.guards.progress.Jammed() >= m.guards.tactics.mostJammed
 }
 
-// settle is the verdict on a best point that is within acceptable_tol.
-func (m *Mode) settle() error {
-	return judge.Conclude(newton.Optimal,
-		"optimal solution found, to a tolerance of %.1e: no step gets nearer to tol", m.run.Best.Quality.Error)
+// settle ends the solve at a best point that is within acceptable_tol, unless a way down from it has been found.
+func (m *Mode) settle(ctx context.Context) error {
+	r := m.run
+	if r.Best.Age() > 0 {
+		r.Trial.Set(r.Best.Unknowns)
+		if err := m.trial.mustEvaluate(ctx, r.Trial); err != nil {
+			return err
+		}
+		r.Accept()
+		m.guards.certain = false
+	}
+	if err := m.confirmMinimum(ctx); !judge.Is(err, newton.Optimal) {
+		return err
+	}
+	return judge.Conclude(newton.Optimal, "optimal solution found, to a tolerance of %.1e: no step gets nearer to tol", r.Best.Quality.Error)
 }
