@@ -28,7 +28,7 @@ func adapt(problem Problem, d *Description) *adapter {
 	return &adapter{problem: problem, description: form.Description{
 		Maximize: d.Maximize, Start: d.Start, Lower: d.Lower, Upper: d.Upper, RowLower: d.RowLower, RowUpper: d.RowUpper,
 		Supplies: form.Order(cmp.Or(d.Supplies, Hessians)), Jacobian: d.Jacobian, Hessian: d.Hessian, Linear: d.Linear,
-		Names: d.Names, RowNames: d.RowNames, Duals: form.Duals(d.Duals),
+		Names: d.Names, RowNames: d.RowNames, Duals: form.Duals(d.Duals), Scales: form.Scales(d.Scales),
 	}}
 }
 

@@ -19,6 +19,13 @@ type Options struct {
 	AcceptableTol float64   `key:"acceptable_tol" default:"1e-6" range:"[0,1)" help:"the tolerance that still counts as optimal once no step makes progress towards tol"`
 	Chi           float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
 
+	// These five have Ipopt's names and meanings. Left at zero, each takes its default.
+	ConstrViolTol float64 `key:"constr_viol_tol" default:"1e-4" zero:"default" range:"(0,inf)" help:"the most that an optimal point may violate a row by, in the row's own units"`
+	DualInfTol    float64 `key:"dual_inf_tol" default:"1" zero:"default" range:"(0,inf)" help:"the largest ‖∇ₓL‖∞ of an optimal point, in the model's own units"`
+	ComplInfTol   float64 `key:"compl_inf_tol" default:"1e-4" zero:"default" range:"(0,inf)" help:"the largest product of a multiplier and its slack at an optimal point, in the objective's own units"`
+	BoundPush     float64 `key:"bound_push" default:"0" range:"[0,inf)" help:"how far the start is moved inside its bounds, as a share of max(1, |bound|); 0 lets the solver choose"`
+	Scaling       Scaling `key:"nlp_scaling_method" default:"gradient-based" zero:"default" choices:"gradient-based|user-scaling|none" help:"where scale factors come from: the model at the start, the problem's own factors, or nowhere"`
+
 	Theta      float64 `key:"theta" default:"0.5" range:"(0,1)" help:"θ, the factor that shortens a step rejected by (47) (mode paper)"`
 	Tau1       float64 `key:"tau1" default:"0.5e-7" range:"(0,1)" help:"τ₁ of (45), as a share of its Step 1 bound p·min(s₀w₀)/s₀ᵀw₀ (mode paper)"`
 	Tau2       float64 `key:"tau2" default:"1e-7" range:"(0,1]" help:"τ₂ of (46), as a share of its Step 1 bound s₀ᵀw₀/‖G(v₀)‖ (mode paper)"`
@@ -39,6 +46,16 @@ type Hessian string
 const (
 	HessianAuto  Hessian = "auto"  // the problem's own, if it supplies them
 	HessianLBFGS Hessian = "lbfgs" // limited-memory BFGS
+)
+
+// Scaling says where scale factors come from.
+type Scaling string
+
+// The sources of scale factors.
+const (
+	ScalingGradientBased Scaling = "gradient-based" // the solver derives them from the model at the start
+	ScalingUser          Scaling = "user-scaling"   // Description.Scales
+	ScalingNone          Scaling = "none"           // the model is solved in its own units
 )
 
 // DefaultOptions returns the default of every option.

@@ -44,6 +44,17 @@ type Description struct {
 	Names, RowNames []string // optional, for results and errors
 	// Duals are optional starting multipliers, used when Options.WarmStart is set.
 	Duals Duals
+	// Scales are optional scale factors, used when Options.Scaling is ScalingUser.
+	Scales Scales
+}
+
+// Scales holds factors that bring each quantity to a size near 1, as Ipopt's scaling_factor does:
+// 1e-5 suits a pressure near 1e5. Each is finite and at least 0, and 0 gives none.
+// They change the way to the answer; results stay in the model's own units.
+type Scales struct {
+	Objective float64
+	Variables []float64 // length n, or nil
+	Rows      []float64 // length m, or nil
 }
 
 // Duals holds multipliers. Each is the derivative of the optimal objective, as

@@ -42,6 +42,10 @@ type Iteration struct {
 type Result struct {
 	Status  newton.Status
 	Message string // the verdict in a sentence, naming the rows or variables concerned
+	// Acceptable says that Status is newton.Optimal, but X meets only Options.AcceptableTol.
+	Acceptable bool
+	// Unverified says what the verdict takes on trust, such as the curvature at X. It is empty if nothing.
+	Unverified string
 	Measures
 	X         []float64
 	RowValues []float64 // c(X)

@@ -12,6 +12,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/loop"
 	"github.com/saddle/saddle/interior/internal/safeguarded"
 	"github.com/saddle/saddle/interior/internal/system"
+	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -86,6 +87,7 @@ func (o Options) resolved() (Options, error) {
 	if cores := runtime.GOMAXPROCS(0); o.Threads == 0 || o.Threads > cores && o.Threads <= 1024 {
 		o.Threads = cores
 	}
+	option.Complete(&o)
 	err := o.check()
 	o.AcceptableTol = max(o.AcceptableTol, o.Tol)
 	return o, err

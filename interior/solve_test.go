@@ -74,6 +74,10 @@ func TestABadDescriptionNamesItsField(t *testing.T) {
 		"Duals.Row": func(d *interior.Description) { d.Duals.Row = []float64{1} },
 		"Jacobian":  func(d *interior.Description) { d.Jacobian.Add(2, 0) },
 		"Hessian":   func(d *interior.Description) { d.Hessian.Add(0, -1) },
+
+		"Scales.Objective":    func(d *interior.Description) { d.Scales.Objective = math.NaN() },
+		"Scales.Variables[1]": func(d *interior.Description) { d.Scales.Variables = []float64{1, -1, 0, 1} },
+		"Scales.Rows":         func(d *interior.Description) { d.Scales.Rows = []float64{1} },
 	} {
 		p := hs71.problem(t)
 		spoil(p.Describe())
@@ -81,6 +85,14 @@ func TestABadDescriptionNamesItsField(t *testing.T) {
 		if fault, ok := errors.AsType[*interior.FieldError](err); !ok || fault.Field != field {
 			t.Errorf("got %v, want an error about %s", err, field)
 		}
+	}
+}
+
+func TestOptionsThatALiteralLeavesOutTakeTheirDefaults(t *testing.T) {
+	opts := interior.DefaultOptions()
+	opts.ConstrViolTol, opts.DualInfTol, opts.ComplInfTol, opts.Scaling = 0, 0, 0, ""
+	if result, err := interior.Solve(t.Context(), hs71.problem(t), opts, interior.Observer{}); err != nil || result.Status != newton.Optimal {
+		t.Errorf("got %q, %v", result.Message, err)
 	}
 }
 

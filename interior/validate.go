@@ -3,6 +3,7 @@ package interior
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/internal/base/vector"
@@ -55,6 +56,8 @@ func (d *Description) validate() error {
 		{"Duals.Row", d.Duals.Row, m, true, 0},
 		{"Duals.Lower", d.Duals.Lower, n, true, 0},
 		{"Duals.Upper", d.Duals.Upper, n, true, 0},
+		{"Scales.Variables", d.Scales.Variables, n, true, 0},
+		{"Scales.Rows", d.Scales.Rows, m, true, 0},
 	} {
 		if err := v.check(); err != nil {
 			return err
@@ -68,6 +71,23 @@ func (d *Description) validate() error {
 	}
 	if d.Supplies < 0 || d.Supplies > Hessians {
 		return &FieldError{"Supplies", fmt.Sprintf("is %d; give Values, Gradients or Hessians", d.Supplies)}
+	}
+	return d.Scales.validate()
+}
+
+func (s Scales) validate() error {
+	invalid := func(factor float64) bool { return !(factor >= 0 && factor <= math.MaxFloat64) }
+	fault := func(field string, factor float64) error {
+		return &FieldError{"Scales." + field, fmt.Sprintf("is %v; give a finite factor above 0, or 0 for none", factor)}
+	}
+	if j := slices.IndexFunc(s.Variables, invalid); j >= 0 {
+		return fault(fmt.Sprintf("Variables[%d]", j), s.Variables[j])
+	}
+	if i := slices.IndexFunc(s.Rows, invalid); i >= 0 {
+		return fault(fmt.Sprintf("Rows[%d]", i), s.Rows[i])
+	}
+	if invalid(s.Objective) {
+		return fault("Objective", s.Objective)
 	}
 	return nil
 }

@@ -32,6 +32,8 @@ type Blocks struct {
 	Start, Lower, Upper []float64 // length n
 	RowLower, RowUpper  []float64 // length m
 	Names, RowNames     []string  // optional, for results and errors
+
+	Scales interior.Scales // optional, for interior.ScalingUser
 }
 
 // SparseMatrix is a sparse matrix as triplets. The values of a repeated position add up.
@@ -70,7 +72,7 @@ func (q *Blocks) Problem(ctx context.Context, limits Limits) (_ interior.Problem
 	}
 	p := &blocksProblem{constant: q.Constant, gradient: orFilled(q.Gradient, n, 0), description: interior.Description{
 		Name: q.Name, Maximize: q.Maximize, Names: orNil(q.Names), RowNames: orNil(q.RowNames),
-		Start: orFilled(q.Start, n, 0), Lower: orNil(q.Lower), Upper: orNil(q.Upper),
+		Start: orFilled(q.Start, n, 0), Lower: orNil(q.Lower), Upper: orNil(q.Upper), Scales: q.Scales,
 		RowLower: orFilled(q.RowLower, m, math.Inf(-1)), RowUpper: orFilled(q.RowUpper, m, math.Inf(1)),
 	}}
 	if err := p.setHessians(q, &meter); err != nil {
@@ -110,6 +112,7 @@ func (q *Blocks) check(n, m int) error {
 		checkVector("row_upper", q.RowUpper, m, "row", math.Inf(1)),
 		checkLength("names", len(q.Names), n, "variable"),
 		checkLength("row_names", len(q.RowNames), m, "row"),
+		checkScales(q.Scales, n, m),
 		q.Hessian.check("hessian", n, n),
 		q.Jacobian.check("jacobian", m, n),
 	)

@@ -23,6 +23,8 @@ type Formulas struct {
 	// Equations, in place of an objective and constraints, states a square system with no bounds,
 	// in which "x^2 - 2" means "x^2 - 2 = 0". The function [Equations] readies it for package newton.
 	Equations []Constraint
+	// Scales are optional, for interior.ScalingUser. They follow the order of Variables and of the rows.
+	Scales interior.Scales
 }
 
 // Variable declares a name that formulas may use.
@@ -49,7 +51,10 @@ func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Probl
 	if len(f.Equations) > 0 && (hasObjective || len(f.Constraints) > 0) {
 		return nil, fieldErrorf("equations", "they cannot come with an objective or constraints; list them among the constraints")
 	}
-	d := interior.Description{Name: f.Name, Maximize: f.Maximize}
+	if err := checkScales(f.Scales, len(f.Variables), len(f.Constraints)+len(f.Equations)); err != nil {
+		return nil, err
+	}
+	d := interior.Description{Name: f.Name, Maximize: f.Maximize, Scales: f.Scales}
 	p := formulaParser{meter: halt.On(ctx), limits: limits, variables: make(map[string]int, len(f.Variables))}
 	if err := f.declareVariables(&d, p.variables, &p.meter); err != nil {
 		return nil, err

@@ -53,6 +53,7 @@ func ReadNL(ctx context.Context, data []byte, opts NLOptions) (_ interior.Proble
 	d.Name = text.String([]byte(m.Header.Name))
 	d.Names = readNames(&w, opts.ColFile, ".col", m.Header.Variables, 0)
 	d.RowNames = readNames(&w, opts.RowFile, ".row", m.Header.Rows, m.Header.Objectives)
+	d.Scales = suffixScales(&w, m, opts.Objective)
 	var objective expr.Node
 	if len(m.Objectives) == 0 || opts.Objective == NoObjective {
 		objective = m.Graph.Const(0)

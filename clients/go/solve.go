@@ -28,6 +28,9 @@ func (c *Client) Solve(ctx context.Context, problem interior.Problem, opts inter
 	if opts.WarmStart {
 		request.WarmStart = &pb.Result{X: d.Start, RowDuals: d.Duals.Row, LowerDuals: d.Duals.Lower, UpperDuals: d.Duals.Upper}
 	}
+	if opts.Scaling == interior.ScalingUser {
+		request.GetCallbacks().Scales = &pb.Scales{Objective: d.Scales.Objective, Variables: d.Scales.Variables, Rows: d.Scales.Rows}
+	}
 	result, err := c.observe(ctx, request, problemEvaluator(problem, d), func(event *pb.SolveResponse) {
 		if started := event.GetStarted(); started != nil && observe.Started != nil {
 			observe.Started(wire.ToInteriorStarted(started))

@@ -95,6 +95,17 @@ def test_a_negative_scaling_factor_maximises():
     assert_allclose([*info["mult_g"], *info["mult_x_U"]], [-1, -2, 0], atol=1e-6)
 
 
+def test_ipopts_tolerances_and_scale_factors_are_taken():
+    problem = Subclass(**BOUNDS)
+    for key, value in {"constr_viol_tol": 1e-9, "bound_push": 1e-8, "nlp_scaling_method": "user-scaling"}.items():
+        problem.add_option(key, value)
+    problem.set_problem_scaling(0.1, [1, 0.2, 0.25, 1], [0.04, 0.025])
+    assert_allclose(problem.solve(hs.HS71_START)[1]["obj_val"], 17.0140173)
+    problem.set_problem_scaling(x_scaling=[1, -1, 1, 1])
+    with pytest.raises(ValueError, match=r"scales.variables\[1\]"):
+        problem.solve(hs.HS71_START)
+
+
 def test_cyipopts_own_evaluation_error_shortens_the_step():
     class CyIpoptEvaluationError(ArithmeticError):
         pass

@@ -24,6 +24,18 @@ def test_a_quadratic_program(kind, hessian):
     assert_allclose([*result.row_duals, *result.upper_duals], [2.9, 0, -0.2], atol=1e-6)
 
 
+def test_scale_factors_are_used_and_leave_the_answer_in_its_units():
+    scales = saddle.Scales(objective=1e-10, variables=1e-5)
+    for problem in (
+        saddle.Blocks(hessian=[[2]], gradient=-6e5, scales=scales),
+        saddle.Formulas(["p"], minimize="(p - 3e5)^2", scales=scales),
+    ):
+        solve = saddle.iterate(problem)
+        assert_allclose(solve.result().x, [3e5])
+        assert solve.started.options["nlp_scaling_method"] == "user-scaling"
+        assert not solve.result().acceptable
+
+
 def test_a_linear_program_agrees_with_highs():
     random = np.random.default_rng(1)
     rows, cost = sparse.csr_array(random.random((20, 30))), random.random(30)

@@ -36,17 +36,30 @@ export interface Callbacks {
   linear?: boolean | undefined;
   /** Whether to solve F(x) = 0 by Algorithm 2.1: one row per variable, no objective and no bounds. */
   equations?: boolean | undefined;
+  /** Factors that bring the objective, each variable and each row to a size near 1. */
+  scales?: Input<pb.Scales> | undefined;
 }
 
-const keys = ["variables", "objective", "gradient", "rows", "jacobian", "hessian", "maximize", "linear", "equations"];
+const keys = [
+  "variables",
+  "objective",
+  "gradient",
+  "rows",
+  "jacobian",
+  "hessian",
+  "maximize",
+  "linear",
+  "equations",
+  "scales",
+];
 
 /** Returns what the server must know of a model before it asks for any value. */
 export function describe(model: Callbacks): Input<pb.Callbacks> {
   checkKeys(model, keys, "callbacks");
   checkFunctions(model);
-  const { variables, maximize, linear, equations } = model;
+  const { variables, maximize, linear, equations, scales } = model;
   const [rows, jacobian, hessian] = [model.rows, model.jacobian, model.hessian].map(withoutValues);
-  return { variables, rows, jacobian, hessian, maximize, linear, equations, supplies: supplies(model) };
+  return { variables, rows, jacobian, hessian, maximize, linear, equations, scales, supplies: supplies(model) };
 }
 
 function withoutValues(block: object | undefined): object | undefined {

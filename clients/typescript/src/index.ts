@@ -34,6 +34,7 @@ export type {
   Mode,
   Options,
   Preconditioner,
+  Scaling,
 } from "./gen/saddle/v1/options.js";
 export type {
   Blocks,
@@ -43,6 +44,7 @@ export type {
   Formulas,
   QuadraticRow,
   Rows,
+  Scales,
   SparseMatrix,
   Variable,
   Variables,

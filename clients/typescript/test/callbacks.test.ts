@@ -16,6 +16,7 @@ const forms: Record<string, Callbacks> = {
   "second derivatives": hs71.callbacks,
   "first derivatives": { variables, objective, gradient, rows, jacobian },
   "values alone": { variables, objective, rows },
+  "a model with scale factors": { ...hs71.callbacks, scales: { objective: 0.1, rows: [0.04, 0.025] } },
   "async functions": {
     ...hs71.callbacks,
     objective: (x) => later(objective(x)),

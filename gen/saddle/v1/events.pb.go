@@ -664,7 +664,11 @@ type Result struct {
 	// Numeric factorisations, over the whole solve. Zero: none was needed.
 	Factorizations int32 `protobuf:"varint,20,opt,name=factorizations,proto3" json:"factorizations,omitempty"`
 	// Where the time went.
-	Timings       *Timings `protobuf:"bytes,21,opt,name=timings,proto3" json:"timings,omitempty"`
+	Timings *Timings `protobuf:"bytes,21,opt,name=timings,proto3" json:"timings,omitempty"`
+	// True: the status is STATUS_OPTIMAL, but x meets only Options.acceptable_tol. False: it meets tol, or is not optimal.
+	Acceptable bool `protobuf:"varint,22,opt,name=acceptable,proto3" json:"acceptable,omitempty"`
+	// What the verdict takes on trust, such as the curvature at x. Empty: nothing.
+	Unverified    string `protobuf:"bytes,23,opt,name=unverified,proto3" json:"unverified,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -844,6 +848,20 @@ func (x *Result) GetTimings() *Timings {
 		return x.Timings
 	}
 	return nil
+}
+
+func (x *Result) GetAcceptable() bool {
+	if x != nil {
+		return x.Acceptable
+	}
+	return false
+}
+
+func (x *Result) GetUnverified() string {
+	if x != nil {
+		return x.Unverified
+	}
+	return ""
 }
 
 // A row that lies outside its bounds.
@@ -1056,7 +1074,7 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"primalNorm\x12\x1b\n" +
 	"\tdual_norm\x18\x16 \x01(\x01R\bdualNorm\x121\n" +
 	"\x14complementarity_norm\x18\x17 \x01(\x01R\x13complementarityNorm\x12\f\n" +
-	"\x01x\x18\x18 \x03(\x01R\x01x\"\xea\x05\n" +
+	"\x01x\x18\x18 \x03(\x01R\x01x\"\xaa\x06\n" +
 	"\x06Result\x12)\n" +
 	"\x06status\x18\x01 \x01(\x0e2\x11.saddle.v1.StatusR\x06status\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +
@@ -1089,7 +1107,13 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"backtracks\x12 \n" +
 	"\vevaluations\x18\x13 \x01(\x05R\vevaluations\x12&\n" +
 	"\x0efactorizations\x18\x14 \x01(\x05R\x0efactorizations\x12,\n" +
-	"\atimings\x18\x15 \x01(\v2\x12.saddle.v1.TimingsR\atimings\"I\n" +
+	"\atimings\x18\x15 \x01(\v2\x12.saddle.v1.TimingsR\atimings\x12\x1e\n" +
+	"\n" +
+	"acceptable\x18\x16 \x01(\bR\n" +
+	"acceptable\x12\x1e\n" +
+	"\n" +
+	"unverified\x18\x17 \x01(\tR\n" +
+	"unverified\"I\n" +
 	"\tViolation\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +

@@ -255,6 +255,63 @@ func (Hessian) EnumDescriptor() ([]byte, []int) {
 	return file_saddle_v1_options_proto_rawDescGZIP(), []int{3}
 }
 
+// Where the scale factors of ALGORITHM_INTERIOR come from.
+type Scaling int32
+
+const (
+	// The default, SCALING_GRADIENT_BASED.
+	Scaling_SCALING_UNSPECIFIED Scaling = 0
+	// The solver derives them from the model at the start.
+	Scaling_SCALING_GRADIENT_BASED Scaling = 1
+	// The problem's Scales, or the scaling_factor suffix of an .nl file.
+	Scaling_SCALING_USER_SCALING Scaling = 2
+	// Nowhere: the model is solved in its own units.
+	Scaling_SCALING_NONE Scaling = 3
+)
+
+// Enum value maps for Scaling.
+var (
+	Scaling_name = map[int32]string{
+		0: "SCALING_UNSPECIFIED",
+		1: "SCALING_GRADIENT_BASED",
+		2: "SCALING_USER_SCALING",
+		3: "SCALING_NONE",
+	}
+	Scaling_value = map[string]int32{
+		"SCALING_UNSPECIFIED":    0,
+		"SCALING_GRADIENT_BASED": 1,
+		"SCALING_USER_SCALING":   2,
+		"SCALING_NONE":           3,
+	}
+)
+
+func (x Scaling) Enum() *Scaling {
+	p := new(Scaling)
+	*p = x
+	return p
+}
+
+func (x Scaling) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Scaling) Descriptor() protoreflect.EnumDescriptor {
+	return file_saddle_v1_options_proto_enumTypes[4].Descriptor()
+}
+
+func (Scaling) Type() protoreflect.EnumType {
+	return &file_saddle_v1_options_proto_enumTypes[4]
+}
+
+func (x Scaling) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Scaling.Descriptor instead.
+func (Scaling) EnumDescriptor() ([]byte, []int) {
+	return file_saddle_v1_options_proto_rawDescGZIP(), []int{4}
+}
+
 // What preconditions GMRES in ALGORITHM_NEWTON.
 type Preconditioner int32
 
@@ -292,11 +349,11 @@ func (x Preconditioner) String() string {
 }
 
 func (Preconditioner) Descriptor() protoreflect.EnumDescriptor {
-	return file_saddle_v1_options_proto_enumTypes[4].Descriptor()
+	return file_saddle_v1_options_proto_enumTypes[5].Descriptor()
 }
 
 func (Preconditioner) Type() protoreflect.EnumType {
-	return &file_saddle_v1_options_proto_enumTypes[4]
+	return &file_saddle_v1_options_proto_enumTypes[5]
 }
 
 func (x Preconditioner) Number() protoreflect.EnumNumber {
@@ -305,7 +362,7 @@ func (x Preconditioner) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Preconditioner.Descriptor instead.
 func (Preconditioner) EnumDescriptor() ([]byte, []int) {
-	return file_saddle_v1_options_proto_rawDescGZIP(), []int{4}
+	return file_saddle_v1_options_proto_rawDescGZIP(), []int{5}
 }
 
 // How ALGORITHM_NEWTON chooses the forcing term η̄.
@@ -349,11 +406,11 @@ func (x Forcing) String() string {
 }
 
 func (Forcing) Descriptor() protoreflect.EnumDescriptor {
-	return file_saddle_v1_options_proto_enumTypes[5].Descriptor()
+	return file_saddle_v1_options_proto_enumTypes[6].Descriptor()
 }
 
 func (Forcing) Type() protoreflect.EnumType {
-	return &file_saddle_v1_options_proto_enumTypes[5]
+	return &file_saddle_v1_options_proto_enumTypes[6]
 }
 
 func (x Forcing) Number() protoreflect.EnumNumber {
@@ -362,7 +419,7 @@ func (x Forcing) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Forcing.Descriptor instead.
 func (Forcing) EnumDescriptor() ([]byte, []int) {
-	return file_saddle_v1_options_proto_rawDescGZIP(), []int{5}
+	return file_saddle_v1_options_proto_rawDescGZIP(), []int{6}
 }
 
 // How to solve. Each field is the command line's key of the same name, except that
@@ -426,6 +483,18 @@ type Options struct {
 	// The tolerance that still counts as optimal once no step makes progress towards tol.
 	// In [0,1). Unset: 1e-6. Zero: only tol counts.
 	AcceptableTol *float64 `protobuf:"fixed64,41,opt,name=acceptable_tol,json=acceptableTol,proto3,oneof" json:"acceptable_tol,omitempty"`
+	// The most that an optimal point may violate a row by, in the row's own units. In (0,inf). Unset: 1e-4.
+	ConstrViolTol *float64 `protobuf:"fixed64,42,opt,name=constr_viol_tol,json=constrViolTol,proto3,oneof" json:"constr_viol_tol,omitempty"`
+	// The largest ‖∇ₓL‖∞ of an optimal point, in the model's own units. In (0,inf). Unset: 1.
+	DualInfTol *float64 `protobuf:"fixed64,43,opt,name=dual_inf_tol,json=dualInfTol,proto3,oneof" json:"dual_inf_tol,omitempty"`
+	// The largest product of a multiplier and its slack at an optimal point, in the
+	// objective's own units. In (0,inf). Unset: 1e-4.
+	ComplInfTol *float64 `protobuf:"fixed64,44,opt,name=compl_inf_tol,json=complInfTol,proto3,oneof" json:"compl_inf_tol,omitempty"`
+	// How far the start is moved inside its bounds, as a share of max(1, |bound|).
+	// In [0,inf). Unset: 0. Zero: the solver chooses.
+	BoundPush *float64 `protobuf:"fixed64,45,opt,name=bound_push,json=boundPush,proto3,oneof" json:"bound_push,omitempty"`
+	// Where the scale factors come from. Unset: gradient-based. A problem's Scales turn it to user-scaling.
+	NlpScalingMethod Scaling `protobuf:"varint,46,opt,name=nlp_scaling_method,json=nlpScalingMethod,proto3,enum=saddle.v1.Scaling" json:"nlp_scaling_method,omitempty"`
 	// What preconditions INNER_SOLVER_GMRES, if the Jacobian's pattern is known. Unset: ilu.
 	Preconditioner Preconditioner `protobuf:"varint,100,opt,name=preconditioner,proto3,enum=saddle.v1.Preconditioner" json:"preconditioner,omitempty"`
 	// GMRES iterations between restarts. In [1,1000]. Unset: 50.
@@ -643,6 +712,41 @@ func (x *Options) GetAcceptableTol() float64 {
 	return 0
 }
 
+func (x *Options) GetConstrViolTol() float64 {
+	if x != nil && x.ConstrViolTol != nil {
+		return *x.ConstrViolTol
+	}
+	return 0
+}
+
+func (x *Options) GetDualInfTol() float64 {
+	if x != nil && x.DualInfTol != nil {
+		return *x.DualInfTol
+	}
+	return 0
+}
+
+func (x *Options) GetComplInfTol() float64 {
+	if x != nil && x.ComplInfTol != nil {
+		return *x.ComplInfTol
+	}
+	return 0
+}
+
+func (x *Options) GetBoundPush() float64 {
+	if x != nil && x.BoundPush != nil {
+		return *x.BoundPush
+	}
+	return 0
+}
+
+func (x *Options) GetNlpScalingMethod() Scaling {
+	if x != nil {
+		return x.NlpScalingMethod
+	}
+	return Scaling_SCALING_UNSPECIFIED
+}
+
 func (x *Options) GetPreconditioner() Preconditioner {
 	if x != nil {
 		return x.Preconditioner
@@ -696,7 +800,7 @@ var File_saddle_v1_options_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xbf\v\n" +
+	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xe8\r\n" +
 	"\aOptions\x122\n" +
 	"\talgorithm\x18\x01 \x01(\x0e2\x14.saddle.v1.AlgorithmR\talgorithm\x12#\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x0f.saddle.v1.ModeR\x04mode\x129\n" +
@@ -726,14 +830,21 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\tsigma_min\x18& \x01(\x01H\x10R\bsigmaMin\x88\x01\x01\x12 \n" +
 	"\tsigma_max\x18' \x01(\x01H\x11R\bsigmaMax\x88\x01\x01\x12\x1e\n" +
 	"\bmu_share\x18( \x01(\x01H\x12R\amuShare\x88\x01\x01\x12*\n" +
-	"\x0eacceptable_tol\x18) \x01(\x01H\x13R\racceptableTol\x88\x01\x01\x12A\n" +
+	"\x0eacceptable_tol\x18) \x01(\x01H\x13R\racceptableTol\x88\x01\x01\x12+\n" +
+	"\x0fconstr_viol_tol\x18* \x01(\x01H\x14R\rconstrViolTol\x88\x01\x01\x12%\n" +
+	"\fdual_inf_tol\x18+ \x01(\x01H\x15R\n" +
+	"dualInfTol\x88\x01\x01\x12'\n" +
+	"\rcompl_inf_tol\x18, \x01(\x01H\x16R\vcomplInfTol\x88\x01\x01\x12\"\n" +
+	"\n" +
+	"bound_push\x18- \x01(\x01H\x17R\tboundPush\x88\x01\x01\x12@\n" +
+	"\x12nlp_scaling_method\x18. \x01(\x0e2\x12.saddle.v1.ScalingR\x10nlpScalingMethod\x12A\n" +
 	"\x0epreconditioner\x18d \x01(\x0e2\x19.saddle.v1.PreconditionerR\x0epreconditioner\x12\x1d\n" +
-	"\arestart\x18e \x01(\x05H\x14R\arestart\x88\x01\x01\x12,\n" +
+	"\arestart\x18e \x01(\x05H\x18R\arestart\x88\x01\x01\x12,\n" +
 	"\aforcing\x18f \x01(\x0e2\x12.saddle.v1.ForcingR\aforcing\x12\x15\n" +
-	"\x03eta\x18g \x01(\x01H\x15R\x03eta\x88\x01\x01\x12\x1c\n" +
-	"\aeta_max\x18h \x01(\x01H\x16R\x06etaMax\x88\x01\x01\x12 \n" +
-	"\ttheta_min\x18i \x01(\x01H\x17R\bthetaMin\x88\x01\x01\x12 \n" +
-	"\ttheta_max\x18j \x01(\x01H\x18R\bthetaMax\x88\x01\x01B\t\n" +
+	"\x03eta\x18g \x01(\x01H\x19R\x03eta\x88\x01\x01\x12\x1c\n" +
+	"\aeta_max\x18h \x01(\x01H\x1aR\x06etaMax\x88\x01\x01\x12 \n" +
+	"\ttheta_min\x18i \x01(\x01H\x1bR\bthetaMin\x88\x01\x01\x12 \n" +
+	"\ttheta_max\x18j \x01(\x01H\x1cR\bthetaMax\x88\x01\x01B\t\n" +
 	"\a_memoryB\x06\n" +
 	"\x04_tolB\v\n" +
 	"\t_max_iterB\x0f\n" +
@@ -757,7 +868,11 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\n" +
 	"_sigma_maxB\v\n" +
 	"\t_mu_shareB\x11\n" +
-	"\x0f_acceptable_tolB\n" +
+	"\x0f_acceptable_tolB\x12\n" +
+	"\x10_constr_viol_tolB\x0f\n" +
+	"\r_dual_inf_tolB\x10\n" +
+	"\x0e_compl_inf_tolB\r\n" +
+	"\v_bound_pushB\n" +
 	"\n" +
 	"\b_restartB\x06\n" +
 	"\x04_etaB\n" +
@@ -788,7 +903,12 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\aHessian\x12\x17\n" +
 	"\x13HESSIAN_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fHESSIAN_AUTO\x10\x01\x12\x11\n" +
-	"\rHESSIAN_LBFGS\x10\x02*a\n" +
+	"\rHESSIAN_LBFGS\x10\x02*j\n" +
+	"\aScaling\x12\x17\n" +
+	"\x13SCALING_UNSPECIFIED\x10\x00\x12\x1a\n" +
+	"\x16SCALING_GRADIENT_BASED\x10\x01\x12\x18\n" +
+	"\x14SCALING_USER_SCALING\x10\x02\x12\x10\n" +
+	"\fSCALING_NONE\x10\x03*a\n" +
 	"\x0ePreconditioner\x12\x1e\n" +
 	"\x1aPRECONDITIONER_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12PRECONDITIONER_ILU\x10\x01\x12\x17\n" +
@@ -811,29 +931,31 @@ func file_saddle_v1_options_proto_rawDescGZIP() []byte {
 	return file_saddle_v1_options_proto_rawDescData
 }
 
-var file_saddle_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
+var file_saddle_v1_options_proto_enumTypes = make([]protoimpl.EnumInfo, 7)
 var file_saddle_v1_options_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
 var file_saddle_v1_options_proto_goTypes = []any{
 	(Algorithm)(0),      // 0: saddle.v1.Algorithm
 	(Mode)(0),           // 1: saddle.v1.Mode
 	(InnerSolver)(0),    // 2: saddle.v1.InnerSolver
 	(Hessian)(0),        // 3: saddle.v1.Hessian
-	(Preconditioner)(0), // 4: saddle.v1.Preconditioner
-	(Forcing)(0),        // 5: saddle.v1.Forcing
-	(*Options)(nil),     // 6: saddle.v1.Options
+	(Scaling)(0),        // 4: saddle.v1.Scaling
+	(Preconditioner)(0), // 5: saddle.v1.Preconditioner
+	(Forcing)(0),        // 6: saddle.v1.Forcing
+	(*Options)(nil),     // 7: saddle.v1.Options
 }
 var file_saddle_v1_options_proto_depIdxs = []int32{
 	0, // 0: saddle.v1.Options.algorithm:type_name -> saddle.v1.Algorithm
 	1, // 1: saddle.v1.Options.mode:type_name -> saddle.v1.Mode
 	2, // 2: saddle.v1.Options.inner_solver:type_name -> saddle.v1.InnerSolver
 	3, // 3: saddle.v1.Options.hessian:type_name -> saddle.v1.Hessian
-	4, // 4: saddle.v1.Options.preconditioner:type_name -> saddle.v1.Preconditioner
-	5, // 5: saddle.v1.Options.forcing:type_name -> saddle.v1.Forcing
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	4, // 4: saddle.v1.Options.nlp_scaling_method:type_name -> saddle.v1.Scaling
+	5, // 5: saddle.v1.Options.preconditioner:type_name -> saddle.v1.Preconditioner
+	6, // 6: saddle.v1.Options.forcing:type_name -> saddle.v1.Forcing
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_options_proto_init() }
@@ -847,7 +969,7 @@ func file_saddle_v1_options_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_saddle_v1_options_proto_rawDesc), len(file_saddle_v1_options_proto_rawDesc)),
-			NumEnums:      6,
+			NumEnums:      7,
 			NumMessages:   1,
 			NumExtensions: 0,
 			NumServices:   0,

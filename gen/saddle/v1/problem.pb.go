@@ -361,6 +361,72 @@ func (x *Rows) GetNames() []string {
 	return nil
 }
 
+// Factors that bring each quantity of a problem to a size near 1, as Ipopt's scaling_factor
+// does: 1e-5 suits a pressure near 1e5. They change the way to the answer, not its units.
+// Each is finite and at least 0, and 0 gives none. Equations take no Scales.
+type Scales struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The factor of the objective. Zero: none.
+	Objective float64 `protobuf:"fixed64,1,opt,name=objective,proto3" json:"objective,omitempty"`
+	// One per variable. Empty: none.
+	Variables []float64 `protobuf:"fixed64,2,rep,packed,name=variables,proto3" json:"variables,omitempty"`
+	// One per row. Empty: none.
+	Rows          []float64 `protobuf:"fixed64,3,rep,packed,name=rows,proto3" json:"rows,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Scales) Reset() {
+	*x = Scales{}
+	mi := &file_saddle_v1_problem_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Scales) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Scales) ProtoMessage() {}
+
+func (x *Scales) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_problem_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Scales.ProtoReflect.Descriptor instead.
+func (*Scales) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Scales) GetObjective() float64 {
+	if x != nil {
+		return x.Objective
+	}
+	return 0
+}
+
+func (x *Scales) GetVariables() []float64 {
+	if x != nil {
+		return x.Variables
+	}
+	return nil
+}
+
+func (x *Scales) GetRows() []float64 {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
 // A problem that is built into the server. GetCapabilities lists them.
 type Example struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -377,7 +443,7 @@ type Example struct {
 
 func (x *Example) Reset() {
 	*x = Example{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[3]
+	mi := &file_saddle_v1_problem_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -389,7 +455,7 @@ func (x *Example) String() string {
 func (*Example) ProtoMessage() {}
 
 func (x *Example) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[3]
+	mi := &file_saddle_v1_problem_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -402,7 +468,7 @@ func (x *Example) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Example.ProtoReflect.Descriptor instead.
 func (*Example) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{3}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Example) GetName() string {
@@ -448,13 +514,15 @@ type Blocks struct {
 	Jacobian *SparseMatrix `protobuf:"bytes,7,opt,name=jacobian,proto3" json:"jacobian,omitempty"`
 	// The quadratic parts of the rows. Empty: every row is linear.
 	QuadraticRows []*QuadraticRow `protobuf:"bytes,8,rep,name=quadratic_rows,json=quadraticRows,proto3" json:"quadratic_rows,omitempty"`
+	// Scale factors. Unset: the solver finds its own.
+	Scales        *Scales `protobuf:"bytes,9,opt,name=scales,proto3" json:"scales,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Blocks) Reset() {
 	*x = Blocks{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[4]
+	mi := &file_saddle_v1_problem_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -466,7 +534,7 @@ func (x *Blocks) String() string {
 func (*Blocks) ProtoMessage() {}
 
 func (x *Blocks) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[4]
+	mi := &file_saddle_v1_problem_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -479,7 +547,7 @@ func (x *Blocks) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Blocks.ProtoReflect.Descriptor instead.
 func (*Blocks) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{4}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Blocks) GetVariables() *Variables {
@@ -538,6 +606,13 @@ func (x *Blocks) GetQuadraticRows() []*QuadraticRow {
 	return nil
 }
 
+func (x *Blocks) GetScales() *Scales {
+	if x != nil {
+		return x.Scales
+	}
+	return nil
+}
+
 // The term ½ xᵀ·hessian·x of one row. Terms for the same row add up.
 type QuadraticRow struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -551,7 +626,7 @@ type QuadraticRow struct {
 
 func (x *QuadraticRow) Reset() {
 	*x = QuadraticRow{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[5]
+	mi := &file_saddle_v1_problem_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -563,7 +638,7 @@ func (x *QuadraticRow) String() string {
 func (*QuadraticRow) ProtoMessage() {}
 
 func (x *QuadraticRow) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[5]
+	mi := &file_saddle_v1_problem_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -576,7 +651,7 @@ func (x *QuadraticRow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use QuadraticRow.ProtoReflect.Descriptor instead.
 func (*QuadraticRow) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{5}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *QuadraticRow) GetRow() int32 {
@@ -612,14 +687,16 @@ type Formulas struct {
 	// bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
 	Equations []string `protobuf:"bytes,5,rep,name=equations,proto3" json:"equations,omitempty"`
 	// One name for each constraint or equation. Empty: rows go by their index.
-	RowNames      []string `protobuf:"bytes,6,rep,name=row_names,json=rowNames,proto3" json:"row_names,omitempty"`
+	RowNames []string `protobuf:"bytes,6,rep,name=row_names,json=rowNames,proto3" json:"row_names,omitempty"`
+	// Scale factors, in the order of variables and of constraints. Unset: the solver finds its own.
+	Scales        *Scales `protobuf:"bytes,7,opt,name=scales,proto3" json:"scales,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Formulas) Reset() {
 	*x = Formulas{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[6]
+	mi := &file_saddle_v1_problem_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -631,7 +708,7 @@ func (x *Formulas) String() string {
 func (*Formulas) ProtoMessage() {}
 
 func (x *Formulas) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[6]
+	mi := &file_saddle_v1_problem_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -644,7 +721,7 @@ func (x *Formulas) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Formulas.ProtoReflect.Descriptor instead.
 func (*Formulas) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{6}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Formulas) GetVariables() []*Variable {
@@ -700,6 +777,13 @@ func (x *Formulas) GetRowNames() []string {
 	return nil
 }
 
+func (x *Formulas) GetScales() *Scales {
+	if x != nil {
+		return x.Scales
+	}
+	return nil
+}
+
 type isFormulas_Objective interface {
 	isFormulas_Objective()
 }
@@ -735,7 +819,7 @@ type Variable struct {
 
 func (x *Variable) Reset() {
 	*x = Variable{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[7]
+	mi := &file_saddle_v1_problem_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -747,7 +831,7 @@ func (x *Variable) String() string {
 func (*Variable) ProtoMessage() {}
 
 func (x *Variable) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[7]
+	mi := &file_saddle_v1_problem_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -760,7 +844,7 @@ func (x *Variable) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Variable.ProtoReflect.Descriptor instead.
 func (*Variable) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{7}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Variable) GetName() string {
@@ -814,7 +898,7 @@ type File struct {
 
 func (x *File) Reset() {
 	*x = File{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[8]
+	mi := &file_saddle_v1_problem_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -826,7 +910,7 @@ func (x *File) String() string {
 func (*File) ProtoMessage() {}
 
 func (x *File) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[8]
+	mi := &file_saddle_v1_problem_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -839,7 +923,7 @@ func (x *File) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use File.ProtoReflect.Descriptor instead.
 func (*File) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{8}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *File) GetContent() []byte {
@@ -909,14 +993,16 @@ type Callbacks struct {
 	Linear bool `protobuf:"varint,7,opt,name=linear,proto3" json:"linear,omitempty"`
 	// True: solve F(x) = 0 by Algorithm 2.1. The n rows are then F, there is no
 	// objective, and neither variables nor rows have bounds. False: optimise.
-	Equations     bool `protobuf:"varint,8,opt,name=equations,proto3" json:"equations,omitempty"`
+	Equations bool `protobuf:"varint,8,opt,name=equations,proto3" json:"equations,omitempty"`
+	// Scale factors. Unset: the solver finds its own.
+	Scales        *Scales `protobuf:"bytes,9,opt,name=scales,proto3" json:"scales,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Callbacks) Reset() {
 	*x = Callbacks{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[9]
+	mi := &file_saddle_v1_problem_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -928,7 +1014,7 @@ func (x *Callbacks) String() string {
 func (*Callbacks) ProtoMessage() {}
 
 func (x *Callbacks) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[9]
+	mi := &file_saddle_v1_problem_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -941,7 +1027,7 @@ func (x *Callbacks) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Callbacks.ProtoReflect.Descriptor instead.
 func (*Callbacks) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{9}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Callbacks) GetVariables() *Variables {
@@ -1000,6 +1086,13 @@ func (x *Callbacks) GetEquations() bool {
 	return false
 }
 
+func (x *Callbacks) GetScales() *Scales {
+	if x != nil {
+		return x.Scales
+	}
+	return nil
+}
+
 // The server asks for the model at one point. The client sends one EvaluationReply
 // to each, and the server has only one open at a time.
 type EvaluationRequest struct {
@@ -1018,7 +1111,7 @@ type EvaluationRequest struct {
 
 func (x *EvaluationRequest) Reset() {
 	*x = EvaluationRequest{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[10]
+	mi := &file_saddle_v1_problem_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1030,7 +1123,7 @@ func (x *EvaluationRequest) String() string {
 func (*EvaluationRequest) ProtoMessage() {}
 
 func (x *EvaluationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[10]
+	mi := &file_saddle_v1_problem_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1043,7 +1136,7 @@ func (x *EvaluationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluationRequest.ProtoReflect.Descriptor instead.
 func (*EvaluationRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{10}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *EvaluationRequest) GetOrder() Order {
@@ -1103,7 +1196,7 @@ type EvaluationReply struct {
 
 func (x *EvaluationReply) Reset() {
 	*x = EvaluationReply{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[11]
+	mi := &file_saddle_v1_problem_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1115,7 +1208,7 @@ func (x *EvaluationReply) String() string {
 func (*EvaluationReply) ProtoMessage() {}
 
 func (x *EvaluationReply) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[11]
+	mi := &file_saddle_v1_problem_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1128,7 +1221,7 @@ func (x *EvaluationReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluationReply.ProtoReflect.Descriptor instead.
 func (*EvaluationReply) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{11}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *EvaluationReply) GetObjective() float64 {
@@ -1222,7 +1315,7 @@ type Undefined struct {
 
 func (x *Undefined) Reset() {
 	*x = Undefined{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[12]
+	mi := &file_saddle_v1_problem_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1234,7 +1327,7 @@ func (x *Undefined) String() string {
 func (*Undefined) ProtoMessage() {}
 
 func (x *Undefined) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[12]
+	mi := &file_saddle_v1_problem_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1247,7 +1340,7 @@ func (x *Undefined) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Undefined.ProtoReflect.Descriptor instead.
 func (*Undefined) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{12}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Undefined) GetRow() int32 {
@@ -1284,11 +1377,15 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\x04Rows\x12\x14\n" +
 	"\x05lower\x18\x01 \x03(\x01R\x05lower\x12\x14\n" +
 	"\x05upper\x18\x02 \x03(\x01R\x05upper\x12\x14\n" +
-	"\x05names\x18\x03 \x03(\tR\x05names\"T\n" +
+	"\x05names\x18\x03 \x03(\tR\x05names\"X\n" +
+	"\x06Scales\x12\x1c\n" +
+	"\tobjective\x18\x01 \x01(\x01R\tobjective\x12\x1c\n" +
+	"\tvariables\x18\x02 \x03(\x01R\tvariables\x12\x12\n" +
+	"\x04rows\x18\x03 \x03(\x01R\x04rows\"T\n" +
 	"\aExample\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04grid\x18\x02 \x01(\x05R\x04grid\x12!\n" +
-	"\fdirect_start\x18\x03 \x01(\bR\vdirectStart\"\xdd\x02\n" +
+	"\fdirect_start\x18\x03 \x01(\bR\vdirectStart\"\x88\x03\n" +
 	"\x06Blocks\x122\n" +
 	"\tvariables\x18\x01 \x01(\v2\x14.saddle.v1.VariablesR\tvariables\x12#\n" +
 	"\x04rows\x18\x02 \x01(\v2\x0f.saddle.v1.RowsR\x04rows\x12\x1a\n" +
@@ -1297,17 +1394,19 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\bgradient\x18\x05 \x03(\x01R\bgradient\x12\x1a\n" +
 	"\bconstant\x18\x06 \x01(\x01R\bconstant\x123\n" +
 	"\bjacobian\x18\a \x01(\v2\x17.saddle.v1.SparseMatrixR\bjacobian\x12>\n" +
-	"\x0equadratic_rows\x18\b \x03(\v2\x17.saddle.v1.QuadraticRowR\rquadraticRows\"S\n" +
+	"\x0equadratic_rows\x18\b \x03(\v2\x17.saddle.v1.QuadraticRowR\rquadraticRows\x12)\n" +
+	"\x06scales\x18\t \x01(\v2\x11.saddle.v1.ScalesR\x06scales\"S\n" +
 	"\fQuadraticRow\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x121\n" +
-	"\ahessian\x18\x02 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\"\xe3\x01\n" +
+	"\ahessian\x18\x02 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\"\x8e\x02\n" +
 	"\bFormulas\x121\n" +
 	"\tvariables\x18\x01 \x03(\v2\x13.saddle.v1.VariableR\tvariables\x12\x1c\n" +
 	"\bminimize\x18\x02 \x01(\tH\x00R\bminimize\x12\x1c\n" +
 	"\bmaximize\x18\x03 \x01(\tH\x00R\bmaximize\x12 \n" +
 	"\vconstraints\x18\x04 \x03(\tR\vconstraints\x12\x1c\n" +
 	"\tequations\x18\x05 \x03(\tR\tequations\x12\x1b\n" +
-	"\trow_names\x18\x06 \x03(\tR\browNamesB\v\n" +
+	"\trow_names\x18\x06 \x03(\tR\browNames\x12)\n" +
+	"\x06scales\x18\a \x01(\v2\x11.saddle.v1.ScalesR\x06scalesB\v\n" +
 	"\tobjective\"~\n" +
 	"\bVariable\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
@@ -1324,7 +1423,7 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\brow_file\x18\x05 \x01(\fR\arowFile\x12!\n" +
 	"\tobjective\x18\x06 \x01(\x05H\x00R\tobjective\x88\x01\x01B\f\n" +
 	"\n" +
-	"_objective\"\xcc\x02\n" +
+	"_objective\"\xf7\x02\n" +
 	"\tCallbacks\x122\n" +
 	"\tvariables\x18\x01 \x01(\v2\x14.saddle.v1.VariablesR\tvariables\x12#\n" +
 	"\x04rows\x18\x02 \x01(\v2\x0f.saddle.v1.RowsR\x04rows\x12\x1a\n" +
@@ -1333,7 +1432,8 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\bjacobian\x18\x05 \x01(\v2\x17.saddle.v1.SparseMatrixR\bjacobian\x121\n" +
 	"\ahessian\x18\x06 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\x12\x16\n" +
 	"\x06linear\x18\a \x01(\bR\x06linear\x12\x1c\n" +
-	"\tequations\x18\b \x01(\bR\tequations\"\x95\x01\n" +
+	"\tequations\x18\b \x01(\bR\tequations\x12)\n" +
+	"\x06scales\x18\t \x01(\v2\x11.saddle.v1.ScalesR\x06scales\"\x95\x01\n" +
 	"\x11EvaluationRequest\x12&\n" +
 	"\x05order\x18\x01 \x01(\x0e2\x10.saddle.v1.OrderR\x05order\x12\f\n" +
 	"\x01x\x18\x02 \x03(\x01R\x01x\x12)\n" +
@@ -1378,45 +1478,49 @@ func file_saddle_v1_problem_proto_rawDescGZIP() []byte {
 }
 
 var file_saddle_v1_problem_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_saddle_v1_problem_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_saddle_v1_problem_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_saddle_v1_problem_proto_goTypes = []any{
 	(FileFormat)(0),           // 0: saddle.v1.FileFormat
 	(Order)(0),                // 1: saddle.v1.Order
 	(*SparseMatrix)(nil),      // 2: saddle.v1.SparseMatrix
 	(*Variables)(nil),         // 3: saddle.v1.Variables
 	(*Rows)(nil),              // 4: saddle.v1.Rows
-	(*Example)(nil),           // 5: saddle.v1.Example
-	(*Blocks)(nil),            // 6: saddle.v1.Blocks
-	(*QuadraticRow)(nil),      // 7: saddle.v1.QuadraticRow
-	(*Formulas)(nil),          // 8: saddle.v1.Formulas
-	(*Variable)(nil),          // 9: saddle.v1.Variable
-	(*File)(nil),              // 10: saddle.v1.File
-	(*Callbacks)(nil),         // 11: saddle.v1.Callbacks
-	(*EvaluationRequest)(nil), // 12: saddle.v1.EvaluationRequest
-	(*EvaluationReply)(nil),   // 13: saddle.v1.EvaluationReply
-	(*Undefined)(nil),         // 14: saddle.v1.Undefined
+	(*Scales)(nil),            // 5: saddle.v1.Scales
+	(*Example)(nil),           // 6: saddle.v1.Example
+	(*Blocks)(nil),            // 7: saddle.v1.Blocks
+	(*QuadraticRow)(nil),      // 8: saddle.v1.QuadraticRow
+	(*Formulas)(nil),          // 9: saddle.v1.Formulas
+	(*Variable)(nil),          // 10: saddle.v1.Variable
+	(*File)(nil),              // 11: saddle.v1.File
+	(*Callbacks)(nil),         // 12: saddle.v1.Callbacks
+	(*EvaluationRequest)(nil), // 13: saddle.v1.EvaluationRequest
+	(*EvaluationReply)(nil),   // 14: saddle.v1.EvaluationReply
+	(*Undefined)(nil),         // 15: saddle.v1.Undefined
 }
 var file_saddle_v1_problem_proto_depIdxs = []int32{
 	3,  // 0: saddle.v1.Blocks.variables:type_name -> saddle.v1.Variables
 	4,  // 1: saddle.v1.Blocks.rows:type_name -> saddle.v1.Rows
 	2,  // 2: saddle.v1.Blocks.hessian:type_name -> saddle.v1.SparseMatrix
 	2,  // 3: saddle.v1.Blocks.jacobian:type_name -> saddle.v1.SparseMatrix
-	7,  // 4: saddle.v1.Blocks.quadratic_rows:type_name -> saddle.v1.QuadraticRow
-	2,  // 5: saddle.v1.QuadraticRow.hessian:type_name -> saddle.v1.SparseMatrix
-	9,  // 6: saddle.v1.Formulas.variables:type_name -> saddle.v1.Variable
-	0,  // 7: saddle.v1.File.format:type_name -> saddle.v1.FileFormat
-	3,  // 8: saddle.v1.Callbacks.variables:type_name -> saddle.v1.Variables
-	4,  // 9: saddle.v1.Callbacks.rows:type_name -> saddle.v1.Rows
-	1,  // 10: saddle.v1.Callbacks.supplies:type_name -> saddle.v1.Order
-	2,  // 11: saddle.v1.Callbacks.jacobian:type_name -> saddle.v1.SparseMatrix
-	2,  // 12: saddle.v1.Callbacks.hessian:type_name -> saddle.v1.SparseMatrix
-	1,  // 13: saddle.v1.EvaluationRequest.order:type_name -> saddle.v1.Order
-	14, // 14: saddle.v1.EvaluationReply.undefined:type_name -> saddle.v1.Undefined
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	8,  // 4: saddle.v1.Blocks.quadratic_rows:type_name -> saddle.v1.QuadraticRow
+	5,  // 5: saddle.v1.Blocks.scales:type_name -> saddle.v1.Scales
+	2,  // 6: saddle.v1.QuadraticRow.hessian:type_name -> saddle.v1.SparseMatrix
+	10, // 7: saddle.v1.Formulas.variables:type_name -> saddle.v1.Variable
+	5,  // 8: saddle.v1.Formulas.scales:type_name -> saddle.v1.Scales
+	0,  // 9: saddle.v1.File.format:type_name -> saddle.v1.FileFormat
+	3,  // 10: saddle.v1.Callbacks.variables:type_name -> saddle.v1.Variables
+	4,  // 11: saddle.v1.Callbacks.rows:type_name -> saddle.v1.Rows
+	1,  // 12: saddle.v1.Callbacks.supplies:type_name -> saddle.v1.Order
+	2,  // 13: saddle.v1.Callbacks.jacobian:type_name -> saddle.v1.SparseMatrix
+	2,  // 14: saddle.v1.Callbacks.hessian:type_name -> saddle.v1.SparseMatrix
+	5,  // 15: saddle.v1.Callbacks.scales:type_name -> saddle.v1.Scales
+	1,  // 16: saddle.v1.EvaluationRequest.order:type_name -> saddle.v1.Order
+	15, // 17: saddle.v1.EvaluationReply.undefined:type_name -> saddle.v1.Undefined
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_problem_proto_init() }
@@ -1424,24 +1528,24 @@ func file_saddle_v1_problem_proto_init() {
 	if File_saddle_v1_problem_proto != nil {
 		return
 	}
-	file_saddle_v1_problem_proto_msgTypes[6].OneofWrappers = []any{
+	file_saddle_v1_problem_proto_msgTypes[7].OneofWrappers = []any{
 		(*Formulas_Minimize)(nil),
 		(*Formulas_Maximize)(nil),
 	}
-	file_saddle_v1_problem_proto_msgTypes[7].OneofWrappers = []any{}
 	file_saddle_v1_problem_proto_msgTypes[8].OneofWrappers = []any{}
-	file_saddle_v1_problem_proto_msgTypes[11].OneofWrappers = []any{
+	file_saddle_v1_problem_proto_msgTypes[9].OneofWrappers = []any{}
+	file_saddle_v1_problem_proto_msgTypes[12].OneofWrappers = []any{
 		(*EvaluationReply_Undefined)(nil),
 		(*EvaluationReply_Error)(nil),
 	}
-	file_saddle_v1_problem_proto_msgTypes[12].OneofWrappers = []any{}
+	file_saddle_v1_problem_proto_msgTypes[13].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_saddle_v1_problem_proto_rawDesc), len(file_saddle_v1_problem_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   13,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -28,10 +28,17 @@ type Description struct {
 	Linear             bool
 	Names, RowNames    []string
 	Duals              Duals
+	Scales             Scales
 }
 
 // Duals holds multipliers in the user's numbering, units and signs.
 type Duals struct{ Row, Lower, Upper []float64 }
+
+// Scales holds the user's scale factors. A factor of 0, or an empty slice, gives none.
+type Scales struct {
+	Objective       float64
+	Variables, Rows []float64
+}
 
 // Order says how many derivatives an Evaluation holds.
 type Order int

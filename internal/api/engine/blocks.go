@@ -29,6 +29,7 @@ func (e Engine) loadBlocks(ctx context.Context, b *pb.Blocks) (src source, err e
 	q := frame(b.GetVariables(), b.GetRows())
 	q.Variables = cmp.Or(q.Variables, len(b.GetGradient()))
 	q.Maximize, q.Gradient, q.Constant = b.GetMaximize(), b.GetGradient(), b.GetConstant()
+	q.Scales = wire.ToScales(b.GetScales())
 	n := q.Variables
 	if q.Hessian, err = block("blocks.hessian", b.GetHessian(), n, n); err != nil {
 		return src, err

@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/model"
 )
 
@@ -17,6 +18,7 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		return source{}, err
 	}
 	m := model.Formulas{Objective: f.GetMinimize(), Constraints: named(f.GetConstraints(), names), Equations: named(f.GetEquations(), names)}
+	m.Scales = wire.ToScales(f.GetScales())
 	objectiveField := "minimize"
 	if _, ok := f.GetObjective().(*pb.Formulas_Maximize); ok {
 		m.Objective, m.Maximize, objectiveField = f.GetMaximize(), true, "maximize"

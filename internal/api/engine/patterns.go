@@ -21,6 +21,7 @@ func (e Engine) loadCallbacks(ctx context.Context, c *pb.Callbacks) (source, err
 		return source{}, err
 	}
 	q := frame(c.GetVariables(), c.GetRows())
+	q.Scales = wire.ToScales(c.GetScales())
 	if c.GetEquations() {
 		q.Rows = max(q.Variables, 0)
 	}

@@ -84,8 +84,11 @@ func asksForNewton(options *pb.Options) bool {
 }
 
 func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {
-	options := request.GetOptions()
+	options, scales := request.GetOptions(), scalesField(request)
 	if p.system != nil {
+		if scales != "" {
+			return wire.Invalid(scales, "Algorithm 2.1 finds its own; leave them out, or set algorithm=interior")
+		}
 		p.newton, err = wire.ToOptions[newton.Options](options, "Algorithm 2.1 (algorithm=newton)")
 		e.confine(&p.newton.Settings)
 		return err
@@ -95,7 +98,23 @@ func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {
 	if chosen := options != nil && options.WarmStart != nil; !chosen && p.interior.Mode == newton.Auto {
 		p.interior.WarmStart = hasDuals(request.GetWarmStart())
 	}
+	if scales != "" && options.GetNlpScalingMethod() == pb.Scaling_SCALING_UNSPECIFIED {
+		p.interior.Scaling = interior.ScalingUser
+	}
 	return err
+}
+
+// scalesField returns the path of the Scales that a request states, or "".
+func scalesField(request *pb.SolveRequest) string {
+	switch {
+	case request.GetBlocks().GetScales() != nil:
+		return "blocks.scales"
+	case request.GetFormulas().GetScales() != nil:
+		return "formulas.scales"
+	case request.GetCallbacks().GetScales() != nil:
+		return "callbacks.scales"
+	}
+	return ""
 }
 
 func (p *plan) run(ctx context.Context, out *events) (result *pb.Result, err error) {

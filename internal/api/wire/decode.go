@@ -64,12 +64,17 @@ func ToInteriorResult(m *pb.Result) interior.Result {
 		Duals:        interior.Duals{Row: m.RowDuals, Lower: m.LowerDuals, Upper: m.UpperDuals},
 		ResidualNorm: m.ResidualNorm, Iterations: int(m.Iterations), InnerIterations: int(m.InnerIterations),
 		Backtracks: int(m.Backtracks), Evaluations: int(m.Evaluations), Factorizations: int(m.Factorizations),
-		Timings: toTimings(m.Timings),
+		Timings: toTimings(m.Timings), Acceptable: m.Acceptable, Unverified: m.Unverified,
 	}
 	for _, v := range m.Violations {
 		r.Violations = append(r.Violations, interior.Violation{Row: int(v.Row), Name: v.Name, Amount: v.Amount})
 	}
 	return r
+}
+
+// ToScales returns the factors of m, which may be nil. They share its arrays.
+func ToScales(m *pb.Scales) interior.Scales {
+	return interior.Scales{Objective: m.GetObjective(), Variables: m.GetVariables(), Rows: m.GetRows()}
 }
 
 // measured is a message that says how good a point is.

@@ -66,7 +66,7 @@ func FromInteriorResult(r interior.Result) *pb.Result {
 		Objective: r.Objective, PrimalNorm: r.PrimalNorm, DualNorm: r.DualNorm, ComplementarityNorm: r.ComplementarityNorm,
 		ResidualNorm: r.ResidualNorm, Iterations: int32(r.Iterations), InnerIterations: int32(r.InnerIterations),
 		Backtracks: int32(r.Backtracks), Evaluations: int32(r.Evaluations), Factorizations: int32(r.Factorizations),
-		Timings: fromTimings(r.Timings),
+		Timings: fromTimings(r.Timings), Acceptable: r.Acceptable, Unverified: Text(r.Unverified),
 	}
 	for _, v := range r.Violations {
 		m.Violations = append(m.Violations, &pb.Violation{Row: int32(v.Row), Name: Text(v.Name), Amount: v.Amount})

@@ -58,6 +58,7 @@ func FromOptions(source any) *pb.Options {
 // ChangedOptions is FromOptions without the options that have their default, so
 // that a server need not know of an option that its client does not use.
 func ChangedOptions[T any](source T) (*pb.Options, error) {
+	option.Complete(&source)
 	if err := option.Check(&source); err != nil {
 		return nil, err
 	}
@@ -127,11 +128,16 @@ func keyOf(field protoreflect.FieldDescriptor) string {
 
 func textOf(field protoreflect.FieldDescriptor, value protoreflect.Value) string {
 	if field.Enum() != nil {
-		if w := word(field.Enum(), value.Enum()); w != "" {
+		if w := choice(field.Enum(), value.Enum()); w != "" {
 			return w
 		}
 	}
 	return fmt.Sprint(value.Interface())
+}
+
+// choice spells the value of an option as Ipopt does, with hyphens.
+func choice(enum protoreflect.EnumDescriptor, n protoreflect.EnumNumber) string {
+	return strings.ReplaceAll(word(enum, n), "_", "-")
 }
 
 // store copies the value of o, which is in range and so parses, into its field.
@@ -141,7 +147,7 @@ func store(options *pb.Options, o option.Option) {
 	x, _ := strconv.ParseFloat(text, 64)
 	switch field.Kind() {
 	case protoreflect.EnumKind:
-		message.Set(field, protoreflect.ValueOfEnum(number(field.Enum(), text)))
+		message.Set(field, protoreflect.ValueOfEnum(number(field.Enum(), strings.ReplaceAll(text, "-", "_"))))
 	case protoreflect.BoolKind:
 		message.Set(field, protoreflect.ValueOfBool(text == "true"))
 	case protoreflect.Int32Kind:

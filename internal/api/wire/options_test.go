@@ -51,7 +51,7 @@ func TestTheContractAndTheSolversDeclareTheSameOptions(t *testing.T) {
 		}
 		var words []string
 		for i := 1; i < field.Enum().Values().Len(); i++ {
-			words = append(words, word(field.Enum(), field.Enum().Values().Get(i).Number()))
+			words = append(words, choice(field.Enum(), field.Enum().Values().Get(i).Number()))
 		}
 		if !slices.Equal(words, o.Choices) {
 			t.Errorf("%s is one of %v in the contract, and of %v in Go", o.Key, words, o.Choices)
@@ -63,10 +63,12 @@ func TestOptionsSurviveTheWire(t *testing.T) {
 	want := interior.DefaultOptions()
 	want.Mode, want.Inner, want.Memory, want.Tol = newton.Paper, interior.InnerHestenes, 0, 1.0/3
 	want.MaxCPUTime, want.ReportIterates, want.MaxIter = 1500*time.Millisecond, true, 1<<31-1
+	want.Scaling = interior.ScalingUser
 	changed, err := ChangedOptions(want)
 	expected := &pb.Options{
 		Mode: pb.Mode_MODE_PAPER, InnerSolver: pb.InnerSolver_INNER_SOLVER_HESTENES, Memory: new(int32(0)),
 		Tol: new(1.0 / 3), MaxCpuTime: new(1.5), ReportIterates: new(true), MaxIter: new(int32(1<<31 - 1)),
+		NlpScalingMethod: pb.Scaling_SCALING_USER_SCALING,
 	}
 	if err != nil || !proto.Equal(changed, expected) {
 		t.Fatalf("ChangedOptions = %v, %v; want %v", changed, err, expected)
@@ -74,6 +76,14 @@ func TestOptionsSurviveTheWire(t *testing.T) {
 	got, err := ToOptions[interior.Options](changed, "it")
 	if err != nil || !proto.Equal(FromOptions(&got), FromOptions(&want)) {
 		t.Errorf("ToOptions = %+v, %v; want %+v", got, err, want)
+	}
+}
+
+func TestAStructLiteralMayLeaveOutIpoptsOptions(t *testing.T) {
+	literal := interior.DefaultOptions()
+	literal.ConstrViolTol, literal.DualInfTol, literal.ComplInfTol, literal.Scaling = 0, 0, 0, ""
+	if changed, err := ChangedOptions(literal); err != nil || proto.Size(changed) > 0 {
+		t.Errorf("ChangedOptions = %v, %v; want none", changed, err)
 	}
 }
 

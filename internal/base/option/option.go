@@ -4,6 +4,7 @@
 // A field is an option if it has a key tag. Its other tags are default, help,
 // and either range (an interval such as "(0,1]") or choices ("a|b"). A string
 // type with a Choices method needs no choices tag. Embedded structs are searched too.
+// With the tag zero:"default", [Complete] lets a struct literal leave the field out.
 package option
 
 import (
@@ -20,6 +21,7 @@ type Option struct {
 	Key, Default, Help string
 	Range              string   // for a number
 	Choices            []string // for a word
+	zeroIsDefault      bool
 	index              []int
 	field              reflect.Value
 }
@@ -49,6 +51,7 @@ func declaredBy(t reflect.Type) []Option {
 			continue
 		}
 		o := Option{Key: key, Default: f.Tag.Get("default"), Help: f.Tag.Get("help"), Range: f.Tag.Get("range"), index: f.Index}
+		o.zeroIsDefault = f.Tag.Get("zero") == "default"
 		if chooser, ok := reflect.Zero(f.Type).Interface().(interface{ Choices() []string }); ok {
 			o.Choices = chooser.Choices()
 		} else if choices, ok := f.Tag.Lookup("choices"); ok {
@@ -64,11 +67,24 @@ func declaredBy(t reflect.Type) []Option {
 func Defaults[T any]() T {
 	var target T
 	for _, o := range List(&target) {
-		if err := o.Set(o.Default); err != nil {
-			panic(fmt.Sprintf("option: bad default: %v", err)) // a mistake in a tag, which any test meets
-		}
+		o.reset()
 	}
 	return target
+}
+
+// Complete gives its default to each option of target that is zero and is tagged zero:"default".
+func Complete(target any) {
+	for _, o := range List(target) {
+		if o.zeroIsDefault && o.field.IsZero() {
+			o.reset()
+		}
+	}
+}
+
+func (o Option) reset() {
+	if err := o.Set(o.Default); err != nil {
+		panic(fmt.Sprintf("option: bad default: %v", err)) // a mistake in a tag, which any test meets
+	}
 }
 
 // Set parses text into the option of target that has the given key.

@@ -21,6 +21,8 @@ type Model struct {
 	Objectives  []expr.Node
 	Maximize    []bool // by objective
 	RelaxedSOS  bool
+
+	VariableScales, RowScales, ObjectiveScales []float64 // the suffix scaling_factor as written, or nil
 }
 
 // DepthError reports an expression that is nested more deeply than allowed.

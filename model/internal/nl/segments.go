@@ -150,22 +150,21 @@ const (
 	suffixReal  = 4
 )
 
+const scalingSuffix = "scaling_factor"
+
 func (r *reader) suffix() {
 	h := &r.Header
 	kind, count, name := r.integer("the kind of suffix"), r.count("the number of entries"), r.name("the suffix's name")
 	owners := [...]int{h.Variables, h.Rows, h.Objectives, 1}[kind&suffixOwner]
 	onVariables := kind&suffixOwner == 0
-	var kept []float64
-	if onVariables {
-		kept = r.keepSuffix(name)
-	}
+	kept := r.keepSuffix(name, kind&suffixOwner, owners)
 	for range count {
 		r.nextLine()
 		i, value := r.index("the owner of a suffix", owners), 0.0
 		switch {
 		case kind&suffixReal == 0 && r.order != nil:
 			value = float64(r.integer("a suffix value"))
-		case kept != nil:
+		case kept != nil && name != scalingSuffix:
 			value = r.finite("a starting dual")
 		default:
 			value = r.number("a suffix value")
@@ -189,19 +188,23 @@ func (r *reader) orderedSets(suffix string) {
 	r.RelaxedSOS = true
 }
 
-// keepSuffix returns room for a suffix on the variables, or nil if it is of no use.
-func (r *reader) keepSuffix(name string) []float64 {
-	var kept *[]float64
+// keepSuffix returns room for a suffix, or nil if it is of no use.
+func (r *reader) keepSuffix(name string, owner, length int) []float64 {
+	var byOwner [suffixOwner + 1]*[]float64
 	switch name {
 	case "ipopt_zL_in":
-		kept = &r.Description.Duals.Lower
+		byOwner[0] = &r.Description.Duals.Lower
 	case "ipopt_zU_in":
-		kept = &r.Description.Duals.Upper
-	default:
+		byOwner[0] = &r.Description.Duals.Upper
+	case scalingSuffix:
+		byOwner = [...]*[]float64{&r.VariableScales, &r.RowScales, &r.ObjectiveScales, nil}
+	}
+	kept := byOwner[owner]
+	if kept == nil {
 		return nil
 	}
 	if *kept == nil {
-		*kept = make([]float64, r.Header.Variables)
+		*kept = make([]float64, length)
 	}
 	return *kept
 }

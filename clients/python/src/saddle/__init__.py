@@ -17,7 +17,7 @@ from saddle._events import Iteration, Result, Started, Status, Violation
 from saddle._functions import Equations, Minimization
 from saddle._jobs import Job, JobEvent, Restarted
 from saddle._kkt import Inertia, KktProgress, KktResult, KktSolution, solve_kkt
-from saddle._problems import Blocks, Example, File, Formulas, Variable
+from saddle._problems import Blocks, Example, File, Formulas, Scales, Variable
 from saddle._scipy import minimize, root
 from saddle._solve import Problem, Solve, iterate, solve
 
@@ -44,6 +44,7 @@ __all__ = [
     "Problem",
     "Restarted",
     "Result",
+    "Scales",
     "Solve",
     "Started",
     "Status",

@@ -98,6 +98,8 @@ class Result(OptimizeResult):
     success: bool
     status: Status
     message: str
+    acceptable: bool  # it is a success, but meets only acceptable_tol
+    unverified: str  # what the verdict takes on trust, such as the curvature at x
     x: Vector
     fun: Any  # the objective, or the array F(x) for equations
     nit: int
@@ -147,6 +149,8 @@ def result_of(message: pb.Result) -> Result:
         message=message.message,
         success=status == Status.OPTIMAL,
         status=status,
+        acceptable=message.acceptable,
+        unverified=message.unverified,
         fun=message.objective,
         nit=message.iterations,
         nfev=message.evaluations,

@@ -29,6 +29,8 @@ class IpoptModel(Model, Callbacks):
             maximize=settings.maximize,
             supplies=pb.ORDER_HESSIANS if exact else pb.ORDER_GRADIENTS,
         )
+        if settings.user_scaling and settings.scales is not None:
+            self._callbacks.scales.CopyFrom(settings.scales._message(n, m))
         # Without a structure, cyipopt and the server assume the same: all rows, and the lower triangle, row by row.
         self._jacobian_size, self._hessian_size = m * n, n * (n + 1) // 2
         if m and (structure := self._structure("jacobianstructure", (m, n))):

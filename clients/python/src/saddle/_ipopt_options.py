@@ -7,6 +7,7 @@ import numpy as np
 
 from saddle import _options
 from saddle._errors import warn
+from saddle._problems import Scales
 from saddle._wire import Vector
 
 _YES_NO = {"yes": True, "no": False}
@@ -14,6 +15,10 @@ _YES_NO = {"yes": True, "no": False}
 _SYNONYMS: dict[str, tuple[str, dict[str, Any]]] = {
     "max_wall_time": ("max_cpu_time", {}),
     "hessian_approximation": ("hessian", {"exact": "auto", "limited-memory": "lbfgs"}),
+    "nlp_scaling_method": (
+        "nlp_scaling_method",
+        {word: word for word in ("gradient-based", "user-scaling", "none")} | {"equilibration-based": "gradient-based"},
+    ),
     "derivative_test": (
         "check_derivatives",
         {"none": False, "first-order": True, "second-order": True, "only-second-order": True},
@@ -30,9 +35,13 @@ class Settings:
     display: bool = False
     scale: float = 1.0
     user_scale: float = 1.0
-    user_scaling: bool = False
+    scales: Scales | None = None
     no_lower: float = -1e19
     no_upper: float = 1e19
+
+    @property
+    def user_scaling(self) -> bool:
+        return self.options.get("nlp_scaling_method") == "user-scaling"
 
     @property
     def maximize(self) -> bool:
@@ -52,8 +61,6 @@ class Settings:
                 self.display = int(value) > 0
             case "obj_scaling_factor":
                 self.scale = float(value)
-            case "nlp_scaling_method":
-                self.user_scaling = value == "user-scaling"
             case "nlp_lower_bound_inf":
                 self.no_lower = float(value)
             case "nlp_upper_bound_inf":

@@ -34,7 +34,7 @@ def encode(options: Mapping[str, Any]) -> Options:
 def decode(message: Options) -> dict[str, Any]:
     """Returns the options that a message sets, as encode takes them."""
     return {
-        _KEYS[field.name]: word(message, field.name) if field.enum_type else value
+        _KEYS[field.name]: _choice(word(message, field.name)) if field.enum_type else value
         for field, value in message.ListFields()
     }
 
@@ -45,9 +45,14 @@ def refuse_misspelling(key: str, likeness: float = 0.87) -> None:
         raise TypeError(f"there is no option {key!r}; did you mean {_KEYS.get(near, near)!r}?")
 
 
+def _choice(name: str) -> str:
+    """Spells the value of an option as Ipopt does, with hyphens."""
+    return name.replace("_", "-")
+
+
 def _converted(field: Any, value: Any) -> Any:
     if field.enum_type is not None:
-        numbers = {name: number for number, name in words(field.enum_type).items()}
+        numbers = {_choice(name): number for number, name in words(field.enum_type).items()}
         if value not in numbers:
             raise ValueError(f"give one of {', '.join(numbers)}")
         return numbers[value]

@@ -75,6 +75,32 @@ def _companion(path: Path, suffix: str) -> bytes:
     return next((spelling.read_bytes() for spelling in spellings if spelling.is_file()), b"")
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+class Scales:
+    """Factors that bring each quantity to a size near 1, as Ipopt's scaling_factor does: 1e-5 suits a value near 1e5.
+
+    They follow the order of the variables and of the rows. One number stands for a whole vector, and None for none.
+    """
+
+    objective: float | None = None
+    variables: ArrayLike | None = None
+    rows: ArrayLike | None = None
+
+    def _message(self, n: int, m: int) -> pb.Scales:
+        return put(
+            pb.Scales(objective=filled(self.objective, "scales.objective", 1, 0.0)[0]),
+            variables=filled(self.variables, "scales.variables", n, 0.0),
+            rows=filled(self.rows, "scales.rows", m, 0.0),
+        )
+
+
+def _put_scales(problem: pb.Blocks | pb.Formulas, scales: Scales | None, n: int, m: int) -> None:
+    if isinstance(scales, Scales):
+        problem.scales.CopyFrom(scales._message(n, m))
+    elif scales is not None:
+        raise TypeError(f"scales is {scales!r:.60}; give saddle.Scales(objective=, variables=, rows=)")
+
+
 class Variable(NamedTuple):
     """A variable of Formulas. A bound of None is no bound."""
 
@@ -97,6 +123,7 @@ class Formulas(Data):
     maximize: str | None = None
     constraints: Sequence[str] | Mapping[str, str] = ()
     equations: Sequence[str] | Mapping[str, str] = ()
+    scales: Scales | None = None
 
     def _request(self) -> SolveRequest:
         if self.minimize is not None and self.maximize is not None:
@@ -109,6 +136,7 @@ class Formulas(Data):
                 if isinstance(rows, Mapping):
                     formulas.row_names.extend(rows)
                 getattr(formulas, field).extend(rows.values() if isinstance(rows, Mapping) else _listed(rows))
+        _put_scales(formulas, self.scales, len(formulas.variables), len(formulas.constraints) + len(formulas.equations))
         return SolveRequest(formulas=formulas)
 
     def _variables(self) -> Iterator[pb.Variable]:
@@ -152,6 +180,7 @@ class Blocks(Data):
     maximize: bool = False
     variable_names: Sequence[str] = ()
     row_names: Sequence[str] = ()
+    scales: Scales | None = None
 
     def _request(self) -> SolveRequest:
         m, n = self._shape()
@@ -178,6 +207,7 @@ class Blocks(Data):
         )
         for row, matrix in self.quadratic_rows.items():
             blocks.quadratic_rows.add(row=row, hessian=sparse_matrix(matrix, f"quadratic_rows[{row}]", (n, n)))
+        _put_scales(blocks, self.scales, n, m)
         return SolveRequest(blocks=put(blocks, gradient=filled(self.gradient, "gradient", n, 0.0)))
 
     def _shape(self) -> tuple[int, int]:

@@ -11,6 +11,7 @@ from saddle._client import Client
 from saddle._errors import UndefinedError
 from saddle._events import Iteration, Result, Started, Status, iteration_of
 from saddle._ipopt_model import IpoptModel
+from saddle._problems import Scales
 from saddle._progress import follow, notify
 from saddle._solve import Solve
 from saddle._wire import Vector, filled, put, vector
@@ -32,6 +33,7 @@ _STATUSES = {
     Status.TIME_LIMIT: -4,
     Status.UNDEFINED: -13,
 }
+_ACCEPTABLE = 1
 
 
 class Problem:
@@ -77,8 +79,9 @@ class Problem:
     def set_problem_scaling(
         self, obj_scaling: float = 1.0, x_scaling: ArrayLike | None = None, g_scaling: ArrayLike | None = None
     ) -> None:
-        """saddle chooses its own scaling. Only a negative obj_scaling counts: under user-scaling it maximises."""
+        """Sets the factors that nlp_scaling_method=user-scaling uses. A negative obj_scaling then maximises."""
         self.__settings.user_scale = obj_scaling
+        self.__settings.scales = Scales(objective=abs(obj_scaling), variables=x_scaling, rows=g_scaling)
 
     def solve(
         self, x: ArrayLike, lagrange: ArrayLike = (), zl: ArrayLike = (), zu: ArrayLike = ()
@@ -144,6 +147,6 @@ def _info(result: Result) -> dict[str, Any]:
         "mult_g": -result.row_duals,
         "mult_x_L": result.lower_duals,
         "mult_x_U": -result.upper_duals,
-        "status": _STATUSES[result.status],
+        "status": _ACCEPTABLE if result.acceptable else _STATUSES[result.status],
         "status_msg": result.message.encode(),
     }

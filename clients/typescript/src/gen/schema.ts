@@ -28,6 +28,11 @@ export const messages: Record<string, Record<string, Field>> = {
     sigmaMax: {"type":"double"},
     muShare: {"type":"double"},
     acceptableTol: {"type":"double"},
+    constrViolTol: {"type":"double"},
+    dualInfTol: {"type":"double"},
+    complInfTol: {"type":"double"},
+    boundPush: {"type":"double"},
+    nlpScalingMethod: {"type":"Scaling"},
     preconditioner: {"type":"Preconditioner"},
     restart: {"type":"int32"},
     forcing: {"type":"Forcing"},
@@ -125,6 +130,8 @@ export const messages: Record<string, Record<string, Field>> = {
     evaluations: {"type":"int32"},
     factorizations: {"type":"int32"},
     timings: {"type":"Timings"},
+    acceptable: {"type":"bool"},
+    unverified: {"type":"string"},
   },
   Violation: {
     row: {"type":"int32"},
@@ -182,6 +189,11 @@ export const messages: Record<string, Record<string, Field>> = {
     upper: {"type":"double","repeated":true},
     names: {"type":"string","repeated":true},
   },
+  Scales: {
+    objective: {"type":"double"},
+    variables: {"type":"double","repeated":true},
+    rows: {"type":"double","repeated":true},
+  },
   Example: {
     name: {"type":"string"},
     grid: {"type":"int32"},
@@ -196,6 +208,7 @@ export const messages: Record<string, Record<string, Field>> = {
     constant: {"type":"double"},
     jacobian: {"type":"SparseMatrix"},
     quadraticRows: {"type":"QuadraticRow","repeated":true},
+    scales: {"type":"Scales"},
   },
   QuadraticRow: {
     row: {"type":"int32"},
@@ -208,6 +221,7 @@ export const messages: Record<string, Record<string, Field>> = {
     constraints: {"type":"string","repeated":true},
     equations: {"type":"string","repeated":true},
     rowNames: {"type":"string","repeated":true},
+    scales: {"type":"Scales"},
   },
   Variable: {
     name: {"type":"string"},
@@ -232,6 +246,7 @@ export const messages: Record<string, Record<string, Field>> = {
     hessian: {"type":"SparseMatrix"},
     linear: {"type":"bool"},
     equations: {"type":"bool"},
+    scales: {"type":"Scales"},
   },
   EvaluationRequest: {
     order: {"type":"Order"},
@@ -383,6 +398,7 @@ export const enums: Record<string, string[]> = {
   Mode: ["MODE_UNSPECIFIED","MODE_AUTO","MODE_PAPER"],
   InnerSolver: ["INNER_SOLVER_UNSPECIFIED","INNER_SOLVER_AUTO","INNER_SOLVER_DIRECT","INNER_SOLVER_HESTENES","INNER_SOLVER_PCG","INNER_SOLVER_MINRES","INNER_SOLVER_GMRES"],
   Hessian: ["HESSIAN_UNSPECIFIED","HESSIAN_AUTO","HESSIAN_LBFGS"],
+  Scaling: ["SCALING_UNSPECIFIED","SCALING_GRADIENT_BASED","SCALING_USER_SCALING","SCALING_NONE"],
   Preconditioner: ["PRECONDITIONER_UNSPECIFIED","PRECONDITIONER_ILU","PRECONDITIONER_NONE"],
   Forcing: ["FORCING_UNSPECIFIED","FORCING_CONSTANT","FORCING_CHOICE1","FORCING_CHOICE2"],
   Rule: ["RULE_UNSPECIFIED","RULE_NONMONOTONE","RULE_REGULARIZED","RULE_FILTER","RULE_SECOND_ORDER","RULE_RESTORATION","RULE_CURVATURE","RULE_RESTART"],

@@ -79,6 +79,32 @@ func TestANameThatBothProgramsHaveIsIpoptsUnlessOurMethodIsNamed(t *testing.T) {
 	}
 }
 
+func TestIpoptsTolerancesAndScalingReachAlgorithm31Alone(t *testing.T) {
+	given := []string{"constr_viol_tol=1e-8", "dual_inf_tol=2", "compl_inf_tol=1d-6", "bound_push=1e-10", "nlp_scaling_method=user-scaling"}
+	want := &pb.Options{
+		ConstrViolTol: new(1e-8), DualInfTol: new(2.0), ComplInfTol: new(1e-6), BoundPush: new(1e-10),
+		NlpScalingMethod: pb.Scaling_SCALING_USER_SCALING,
+	}
+	if s, err := readSettings("saddle", given); err != nil || !proto.Equal(s.solver, want) || len(s.ignored) > 0 {
+		t.Errorf("got %v, ignoring %q, and %v", s.solver, s.ignored, err)
+	}
+	for _, choice := range []string{"algorithm=newton", "mode=paper", "forcing=constant"} {
+		if s, err := readSettings("saddle", append(given, choice)); err != nil || len(s.ignored) != len(given) {
+			t.Errorf("%s: ignored %q, with %v", choice, s.ignored, err)
+		}
+	}
+	s, err := readSettings("saddle", []string{"nlp_scaling_method=equilibration-based"})
+	if err != nil || s.solver.NlpScalingMethod != pb.Scaling_SCALING_GRADIENT_BASED {
+		t.Errorf("got %v, %v", s.solver, err)
+	}
+}
+
+func TestAnAcceptablePointHasIpoptsCode(t *testing.T) {
+	if code := codeOf(&pb.Result{Status: pb.Status_STATUS_OPTIMAL, Acceptable: true}); code != 1 {
+		t.Errorf("got %d; want 1", code)
+	}
+}
+
 func FuzzHeader(f *testing.F) {
 	f.Add([]byte("g3 1 3 0 1e-5 # x\n2 1 1\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {

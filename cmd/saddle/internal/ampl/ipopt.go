@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/cmd/saddle/internal/input"
+	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/base/option"
+	"github.com/saddle/saddle/newton"
 )
 
 // translation is an Ipopt option that means the same as one of ours.
@@ -36,10 +38,10 @@ acceptable_dual_inf_tol acceptable_iter acceptable_obj_change_tol adaptive_mu_gl
 adaptive_mu_kkterror_red_fact adaptive_mu_kkterror_red_iters adaptive_mu_monotone_init_factor
 adaptive_mu_restore_previous_iterate adaptive_mu_safeguard_factor alpha_for_y alpha_for_y_tol alpha_min_frac
 alpha_red_factor barrier_tol_factor bound_frac bound_mult_init_method bound_mult_init_val bound_mult_reset_threshold
-bound_push bound_relax_factor check_derivatives_for_naninf chi_cup chi_hat chi_tilde compl_inf_tol constr_mult_init_max
-constr_mult_reset_threshold constr_viol_tol constraint_violation_norm_type corrector_compl_avrg_red_fact corrector_type
+bound_relax_factor check_derivatives_for_naninf chi_cup chi_hat chi_tilde constr_mult_init_max
+constr_mult_reset_threshold constraint_violation_norm_type corrector_compl_avrg_red_fact corrector_type
 delta delta_y_max dependency_detection_with_rhs dependency_detector derivative_test_first_index
-derivative_test_perturbation derivative_test_print_all derivative_test_tol diverging_iterates_tol dual_inf_tol epsilon_c
+derivative_test_perturbation derivative_test_print_all derivative_test_tol diverging_iterates_tol epsilon_c
 eta_min eta_penalty eta_phi evaluate_orig_obj_at_resto_trial expect_infeasible_problem expect_infeasible_problem_ctol
 expect_infeasible_problem_ytol fast_des_fact fast_step_computation file_append file_print_level filter_margin_fact
 filter_max_margin filter_reset_trigger findiff_perturbation first_hessian_perturbation fixed_mu_oracle
@@ -55,7 +57,7 @@ mehrotra_algorithm min_alpha_primal min_hessian_perturbation min_refinement_step
 mu_init mu_linear_decrease_factor mu_max mu_max_fact mu_min mu_oracle mu_strategy mu_superlinear_decrease_power
 mu_target mult_diverg_feasibility_tol mult_diverg_y_tol neg_curv_test_reg neg_curv_test_tol
 never_use_fact_cgpen_direction never_use_piecewise_penalty_ls nlp_lower_bound_inf nlp_scaling_constr_target_gradient
-nlp_scaling_max_gradient nlp_scaling_method nlp_scaling_min_value nlp_scaling_obj_target_gradient nlp_upper_bound_inf
+nlp_scaling_max_gradient nlp_scaling_min_value nlp_scaling_obj_target_gradient nlp_upper_bound_inf
 nu_inc nu_init num_linear_variables obj_max_inc obj_scaling_factor pardisolib pen_des_fact pen_init_fac
 pen_theta_max_fact penalty_init_max penalty_init_min penalty_max penalty_update_compl_tol
 penalty_update_infeasibility_tol perturb_always_cd perturb_dec_fact perturb_inc_fact perturb_inc_fact_first
@@ -95,6 +97,21 @@ func writtenForSaddle(settings []input.Setting) bool {
 	})
 }
 
+// interiorOnly are the options of Ipopt's that Algorithm 3.1 has and Algorithm 2.1 lacks. A caller
+// such as IDAES sends them with every solve, so they must not keep a user from choosing Algorithm 2.1.
+var interiorOnly = []string{"constr_viol_tol", "dual_inf_tol", "compl_inf_tol", "bound_push", "nlp_scaling_method"}
+
+// mayAskForNewton says whether settings send a square system to Algorithm 2.1.
+func mayAskForNewton(settings []input.Setting) bool {
+	if slices.ContainsFunc(settings, func(s input.Setting) bool { return s.Key == "algorithm" && strings.EqualFold(s.Value, "interior") }) {
+		return false
+	}
+	newtons, interiors := keysOf(option.List(new(newton.Options))), keysOf(option.List(new(interior.Options)))
+	return writtenForSaddle(settings) || slices.ContainsFunc(settings, func(s input.Setting) bool {
+		return slices.Contains(newtons, s.Key) && !slices.Contains(interiors, s.Key) && !slices.Contains(homonyms, s.Key)
+	})
+}
+
 // checkIgnorable refuses an Ipopt option that asks for another answer, not for another way to the same one.
 func checkIgnorable(key, value string) error {
 	number, _ := strconv.ParseFloat(strings.NewReplacer("d", "e", "D", "e").Replace(value), 64) // 0 if it is no number
@@ -112,6 +129,8 @@ func ipoptPhrase(code int) string {
 	switch code {
 	case codeSolved:
 		return "Optimal Solution Found"
+	case codeAcceptable:
+		return "Solved To Acceptable Level"
 	case codeInfeasible:
 		return "Problem may be infeasible"
 	case codeUnbounded:

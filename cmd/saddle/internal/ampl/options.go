@@ -59,7 +59,7 @@ func readSettings(program string, args []string) (*settings, error) {
 	ours := writtenForSaddle(given)
 	for _, setting := range given {
 		apply := s.apply
-		if !ours && slices.Contains(homonyms, setting.Key) {
+		if !ours && slices.Contains(homonyms, setting.Key) || slices.Contains(interiorOnly, setting.Key) && mayAskForNewton(given) {
 			apply = s.ignore
 		}
 		if err := apply(setting.Key, setting.Value); err != nil {
@@ -98,6 +98,8 @@ func (s *settings) apply(key, value string) error {
 	case key == "linear_solver":
 		s.linearSolver = strings.ToLower(value)
 		return s.ignore(key, value)
+	case key == "nlp_scaling_method" && strings.EqualFold(value, "equilibration-based"): // Ipopt's other automatic choice
+		s.solver.NlpScalingMethod = pb.Scaling_SCALING_GRADIENT_BASED
 	case flag != nil:
 		return setFlag(flag, key, value)
 	case slices.Contains(keysOf(option.List(&s.Options)), key):

@@ -15,6 +15,7 @@ import (
 // None lies from 100 to 199, a doubtful range that callers show as solved.
 const (
 	codeSolved         = 0
+	codeAcceptable     = 1
 	codeInfeasible     = 200
 	codeUnbounded      = 300
 	codeIterationLimit = 400
@@ -28,9 +29,12 @@ const (
 	codeOtherFailure   = 599
 )
 
-func codeOf(status pb.Status) int {
-	switch status {
+func codeOf(r *pb.Result) int {
+	switch r.Status {
 	case pb.Status_STATUS_OPTIMAL:
+		if r.Acceptable {
+			return codeAcceptable
+		}
 		return codeSolved
 	case pb.Status_STATUS_INFEASIBLE, pb.Status_STATUS_LOCAL_MINIMUM:
 		return codeInfeasible

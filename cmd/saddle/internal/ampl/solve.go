@@ -32,8 +32,11 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 	if err != nil {
 		return answer{code: failureCode(err)}, err
 	}
+	if result.Unverified != "" {
+		out.warn("not verified: " + result.Unverified)
+	}
 	out.summary(result, time.Since(c.Began).Seconds())
-	return answer{message: verdict(result), code: codeOf(result.Status), result: result}, nil
+	return answer{message: verdict(result), code: codeOf(result), result: result}, nil
 }
 
 // await logs the solve until it ends. Setting up a huge model has steps that cannot be interrupted, so

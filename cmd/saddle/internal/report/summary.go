@@ -16,6 +16,8 @@ func (t *table) summary(r *pb.Result) {
 	style, outcome := green, "Solved"
 	if r.Status != pb.Status_STATUS_OPTIMAL {
 		style, outcome = red, "Not solved ("+StatusWords(r.Status)+")"
+	} else if r.Acceptable {
+		outcome = "Solved to an acceptable level"
 	}
 	fmt.Fprintf(t.w, "%s: %s\n", t.styled(style, outcome), Printable(r.Message))
 	if len(r.X) == 0 {
@@ -26,6 +28,9 @@ func (t *table) summary(r *pb.Result) {
 	} else {
 		t.line("objective", "%.10g", r.Objective)
 		t.line("errors", "primal %.1e, dual %.1e, complementarity %.1e", r.PrimalNorm, r.DualNorm, r.ComplementarityNorm)
+	}
+	if r.Unverified != "" {
+		t.line("unverified", "%s", Printable(r.Unverified))
 	}
 	for _, v := range r.Violations {
 		t.line("violated", "row %s, by %.3g", Name(r.RowNames, int(v.Row)), v.Amount)

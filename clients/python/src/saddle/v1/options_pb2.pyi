@@ -34,6 +34,13 @@ class Hessian(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     HESSIAN_AUTO: _ClassVar[Hessian]
     HESSIAN_LBFGS: _ClassVar[Hessian]
 
+class Scaling(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SCALING_UNSPECIFIED: _ClassVar[Scaling]
+    SCALING_GRADIENT_BASED: _ClassVar[Scaling]
+    SCALING_USER_SCALING: _ClassVar[Scaling]
+    SCALING_NONE: _ClassVar[Scaling]
+
 class Preconditioner(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     PRECONDITIONER_UNSPECIFIED: _ClassVar[Preconditioner]
@@ -63,6 +70,10 @@ INNER_SOLVER_GMRES: InnerSolver
 HESSIAN_UNSPECIFIED: Hessian
 HESSIAN_AUTO: Hessian
 HESSIAN_LBFGS: Hessian
+SCALING_UNSPECIFIED: Scaling
+SCALING_GRADIENT_BASED: Scaling
+SCALING_USER_SCALING: Scaling
+SCALING_NONE: Scaling
 PRECONDITIONER_UNSPECIFIED: Preconditioner
 PRECONDITIONER_ILU: Preconditioner
 PRECONDITIONER_NONE: Preconditioner
@@ -72,7 +83,7 @@ FORCING_CHOICE1: Forcing
 FORCING_CHOICE2: Forcing
 
 class Options(_message.Message):
-    __slots__ = ("algorithm", "mode", "inner_solver", "memory", "tol", "max_iter", "max_cpu_time", "threads", "beta", "max_backtracks", "report_iterates", "check_derivatives", "warm_start", "hessian", "chi", "theta", "tau1", "tau2", "delta_tilde", "delta_max", "sigma_min", "sigma_max", "mu_share", "acceptable_tol", "preconditioner", "restart", "forcing", "eta", "eta_max", "theta_min", "theta_max")
+    __slots__ = ("algorithm", "mode", "inner_solver", "memory", "tol", "max_iter", "max_cpu_time", "threads", "beta", "max_backtracks", "report_iterates", "check_derivatives", "warm_start", "hessian", "chi", "theta", "tau1", "tau2", "delta_tilde", "delta_max", "sigma_min", "sigma_max", "mu_share", "acceptable_tol", "constr_viol_tol", "dual_inf_tol", "compl_inf_tol", "bound_push", "nlp_scaling_method", "preconditioner", "restart", "forcing", "eta", "eta_max", "theta_min", "theta_max")
     ALGORITHM_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     INNER_SOLVER_FIELD_NUMBER: _ClassVar[int]
@@ -97,6 +108,11 @@ class Options(_message.Message):
     SIGMA_MAX_FIELD_NUMBER: _ClassVar[int]
     MU_SHARE_FIELD_NUMBER: _ClassVar[int]
     ACCEPTABLE_TOL_FIELD_NUMBER: _ClassVar[int]
+    CONSTR_VIOL_TOL_FIELD_NUMBER: _ClassVar[int]
+    DUAL_INF_TOL_FIELD_NUMBER: _ClassVar[int]
+    COMPL_INF_TOL_FIELD_NUMBER: _ClassVar[int]
+    BOUND_PUSH_FIELD_NUMBER: _ClassVar[int]
+    NLP_SCALING_METHOD_FIELD_NUMBER: _ClassVar[int]
     PRECONDITIONER_FIELD_NUMBER: _ClassVar[int]
     RESTART_FIELD_NUMBER: _ClassVar[int]
     FORCING_FIELD_NUMBER: _ClassVar[int]
@@ -128,6 +144,11 @@ class Options(_message.Message):
     sigma_max: float
     mu_share: float
     acceptable_tol: float
+    constr_viol_tol: float
+    dual_inf_tol: float
+    compl_inf_tol: float
+    bound_push: float
+    nlp_scaling_method: Scaling
     preconditioner: Preconditioner
     restart: int
     forcing: Forcing
@@ -135,4 +156,4 @@ class Options(_message.Message):
     eta_max: float
     theta_min: float
     theta_max: float
-    def __init__(self, algorithm: _Optional[_Union[Algorithm, str]] = ..., mode: _Optional[_Union[Mode, str]] = ..., inner_solver: _Optional[_Union[InnerSolver, str]] = ..., memory: _Optional[int] = ..., tol: _Optional[float] = ..., max_iter: _Optional[int] = ..., max_cpu_time: _Optional[float] = ..., threads: _Optional[int] = ..., beta: _Optional[float] = ..., max_backtracks: _Optional[int] = ..., report_iterates: _Optional[bool] = ..., check_derivatives: _Optional[bool] = ..., warm_start: _Optional[bool] = ..., hessian: _Optional[_Union[Hessian, str]] = ..., chi: _Optional[float] = ..., theta: _Optional[float] = ..., tau1: _Optional[float] = ..., tau2: _Optional[float] = ..., delta_tilde: _Optional[float] = ..., delta_max: _Optional[float] = ..., sigma_min: _Optional[float] = ..., sigma_max: _Optional[float] = ..., mu_share: _Optional[float] = ..., acceptable_tol: _Optional[float] = ..., preconditioner: _Optional[_Union[Preconditioner, str]] = ..., restart: _Optional[int] = ..., forcing: _Optional[_Union[Forcing, str]] = ..., eta: _Optional[float] = ..., eta_max: _Optional[float] = ..., theta_min: _Optional[float] = ..., theta_max: _Optional[float] = ...) -> None: ...
+    def __init__(self, algorithm: _Optional[_Union[Algorithm, str]] = ..., mode: _Optional[_Union[Mode, str]] = ..., inner_solver: _Optional[_Union[InnerSolver, str]] = ..., memory: _Optional[int] = ..., tol: _Optional[float] = ..., max_iter: _Optional[int] = ..., max_cpu_time: _Optional[float] = ..., threads: _Optional[int] = ..., beta: _Optional[float] = ..., max_backtracks: _Optional[int] = ..., report_iterates: _Optional[bool] = ..., check_derivatives: _Optional[bool] = ..., warm_start: _Optional[bool] = ..., hessian: _Optional[_Union[Hessian, str]] = ..., chi: _Optional[float] = ..., theta: _Optional[float] = ..., tau1: _Optional[float] = ..., tau2: _Optional[float] = ..., delta_tilde: _Optional[float] = ..., delta_max: _Optional[float] = ..., sigma_min: _Optional[float] = ..., sigma_max: _Optional[float] = ..., mu_share: _Optional[float] = ..., acceptable_tol: _Optional[float] = ..., constr_viol_tol: _Optional[float] = ..., dual_inf_tol: _Optional[float] = ..., compl_inf_tol: _Optional[float] = ..., bound_push: _Optional[float] = ..., nlp_scaling_method: _Optional[_Union[Scaling, str]] = ..., preconditioner: _Optional[_Union[Preconditioner, str]] = ..., restart: _Optional[int] = ..., forcing: _Optional[_Union[Forcing, str]] = ..., eta: _Optional[float] = ..., eta_max: _Optional[float] = ..., theta_min: _Optional[float] = ..., theta_max: _Optional[float] = ...) -> None: ...

@@ -63,6 +63,16 @@ class Rows(_message.Message):
     names: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
 
+class Scales(_message.Message):
+    __slots__ = ("objective", "variables", "rows")
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    objective: float
+    variables: _containers.RepeatedScalarFieldContainer[float]
+    rows: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, objective: _Optional[float] = ..., variables: _Optional[_Iterable[float]] = ..., rows: _Optional[_Iterable[float]] = ...) -> None: ...
+
 class Example(_message.Message):
     __slots__ = ("name", "grid", "direct_start")
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -74,7 +84,7 @@ class Example(_message.Message):
     def __init__(self, name: _Optional[str] = ..., grid: _Optional[int] = ..., direct_start: _Optional[bool] = ...) -> None: ...
 
 class Blocks(_message.Message):
-    __slots__ = ("variables", "rows", "maximize", "hessian", "gradient", "constant", "jacobian", "quadratic_rows")
+    __slots__ = ("variables", "rows", "maximize", "hessian", "gradient", "constant", "jacobian", "quadratic_rows", "scales")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
@@ -83,6 +93,7 @@ class Blocks(_message.Message):
     CONSTANT_FIELD_NUMBER: _ClassVar[int]
     JACOBIAN_FIELD_NUMBER: _ClassVar[int]
     QUADRATIC_ROWS_FIELD_NUMBER: _ClassVar[int]
+    SCALES_FIELD_NUMBER: _ClassVar[int]
     variables: Variables
     rows: Rows
     maximize: bool
@@ -91,7 +102,8 @@ class Blocks(_message.Message):
     constant: float
     jacobian: SparseMatrix
     quadratic_rows: _containers.RepeatedCompositeFieldContainer[QuadraticRow]
-    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: _Optional[bool] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., gradient: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., quadratic_rows: _Optional[_Iterable[_Union[QuadraticRow, _Mapping]]] = ...) -> None: ...
+    scales: Scales
+    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: _Optional[bool] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., gradient: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., quadratic_rows: _Optional[_Iterable[_Union[QuadraticRow, _Mapping]]] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
 
 class QuadraticRow(_message.Message):
     __slots__ = ("row", "hessian")
@@ -102,20 +114,22 @@ class QuadraticRow(_message.Message):
     def __init__(self, row: _Optional[int] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ...) -> None: ...
 
 class Formulas(_message.Message):
-    __slots__ = ("variables", "minimize", "maximize", "constraints", "equations", "row_names")
+    __slots__ = ("variables", "minimize", "maximize", "constraints", "equations", "row_names", "scales")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     MINIMIZE_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     EQUATIONS_FIELD_NUMBER: _ClassVar[int]
     ROW_NAMES_FIELD_NUMBER: _ClassVar[int]
+    SCALES_FIELD_NUMBER: _ClassVar[int]
     variables: _containers.RepeatedCompositeFieldContainer[Variable]
     minimize: str
     maximize: str
     constraints: _containers.RepeatedScalarFieldContainer[str]
     equations: _containers.RepeatedScalarFieldContainer[str]
     row_names: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., minimize: _Optional[str] = ..., maximize: _Optional[str] = ..., constraints: _Optional[_Iterable[str]] = ..., equations: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ...) -> None: ...
+    scales: Scales
+    def __init__(self, variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., minimize: _Optional[str] = ..., maximize: _Optional[str] = ..., constraints: _Optional[_Iterable[str]] = ..., equations: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
 
 class Variable(_message.Message):
     __slots__ = ("name", "start", "lower", "upper")
@@ -146,7 +160,7 @@ class File(_message.Message):
     def __init__(self, content: _Optional[bytes] = ..., format: _Optional[_Union[FileFormat, str]] = ..., name: _Optional[str] = ..., col_file: _Optional[bytes] = ..., row_file: _Optional[bytes] = ..., objective: _Optional[int] = ...) -> None: ...
 
 class Callbacks(_message.Message):
-    __slots__ = ("variables", "rows", "maximize", "supplies", "jacobian", "hessian", "linear", "equations")
+    __slots__ = ("variables", "rows", "maximize", "supplies", "jacobian", "hessian", "linear", "equations", "scales")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
@@ -155,6 +169,7 @@ class Callbacks(_message.Message):
     HESSIAN_FIELD_NUMBER: _ClassVar[int]
     LINEAR_FIELD_NUMBER: _ClassVar[int]
     EQUATIONS_FIELD_NUMBER: _ClassVar[int]
+    SCALES_FIELD_NUMBER: _ClassVar[int]
     variables: Variables
     rows: Rows
     maximize: bool
@@ -163,7 +178,8 @@ class Callbacks(_message.Message):
     hessian: SparseMatrix
     linear: bool
     equations: bool
-    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: _Optional[bool] = ..., supplies: _Optional[_Union[Order, str]] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., linear: _Optional[bool] = ..., equations: _Optional[bool] = ...) -> None: ...
+    scales: Scales
+    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: _Optional[bool] = ..., supplies: _Optional[_Union[Order, str]] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., linear: _Optional[bool] = ..., equations: _Optional[bool] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
 
 class EvaluationRequest(_message.Message):
     __slots__ = ("order", "x", "objective_weight", "row_weights")

@@ -359,7 +359,13 @@ export interface Result {
   /** Numeric factorisations, over the whole solve. Zero: none was needed. */
   factorizations: number;
   /** Where the time went. */
-  timings: Timings | undefined;
+  timings:
+    | Timings
+    | undefined;
+  /** True: the status is STATUS_OPTIMAL, but x meets only Options.acceptable_tol. False: it meets tol, or is not optimal. */
+  acceptable: boolean;
+  /** What the verdict takes on trust, such as the curvature at x. Empty: nothing. */
+  unverified: string;
 }
 
 /** A row that lies outside its bounds. */
@@ -1035,6 +1041,8 @@ function createBaseResult(): Result {
     evaluations: 0,
     factorizations: 0,
     timings: undefined,
+    acceptable: false,
+    unverified: "",
   };
 }
 
@@ -1122,6 +1130,12 @@ export const Result: MessageFns<Result> = {
     }
     if (message.timings !== undefined) {
       Timings.encode(message.timings, writer.uint32(170).fork()).join();
+    }
+    if (message.acceptable !== false) {
+      writer.uint32(176).bool(message.acceptable);
+    }
+    if (message.unverified !== "") {
+      writer.uint32(186).string(message.unverified);
     }
     return writer;
   },
@@ -1357,6 +1371,22 @@ export const Result: MessageFns<Result> = {
             message.timings = Timings.decode(reader, reader.uint32());
             continue;
           }
+          case 22: {
+            if (tag !== 176) {
+              break;
+            }
+
+            message.acceptable = reader.bool();
+            continue;
+          }
+          case 23: {
+            if (tag !== 186) {
+              break;
+            }
+
+            message.unverified = reader.string();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1397,6 +1427,8 @@ export const Result: MessageFns<Result> = {
     message.timings = (object.timings !== undefined && object.timings !== null)
       ? Timings.fromPartial(object.timings)
       : undefined;
+    message.acceptable = object.acceptable ?? false;
+    message.unverified = object.unverified ?? "";
     return message;
   },
 };

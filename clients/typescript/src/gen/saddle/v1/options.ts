@@ -258,6 +258,66 @@ export function hessianToNumber(object: Hessian): number {
   }
 }
 
+/** Where the scale factors of ALGORITHM_INTERIOR come from. */
+export const Scaling = {
+  /** SCALING_UNSPECIFIED - The default, SCALING_GRADIENT_BASED. */
+  SCALING_UNSPECIFIED: "SCALING_UNSPECIFIED",
+  /** SCALING_GRADIENT_BASED - The solver derives them from the model at the start. */
+  SCALING_GRADIENT_BASED: "SCALING_GRADIENT_BASED",
+  /** SCALING_USER_SCALING - The problem's Scales, or the scaling_factor suffix of an .nl file. */
+  SCALING_USER_SCALING: "SCALING_USER_SCALING",
+  /** SCALING_NONE - Nowhere: the model is solved in its own units. */
+  SCALING_NONE: "SCALING_NONE",
+  UNRECOGNIZED: "UNRECOGNIZED",
+} as const;
+
+export type Scaling = typeof Scaling[keyof typeof Scaling];
+
+export namespace Scaling {
+  export type SCALING_UNSPECIFIED = typeof Scaling.SCALING_UNSPECIFIED;
+  export type SCALING_GRADIENT_BASED = typeof Scaling.SCALING_GRADIENT_BASED;
+  export type SCALING_USER_SCALING = typeof Scaling.SCALING_USER_SCALING;
+  export type SCALING_NONE = typeof Scaling.SCALING_NONE;
+  export type UNRECOGNIZED = typeof Scaling.UNRECOGNIZED;
+}
+
+export function scalingFromJSON(object: any): Scaling {
+  switch (object) {
+    case 0:
+    case "SCALING_UNSPECIFIED":
+      return Scaling.SCALING_UNSPECIFIED;
+    case 1:
+    case "SCALING_GRADIENT_BASED":
+      return Scaling.SCALING_GRADIENT_BASED;
+    case 2:
+    case "SCALING_USER_SCALING":
+      return Scaling.SCALING_USER_SCALING;
+    case 3:
+    case "SCALING_NONE":
+      return Scaling.SCALING_NONE;
+    case -1:
+    case "UNRECOGNIZED":
+    default:
+      return Scaling.UNRECOGNIZED;
+  }
+}
+
+export function scalingToNumber(object: Scaling): number {
+  switch (object) {
+    case Scaling.SCALING_UNSPECIFIED:
+      return 0;
+    case Scaling.SCALING_GRADIENT_BASED:
+      return 1;
+    case Scaling.SCALING_USER_SCALING:
+      return 2;
+    case Scaling.SCALING_NONE:
+      return 3;
+    case Scaling.UNRECOGNIZED:
+    default:
+      return -1;
+  }
+}
+
 /** What preconditions GMRES in ALGORITHM_NEWTON. */
 export const Preconditioner = {
   /** PRECONDITIONER_UNSPECIFIED - The default, PRECONDITIONER_ILU. */
@@ -488,6 +548,30 @@ export interface Options {
   acceptableTol?:
     | number
     | undefined;
+  /** The most that an optimal point may violate a row by, in the row's own units. In (0,inf). Unset: 1e-4. */
+  constrViolTol?:
+    | number
+    | undefined;
+  /** The largest ‖∇ₓL‖∞ of an optimal point, in the model's own units. In (0,inf). Unset: 1. */
+  dualInfTol?:
+    | number
+    | undefined;
+  /**
+   * The largest product of a multiplier and its slack at an optimal point, in the
+   * objective's own units. In (0,inf). Unset: 1e-4.
+   */
+  complInfTol?:
+    | number
+    | undefined;
+  /**
+   * How far the start is moved inside its bounds, as a share of max(1, |bound|).
+   * In [0,inf). Unset: 0. Zero: the solver chooses.
+   */
+  boundPush?:
+    | number
+    | undefined;
+  /** Where the scale factors come from. Unset: gradient-based. A problem's Scales turn it to user-scaling. */
+  nlpScalingMethod: Scaling;
   /** What preconditions INNER_SOLVER_GMRES, if the Jacobian's pattern is known. Unset: ilu. */
   preconditioner: Preconditioner;
   /** GMRES iterations between restarts. In [1,1000]. Unset: 50. */
@@ -541,6 +625,11 @@ function createBaseOptions(): Options {
     sigmaMax: undefined,
     muShare: undefined,
     acceptableTol: undefined,
+    constrViolTol: undefined,
+    dualInfTol: undefined,
+    complInfTol: undefined,
+    boundPush: undefined,
+    nlpScalingMethod: Scaling.SCALING_UNSPECIFIED,
     preconditioner: Preconditioner.PRECONDITIONER_UNSPECIFIED,
     restart: undefined,
     forcing: Forcing.FORCING_UNSPECIFIED,
@@ -624,6 +713,21 @@ export const Options: MessageFns<Options> = {
     }
     if (message.acceptableTol !== undefined) {
       writer.uint32(329).double(message.acceptableTol);
+    }
+    if (message.constrViolTol !== undefined) {
+      writer.uint32(337).double(message.constrViolTol);
+    }
+    if (message.dualInfTol !== undefined) {
+      writer.uint32(345).double(message.dualInfTol);
+    }
+    if (message.complInfTol !== undefined) {
+      writer.uint32(353).double(message.complInfTol);
+    }
+    if (message.boundPush !== undefined) {
+      writer.uint32(361).double(message.boundPush);
+    }
+    if (message.nlpScalingMethod !== Scaling.SCALING_UNSPECIFIED) {
+      writer.uint32(368).int32(scalingToNumber(message.nlpScalingMethod));
     }
     if (message.preconditioner !== Preconditioner.PRECONDITIONER_UNSPECIFIED) {
       writer.uint32(800).int32(preconditionerToNumber(message.preconditioner));
@@ -854,6 +958,46 @@ export const Options: MessageFns<Options> = {
             message.acceptableTol = reader.double();
             continue;
           }
+          case 42: {
+            if (tag !== 337) {
+              break;
+            }
+
+            message.constrViolTol = reader.double();
+            continue;
+          }
+          case 43: {
+            if (tag !== 345) {
+              break;
+            }
+
+            message.dualInfTol = reader.double();
+            continue;
+          }
+          case 44: {
+            if (tag !== 353) {
+              break;
+            }
+
+            message.complInfTol = reader.double();
+            continue;
+          }
+          case 45: {
+            if (tag !== 361) {
+              break;
+            }
+
+            message.boundPush = reader.double();
+            continue;
+          }
+          case 46: {
+            if (tag !== 368) {
+              break;
+            }
+
+            message.nlpScalingMethod = scalingFromJSON(reader.int32());
+            continue;
+          }
           case 100: {
             if (tag !== 800) {
               break;
@@ -951,6 +1095,11 @@ export const Options: MessageFns<Options> = {
     message.sigmaMax = object.sigmaMax ?? undefined;
     message.muShare = object.muShare ?? undefined;
     message.acceptableTol = object.acceptableTol ?? undefined;
+    message.constrViolTol = object.constrViolTol ?? undefined;
+    message.dualInfTol = object.dualInfTol ?? undefined;
+    message.complInfTol = object.complInfTol ?? undefined;
+    message.boundPush = object.boundPush ?? undefined;
+    message.nlpScalingMethod = object.nlpScalingMethod ?? Scaling.SCALING_UNSPECIFIED;
     message.preconditioner = object.preconditioner ?? Preconditioner.PRECONDITIONER_UNSPECIFIED;
     message.restart = object.restart ?? undefined;
     message.forcing = object.forcing ?? Forcing.FORCING_UNSPECIFIED;

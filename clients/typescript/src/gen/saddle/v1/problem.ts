@@ -169,6 +169,20 @@ export interface Rows {
   names: string[];
 }
 
+/**
+ * Factors that bring each quantity of a problem to a size near 1, as Ipopt's scaling_factor
+ * does: 1e-5 suits a pressure near 1e5. They change the way to the answer, not its units.
+ * Each is finite and at least 0, and 0 gives none. Equations take no Scales.
+ */
+export interface Scales {
+  /** The factor of the objective. Zero: none. */
+  objective: number;
+  /** One per variable. Empty: none. */
+  variables: number[];
+  /** One per row. Empty: none. */
+  rows: number[];
+}
+
 /** A problem that is built into the server. GetCapabilities lists them. */
 export interface Example {
   /** Required. Such as "P1". */
@@ -213,6 +227,8 @@ export interface Blocks {
     | undefined;
   /** The quadratic parts of the rows. Empty: every row is linear. */
   quadraticRows: QuadraticRow[];
+  /** Scale factors. Unset: the solver finds its own. */
+  scales: Scales | undefined;
 }
 
 /** The term ½ xᵀ·hessian·x of one row. Terms for the same row add up. */
@@ -247,6 +263,8 @@ export interface Formulas {
   equations: string[];
   /** One name for each constraint or equation. Empty: rows go by their index. */
   rowNames: string[];
+  /** Scale factors, in the order of variables and of constraints. Unset: the solver finds its own. */
+  scales: Scales | undefined;
 }
 
 /** One variable of Formulas. */
@@ -328,6 +346,8 @@ export interface Callbacks {
    * objective, and neither variables nor rows have bounds. False: optimise.
    */
   equations: boolean;
+  /** Scale factors. Unset: the solver finds its own. */
+  scales: Scales | undefined;
 }
 
 /**
@@ -781,6 +801,113 @@ export const Rows: MessageFns<Rows> = {
   },
 };
 
+function createBaseScales(): Scales {
+  return { objective: 0, variables: [], rows: [] };
+}
+
+export const Scales: MessageFns<Scales> = {
+  encode(message: Scales, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.objective !== 0) {
+      writer.uint32(9).double(message.objective);
+    }
+    if (message.variables.length !== 0) {
+      writer.uint32(18).fork();
+      for (const v of message.variables) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.rows.length !== 0) {
+      writer.uint32(26).fork();
+      for (const v of message.rows) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): Scales {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseScales();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 9) {
+              break;
+            }
+
+            message.objective = reader.double();
+            continue;
+          }
+          case 2: {
+            if (tag === 17) {
+              message.variables.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 18) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.variables.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 3: {
+            if (tag === 25) {
+              message.rows.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 26) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.rows.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<Scales>): Scales {
+    return Scales.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<Scales>): Scales {
+    const message = createBaseScales();
+    message.objective = object.objective ?? 0;
+    message.variables = object.variables?.map((e) => e) || [];
+    message.rows = object.rows?.map((e) => e) || [];
+    return message;
+  },
+};
+
 function createBaseExample(): Example {
   return { name: "", grid: 0, directStart: false };
 }
@@ -870,6 +997,7 @@ function createBaseBlocks(): Blocks {
     constant: 0,
     jacobian: undefined,
     quadraticRows: [],
+    scales: undefined,
   };
 }
 
@@ -902,6 +1030,9 @@ export const Blocks: MessageFns<Blocks> = {
     }
     for (const v of message.quadraticRows) {
       QuadraticRow.encode(v!, writer.uint32(66).fork()).join();
+    }
+    if (message.scales !== undefined) {
+      Scales.encode(message.scales, writer.uint32(74).fork()).join();
     }
     return writer;
   },
@@ -993,6 +1124,14 @@ export const Blocks: MessageFns<Blocks> = {
             message.quadraticRows.push(QuadraticRow.decode(reader, reader.uint32()));
             continue;
           }
+          case 9: {
+            if (tag !== 74) {
+              break;
+            }
+
+            message.scales = Scales.decode(reader, reader.uint32());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1024,6 +1163,9 @@ export const Blocks: MessageFns<Blocks> = {
       ? SparseMatrix.fromPartial(object.jacobian)
       : undefined;
     message.quadraticRows = object.quadraticRows?.map((e) => QuadraticRow.fromPartial(e)) || [];
+    message.scales = (object.scales !== undefined && object.scales !== null)
+      ? Scales.fromPartial(object.scales)
+      : undefined;
     return message;
   },
 };
@@ -1098,7 +1240,15 @@ export const QuadraticRow: MessageFns<QuadraticRow> = {
 };
 
 function createBaseFormulas(): Formulas {
-  return { variables: [], minimize: undefined, maximize: undefined, constraints: [], equations: [], rowNames: [] };
+  return {
+    variables: [],
+    minimize: undefined,
+    maximize: undefined,
+    constraints: [],
+    equations: [],
+    rowNames: [],
+    scales: undefined,
+  };
 }
 
 export const Formulas: MessageFns<Formulas> = {
@@ -1120,6 +1270,9 @@ export const Formulas: MessageFns<Formulas> = {
     }
     for (const v of message.rowNames) {
       writer.uint32(50).string(v!);
+    }
+    if (message.scales !== undefined) {
+      Scales.encode(message.scales, writer.uint32(58).fork()).join();
     }
     return writer;
   },
@@ -1185,6 +1338,14 @@ export const Formulas: MessageFns<Formulas> = {
             message.rowNames.push(reader.string());
             continue;
           }
+          case 7: {
+            if (tag !== 58) {
+              break;
+            }
+
+            message.scales = Scales.decode(reader, reader.uint32());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1208,6 +1369,9 @@ export const Formulas: MessageFns<Formulas> = {
     message.constraints = object.constraints?.map((e) => e) || [];
     message.equations = object.equations?.map((e) => e) || [];
     message.rowNames = object.rowNames?.map((e) => e) || [];
+    message.scales = (object.scales !== undefined && object.scales !== null)
+      ? Scales.fromPartial(object.scales)
+      : undefined;
     return message;
   },
 };
@@ -1435,6 +1599,7 @@ function createBaseCallbacks(): Callbacks {
     hessian: undefined,
     linear: false,
     equations: false,
+    scales: undefined,
   };
 }
 
@@ -1463,6 +1628,9 @@ export const Callbacks: MessageFns<Callbacks> = {
     }
     if (message.equations !== false) {
       writer.uint32(64).bool(message.equations);
+    }
+    if (message.scales !== undefined) {
+      Scales.encode(message.scales, writer.uint32(74).fork()).join();
     }
     return writer;
   },
@@ -1544,6 +1712,14 @@ export const Callbacks: MessageFns<Callbacks> = {
             message.equations = reader.bool();
             continue;
           }
+          case 9: {
+            if (tag !== 74) {
+              break;
+            }
+
+            message.scales = Scales.decode(reader, reader.uint32());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1575,6 +1751,9 @@ export const Callbacks: MessageFns<Callbacks> = {
       : undefined;
     message.linear = object.linear ?? false;
     message.equations = object.equations ?? false;
+    message.scales = (object.scales !== undefined && object.scales !== null)
+      ? Scales.fromPartial(object.scales)
+      : undefined;
     return message;
   },
 };
