@@ -59,7 +59,7 @@ class Job(_message.Message):
     iterations: int
     message: str
     error_code: int
-    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., idempotency_key: _Optional[str] = ..., state: _Optional[_Union[JobState, str]] = ..., attempts: _Optional[int] = ..., cancel_requested: _Optional[bool] = ..., submit_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., status: _Optional[_Union[_events_pb2.Status, str]] = ..., objective: _Optional[float] = ..., iterations: _Optional[int] = ..., message: _Optional[str] = ..., error_code: _Optional[int] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., name: _Optional[str] = ..., idempotency_key: _Optional[str] = ..., state: _Optional[_Union[JobState, str]] = ..., attempts: _Optional[int] = ..., cancel_requested: bool = ..., submit_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., status: _Optional[_Union[_events_pb2.Status, str]] = ..., objective: _Optional[float] = ..., iterations: _Optional[int] = ..., message: _Optional[str] = ..., error_code: _Optional[int] = ...) -> None: ...
 
 class SubmitJobRequest(_message.Message):
     __slots__ = ("solve", "idempotency_key", "name", "chunk")
@@ -79,7 +79,7 @@ class SubmitJobResponse(_message.Message):
     EXISTED_FIELD_NUMBER: _ClassVar[int]
     job: Job
     existed: bool
-    def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ..., existed: _Optional[bool] = ...) -> None: ...
+    def __init__(self, job: _Optional[_Union[Job, _Mapping]] = ..., existed: bool = ...) -> None: ...
 
 class WatchJobRequest(_message.Message):
     __slots__ = ("id", "from_position", "skip_progress")
@@ -89,7 +89,7 @@ class WatchJobRequest(_message.Message):
     id: str
     from_position: int
     skip_progress: bool
-    def __init__(self, id: _Optional[str] = ..., from_position: _Optional[int] = ..., skip_progress: _Optional[bool] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., from_position: _Optional[int] = ..., skip_progress: bool = ...) -> None: ...
 
 class WatchJobResponse(_message.Message):
     __slots__ = ("position", "event", "restarted", "finished", "part")

@@ -45,7 +45,7 @@ class KktResult(_message.Message):
     converged: bool
     inner_solver: _options_pb2.InnerSolver
     inertia: Inertia
-    def __init__(self, converged: _Optional[bool] = ..., inner_solver: _Optional[_Union[_options_pb2.InnerSolver, str]] = ..., inertia: _Optional[_Union[Inertia, _Mapping]] = ...) -> None: ...
+    def __init__(self, converged: bool = ..., inner_solver: _Optional[_Union[_options_pb2.InnerSolver, str]] = ..., inertia: _Optional[_Union[Inertia, _Mapping]] = ...) -> None: ...
 
 class Inertia(_message.Message):
     __slots__ = ("positive", "negative", "zero")

@@ -81,7 +81,7 @@ class Example(_message.Message):
     name: str
     grid: int
     direct_start: bool
-    def __init__(self, name: _Optional[str] = ..., grid: _Optional[int] = ..., direct_start: _Optional[bool] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., grid: _Optional[int] = ..., direct_start: bool = ...) -> None: ...
 
 class Blocks(_message.Message):
     __slots__ = ("variables", "rows", "maximize", "hessian", "gradient", "constant", "jacobian", "quadratic_rows", "scales")
@@ -103,7 +103,7 @@ class Blocks(_message.Message):
     jacobian: SparseMatrix
     quadratic_rows: _containers.RepeatedCompositeFieldContainer[QuadraticRow]
     scales: Scales
-    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: _Optional[bool] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., gradient: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., quadratic_rows: _Optional[_Iterable[_Union[QuadraticRow, _Mapping]]] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
+    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: bool = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., gradient: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., quadratic_rows: _Optional[_Iterable[_Union[QuadraticRow, _Mapping]]] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
 
 class QuadraticRow(_message.Message):
     __slots__ = ("row", "hessian")
@@ -179,7 +179,7 @@ class Callbacks(_message.Message):
     linear: bool
     equations: bool
     scales: Scales
-    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: _Optional[bool] = ..., supplies: _Optional[_Union[Order, str]] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., linear: _Optional[bool] = ..., equations: _Optional[bool] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
+    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: bool = ..., supplies: _Optional[_Union[Order, str]] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., linear: bool = ..., equations: bool = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
 
 class EvaluationRequest(_message.Message):
     __slots__ = ("order", "x", "objective_weight", "row_weights")
