@@ -1,6 +1,7 @@
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -33,6 +34,17 @@ def test_a_token(serve, tmp_path, monkeypatch):
     assert solves(saddle.Client(address, token="a-token-for-this-test"))
     monkeypatch.setenv("SADDLE_TOKEN", "a-token-for-this-test")
     assert solves(saddle.Client(address))
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost", "dns:///127.0.0.1", "ipv4:127.0.0.1"])
+def test_loopback_is_not_reached_through_a_proxy(serve, monkeypatch, host):
+    port = serve().rpartition(":")[2]
+    with socket.socket() as refuser:
+        refuser.bind(("127.0.0.1", 0))
+        for name in ("no_proxy", "no_grpc_proxy"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("grpc_proxy", f"http://127.0.0.1:{refuser.getsockname()[1]}")
+        assert solves(saddle.Client(f"{host}:{port}"))
 
 
 def self_signed(folder, name):
@@ -167,3 +179,16 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 """
     with run(ending) as parent:
         assert parent.communicate(timeout=120)[0] == "[2, 3, 4] 5 True\n"
+
+
+@posix
+def test_a_pool_may_be_forked_during_a_solve():
+    ending = """
+def objective(x):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        return (x[0] - pool.apply_async(nearest, [2]).get(60)) ** 2
+
+print(round(saddle.minimize(objective, [0.0], jac=lambda x: 2 * (x - 2), hess=lambda x: [[2]]).x[0]))
+"""
+    with run(ending) as parent:
+        assert parent.communicate(timeout=120)[0] == "2\n"

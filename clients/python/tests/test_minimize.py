@@ -261,3 +261,24 @@ def test_bad_input_is_named(arguments, message):
 
 def test_the_package_docstring():
     assert doctest.testmod(saddle) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("fun", "args"),
+    [
+        (lambda x, a, b=0: x - a - b, np.array([1.0, 2.0])),
+        (lambda x, a, b=0: x - a - b, range(1, 3)),
+        (lambda x, *terms: x - sum(terms), [1, 2]),
+        (lambda x, whole: x - whole.sum(), np.array([1.0, 2.0])),
+        (lambda x, a: x - a, 3),
+    ],
+)
+def test_a_constraints_args_are_unpacked_if_its_function_can_take_them(fun, args):
+    result = saddle.minimize(lambda x: x @ x, [1, 1], constraints={"type": "ineq", "fun": fun, "args": args})
+    assert_allclose(result.x, [3, 3], atol=1e-6)
+
+
+@pytest.mark.parametrize("max_iter", [0, 100])
+def test_grad_is_the_objectives_gradient(max_iter):
+    result = saddle.minimize(lambda x: x @ x, [5, 5], jac=lambda x: 2 * x, bounds=[(1, 9)] * 2, max_iter=max_iter)
+    assert_allclose(result.grad, 2 * result.x)

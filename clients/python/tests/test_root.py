@@ -62,3 +62,11 @@ def test_a_minimum_that_is_no_root_is_not_a_success():
 def test_a_system_must_be_square():
     with pytest.raises(ValueError, match="fun has 1 values, but should have 2"):
         saddle.root(np.sum, [1, 2])
+
+
+@pytest.mark.parametrize(("method", "shape"), [("krylov", (3, 2)), ("DF-SANE", (3, 2)), ("hybr", (6,)), (None, (6,))])
+def test_a_start_keeps_its_shape_where_scipy_keeps_it(method, shape):
+    target = np.arange(6.0).reshape(shape)
+    result = saddle.root(lambda p: np.cumsum(p - target, axis=0), np.zeros((3, 2)), method=method)
+    assert (result.x.shape, result.method) == (shape, "saddle")
+    assert_allclose(result.x, target, atol=1e-7)

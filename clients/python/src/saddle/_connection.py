@@ -1,7 +1,9 @@
 """A channel to one server, with its credentials, and the calls that it carries."""
 
 import dataclasses
+import ipaddress
 import os
+import re
 import threading
 import weakref
 from collections.abc import Iterator
@@ -67,7 +69,7 @@ class Connection:
             ("grpc.max_reconnect_backoff_ms", 5_000),
             ("grpc.service_config_disable_resolution", 1),
         ]
-        if self._private:  # its token must not pass through a proxy
+        if self._private or _is_loopback(self._address):  # a proxy would see the token, and reach its own machine
             self._settings.append(("grpc.enable_http_proxy", 0))
         if tls and tls.server_name:
             self._settings.append(("grpc.ssl_target_name_override", tls.server_name))
@@ -121,6 +123,15 @@ class Connection:
         if self._server is not None:
             self._server.release()
         self._lock, self._channel, self._server = threading.Lock(), None, None
+
+
+def _is_loopback(address: str) -> bool:
+    target = re.sub(r"^(dns:(//[^/]*/)?|ipv[46]:)(?!\d+$)", "", address)  # gRPC's schemes
+    host = re.sub(r":\d+$", "", target).strip("[]").lower()
+    try:
+        return ipaddress.ip_address(host.removeprefix("::ffff:")).is_loopback
+    except ValueError:
+        return host.removesuffix(".") == "localhost"
 
 
 def _read(pem: Pem | None) -> bytes | None:

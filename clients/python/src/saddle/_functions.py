@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
 from saddle._errors import UndefinedError, warn
-from saddle._events import Result
+from saddle._events import Result, Status
 from saddle._model import Callbacks, Model, PatternGrewError
 from saddle._pattern import Pattern, generic_point
 from saddle._terms import Term, as_tuple, bounds_of, constraints_of
@@ -122,9 +122,11 @@ class _MinimizationModel(Model):
 
     def annotate(self, result: Result) -> None:
         """Adds the fields of trust-constr, whose multipliers have the opposite sign to our duals."""
-        if result.success:
+        if result.status not in (Status.CANCELLED, Status.TIME_LIMIT, Status.UNDEFINED):  # these allow no more calls
             with suppress(UndefinedError, PatternGrewError):
-                result["jac"] = self.gradients_at(result.x)[0]
+                result["grad"] = self.gradients_at(result.x)[0]
+        if result.success and "grad" in result:
+            result["jac"] = result["grad"].copy()
         objective = self._objective
         result.update(nfev=objective.evaluations, njev=objective.jacobians, nhev=objective.hessians)
         result.update(optimality=result.dual_norm, constr_violation=result.primal_norm)

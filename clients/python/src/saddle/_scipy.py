@@ -17,6 +17,11 @@ from saddle._progress import Observer, follow
 from saddle._solve import Solve
 
 _SYNONYMS = {"maxiter": "max_iter", "gtol": "tol", "fatol": "tol"}
+# The methods of SciPy's root that keep x0's shape. The others, and its default, flatten it.
+_SHAPED_METHODS = (
+    *("anderson", "broyden1", "broyden2", "df-sane"),
+    *("diagbroyden", "excitingmixing", "krylov", "linearmixing"),
+)
 
 
 def minimize(
@@ -61,19 +66,29 @@ def root(
 ) -> Result:
     """Solves the square system fun(x) = 0, with the arguments of scipy.optimize.root.
 
-    method is accepted and has no effect, and tol bounds ‖fun(x)‖₂. callback(x, f) is called after each
-    iteration. options are as in minimize, with jac_sparsity as in Equations and SciPy's col_deriv besides.
+    method only decides, as in SciPy, whether x keeps the shape of x0. tol bounds ‖fun(x)‖₂. callback(x, f) is
+    called after each iteration. options are as in minimize, with jac_sparsity as in Equations and SciPy's col_deriv.
     """
     given = {"tol": tol, **(options or {}), **more_options}
     if given.pop("col_deriv", False):
         fun, jac = _transposed(fun, jac)
-    problem = Equations(fun, x0, args, jac=jac, jac_sparsity=given.pop("jac_sparsity", None))
+    shape = np.shape(x0) if np.ndim(x0) > 1 and str(method).lower() in _SHAPED_METHODS else (-1,)
+    problem = Equations(
+        _shaped(fun, shape), x0, args, jac=_shaped(jac, shape), jac_sparsity=given.pop("jac_sparsity", None)
+    )
 
     def observe(solve: Solve, iteration: Iteration) -> None:
         assert callback is not None
         callback(iteration.x, solve._model.values_at(iteration.x)[1].copy())
 
-    return _run(problem, given, None if callback is None else observe)
+    result = _run(problem, given, None if callback is None else observe)
+    if result.x.size:
+        result.x = result.x.reshape(shape)
+    return result
+
+
+def _shaped(function: Any, shape: tuple[int, ...]) -> Any:
+    return (lambda x, *args: function(x.reshape(shape), *args)) if callable(function) and len(shape) > 1 else function
 
 
 def _transposed(fun: Callable[..., Any], jac: Any) -> tuple[Callable[..., Any], Any]:
@@ -94,7 +109,9 @@ def _run(problem: Minimization | Equations, given: dict[str, Any], observer: Obs
     warm_start = given.pop("warm_start", None)
     display = bool(given.pop("disp", False)) | bool(given.pop("verbose", False))
     options = _translated(given) | ({"report_iterates": True} if observer else {})
-    return follow(Solve(problem, client, warm_start, options), observer, display=display)
+    result = follow(Solve(problem, client, warm_start, options), observer, display=display)
+    result["method"] = "saddle"
+    return result
 
 
 def _translated(given: Mapping[str, Any]) -> dict[str, Any]:

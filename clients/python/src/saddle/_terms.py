@@ -1,7 +1,9 @@
 """An objective or a constraint in SciPy's form, as a block of rows with derivatives."""
 
 import dataclasses
+import inspect
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -147,6 +149,18 @@ def _constraint(given: Any, name: str, n: int) -> Term:
     upper = {"eq": 0.0, "ineq": np.inf}.get(str(given.get("type")).lower())
     if upper is None or "fun" not in given:
         raise ValueError(f"{name[:-1]} needs a 'fun', and a 'type' of 'eq' or 'ineq'")
-    args = given.get("args", ())
-    args = tuple(args) if isinstance(args, list) else as_tuple(args)
+    args = _arguments(given["fun"], given.get("args", ()))
     return Term(name, given["fun"], given.get("jac"), given.get("hess"), args, 0.0, upper)
+
+
+def _arguments(fun: Any, args: Any) -> tuple[Any, ...]:
+    """Unpacks a constraint's args, as SciPy does. Where SciPy would fail, because fun cannot take them, args is one."""
+    if isinstance(args, tuple | list):
+        return tuple(args)
+    try:
+        items = tuple(args)
+        with suppress(ValueError):  # some built-ins have no signature
+            inspect.signature(fun).bind(None, *items)
+    except TypeError:
+        return (args,)
+    return items
