@@ -85,7 +85,9 @@ func (h *hidden) extend(user, form interior.Description) interior.Description {
 	form.Upper = slices.Concat(orFilled(user.Upper, n, math.Inf(1)), h.upper)
 	form.RowLower, form.RowUpper = slices.Concat(user.RowLower, h.rowLower), slices.Concat(user.RowUpper, h.rowUpper)
 	form.Names, form.RowNames = padded(user.Names, variables), padded(user.RowNames, rows)
-	form.Scales.Variables, form.Scales.Rows = padded(user.Scales.Variables, variables), padded(user.Scales.Rows, rows)
+	form.Scales = interior.Scales{
+		Objective: user.Scales.Objective, Variables: padded(user.Scales.Variables, variables), Rows: padded(user.Scales.Rows, rows),
+	}
 	form.Duals = interior.Duals{
 		Row: padded(user.Duals.Row, rows), Lower: padded(user.Duals.Lower, variables), Upper: padded(user.Duals.Upper, variables),
 	}
