@@ -3,6 +3,7 @@ package newton
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/saddle/saddle/sparse"
 )
@@ -35,9 +36,11 @@ func (f Func) Evaluate(_ context.Context, e *Evaluation) error {
 	if f.F == nil {
 		return errors.New("Func.F is nil; set it to the function whose root is wanted")
 	}
-	f.F(e.RowValues, e.X)
-	if e.Order == Gradients {
-		f.Jacobian(e.Jacobian, e.X)
+	if e.Order != Gradients {
+		f.F(e.RowValues, e.X)
+		return nil
 	}
+	f.F(e.RowValues, slices.Clone(e.X)) // F may overwrite its argument
+	f.Jacobian(e.Jacobian, e.X)
 	return nil
 }

@@ -119,6 +119,33 @@ func TestAFunctionMayOverwriteItsArgument(t *testing.T) {
 	}
 }
 
+func TestAFunctionThatOverwritesItsArgumentDoesNotMisleadItsJacobian(t *testing.T) {
+	system := scalar(1, math.Exp, math.Exp)
+	system.F = func(f, x []float64) { f[0], x[0] = math.Exp(x[0])-1, 50 }
+	if result, _ := solve(t, system, "mode=paper"); result.Status != Optimal || math.Abs(result.X[0]) > 1e-8 {
+		t.Errorf("got %v: %s; want 0", result.X, result.Message)
+	}
+}
+
+func TestAnObserverMayOverwriteTheIterate(t *testing.T) {
+	system := scalar(1, func(x float64) float64 { return x*x - 2 }, nil)
+	result, err := Solve(t.Context(), system, options(t, "report_iterates=true"), Observer{Iteration: func(it Iteration) { it.X[0] = -7 }})
+	if err != nil || result.Status != Optimal || math.Abs(result.X[0]-math.Sqrt2) > 1e-8 {
+		t.Errorf("got %v: %s, %v; want √2", result.X, result.Message, err)
+	}
+}
+
+func TestEveryCallCountsAsAnEvaluation(t *testing.T) {
+	exact := grid(3, 4, 0)
+	for _, settings := range []string{"", "inner=gmres", "check_derivatives=true"} {
+		calls := 0
+		result, _ := solve(t, Func{Start: exact.Start, F: func(f, x []float64) { calls++; exact.F(f, x) }}, settings)
+		if result.Evaluations != calls {
+			t.Errorf("%q: %d evaluations are reported for %d calls", settings, result.Evaluations, calls)
+		}
+	}
+}
+
 func TestCommonSlipsAreNamed(t *testing.T) {
 	forgetful := Func{Start: []float64{1, 1}, F: func(f, x []float64) { f[0] = x[0] }}
 	if result, _ := solve(t, forgetful, ""); !strings.Contains(result.Message, "row 1 is NaN, or is never set") {
