@@ -27,7 +27,7 @@ type adapter struct {
 func adapt(problem Problem, d *Description) *adapter {
 	return &adapter{problem: problem, description: form.Description{
 		Maximize: d.Maximize, Start: d.Start, Lower: d.Lower, Upper: d.Upper, RowLower: d.RowLower, RowUpper: d.RowUpper,
-		Supplies: form.Order(cmp.Or(d.Supplies, Hessians)), Jacobian: d.Jacobian, Hessian: d.Hessian, Linear: d.Linear,
+		Supplies: form.Order(cmp.Or(d.Supplies, Hessians)), Jacobian: d.Jacobian, Hessian: d.Hessian, HessianBorder: d.HessianBorder, Linear: d.Linear,
 		Names: d.Names, RowNames: d.RowNames, Duals: form.Duals(d.Duals), Scales: form.Scales(d.Scales),
 	}}
 }

@@ -38,6 +38,11 @@ type Description struct {
 	// Hessian lists the entries of the Lagrangian's Hessian that may be non-zero.
 	// An entry off the diagonal stands for its mirror image too, so list one triangle.
 	Hessian sparse.Coordinates
+	// HessianBorder, if it is k > 0, says that the Hessian is P·W·Pᵀ for a sparse W in the n variables
+	// and k hidden ones, as that of a function of k long sums is. Hessian then has order n + 2k.
+	// Its first n + k rows hold W. Row n + k + i ties hidden variable i to the variables before it:
+	// it holds its derivatives by them, and −1 in column n + i. The steps are those of the whole Hessian.
+	HessianBorder int
 	// Linear promises that every row is linear and the objective at most quadratic.
 	Linear bool
 

@@ -75,6 +75,7 @@ func TestABadDescriptionNamesItsField(t *testing.T) {
 		"Jacobian":  func(d *interior.Description) { d.Jacobian.Add(2, 0) },
 		"Hessian":   func(d *interior.Description) { d.Hessian.Add(0, -1) },
 
+		"HessianBorder":       func(d *interior.Description) { d.HessianBorder = -1 },
 		"Scales.Objective":    func(d *interior.Description) { d.Scales.Objective = math.NaN() },
 		"Scales.Variables[1]": func(d *interior.Description) { d.Scales.Variables = []float64{1, -1, 0, 1} },
 		"Scales.Rows":         func(d *interior.Description) { d.Scales.Rows = []float64{1} },

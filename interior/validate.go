@@ -66,8 +66,8 @@ func (d *Description) validate() error {
 	if err := d.Jacobian.Check(m, n); err != nil {
 		return &FieldError{"Jacobian", err.Error()}
 	}
-	if err := d.Hessian.Check(n, n); err != nil {
-		return &FieldError{"Hessian", err.Error()}
+	if err := d.validateHessian(); err != nil {
+		return err
 	}
 	if d.Supplies < 0 || d.Supplies > Hessians {
 		return &FieldError{"Supplies", fmt.Sprintf("is %d; give Values, Gradients or Hessians", d.Supplies)}
@@ -88,6 +88,23 @@ func (s Scales) validate() error {
 	}
 	if invalid(s.Objective) {
 		return fault("Objective", s.Objective)
+	}
+	return nil
+}
+
+func (d *Description) validateHessian() error {
+	n, hidden := len(d.Start), d.HessianBorder
+	if hidden < 0 || hidden > d.Hessian.Len() {
+		return &FieldError{"HessianBorder", fmt.Sprintf("is %d; give the number of hidden variables, each with its −1 in Hessian", hidden)}
+	}
+	if err := d.Hessian.Check(n+2*hidden, n+2*hidden); err != nil {
+		return &FieldError{"Hessian", err.Error()}
+	}
+	for k := 0; hidden > 0 && k < d.Hessian.Len(); k++ {
+		row, column := int(max(d.Hessian.Row[k], d.Hessian.Col[k])), int(min(d.Hessian.Row[k], d.Hessian.Col[k]))
+		if row >= n+hidden && column > row-hidden {
+			return &FieldError{"Hessian", fmt.Sprintf("entry %d lies in column %d of row %d, a row of the border; end that row at column %d", k, column, row, row-hidden)}
+		}
 	}
 	return nil
 }

@@ -18,7 +18,10 @@
 // are evaluated together, so a large model costs little more than its
 // arithmetic. A large subexpression is evaluated once, however often it is used.
 //
-// Such a problem remembers its last point: asking for a higher order there does
+// A function of a long sum has a dense Hessian. Set [Limits].Hessian to
+// [HessianBordered] to keep it sparse, or to [HessianNone] if no Hessian is needed.
+//
+// A compiled problem remembers its last point: asking for a higher order there does
 // only the extra work.
 //
 // Goroutines may share any problem of this package, and each solve gives what it

@@ -63,7 +63,7 @@ func (x Example) Problem(ctx context.Context, limits Limits) (interior.Problem, 
 		return nil, err
 	}
 	m.Description.Name = fmt.Sprintf("%s:%d", p.Name, x.grid())
-	return compile(ctx, m.Description, &m.Graph, m.Objective, m.Rows, Limits{})
+	return compile(ctx, m.Description, &m.Graph, m.Objective, m.Rows, Limits{Hessian: limits.Hessian})
 }
 
 func (x Example) grid() int { return cmp.Or(x.Grid, 50) }

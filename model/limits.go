@@ -9,6 +9,31 @@ type Limits struct {
 	Rows      int
 	Entries   int // non-zeros of the Jacobian, and of the Hessian
 	Depth     int // nesting of an expression
+
+	// Hessian says how much of the Hessian of formulas, an .nl file or an example to compile.
+	Hessian HessianForm
+	// Memory, if set, is asked before the derivatives of formulas or an .nl file take memory,
+	// which can be far more than the text does. An error from it ends the reading with that error.
+	Memory Reserver
+}
+
+// HessianForm is a way to supply second derivatives.
+type HessianForm int
+
+// The forms.
+const (
+	// HessianWhole lists every entry, so a function of a sum of n variables has n²/2.
+	HessianWhole HessianForm = iota
+	// HessianBordered is as sparse as such a sum, where that saves much, and
+	// gives the same steps. See interior.Description.HessianBorder.
+	HessianBordered
+	// HessianNone supplies gradients only, as is enough for L-BFGS and for package newton.
+	HessianNone
+)
+
+// Reserver grants memory, or refuses it with an error. Its grants add up.
+type Reserver interface {
+	Reserve(bytes int64) error
 }
 
 // LimitError reports a model that is larger than its Limits allow.

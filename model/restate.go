@@ -70,7 +70,7 @@ func (r *restatement) compile(ctx context.Context, limits Limits) (interior.Prob
 		return nil, err
 	}
 	starts := interior.Description{Start: user.Start, RowLower: make([]float64, len(r.starts))}
-	if p.starts, err = derive.NewProblem(ctx, starts, r.graph, r.graph.Const(0), r.starts, derive.Options{NoHessian: true}); err != nil {
+	if p.starts, err = derive.NewProblem(ctx, starts, r.graph, r.graph.Const(0), r.starts, derive.Options{NoHessian: true, Budget: limits.budget()}); err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -79,7 +79,7 @@ func (r *restatement) compile(ctx context.Context, limits Limits) (interior.Prob
 // extend returns form with the start, bounds, names and duals of user, followed by the hidden ones.
 func (h *hidden) extend(user, form interior.Description) interior.Description {
 	n, variables, rows := len(user.Start), len(h.lower), len(h.owners)
-	form.Name, form.Maximize = user.Name, user.Maximize
+	form.Name, form.Maximize, form.Scales = user.Name, user.Maximize, user.Scales
 	form.Start = slices.Concat(user.Start, make([]float64, variables))
 	form.Lower = slices.Concat(orFilled(user.Lower, n, math.Inf(-1)), h.lower)
 	form.Upper = slices.Concat(orFilled(user.Upper, n, math.Inf(1)), h.upper)

@@ -47,6 +47,9 @@ func Check(ctx context.Context, p form.Model, x []float64) (warnings []string, e
 	if warnings, err = s.checkGradients(ctx, e); err != nil || len(warnings) > 0 || e.Order == form.Gradients {
 		return warnings, err
 	}
+	if d.HessianBorder > 0 {
+		return []string{"derivative check: the first derivatives agree; the Hessian is skipped, as it has a border"}, nil
+	}
 	return s.checkHessian(ctx, e)
 }
 

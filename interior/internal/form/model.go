@@ -25,6 +25,7 @@ type Description struct {
 	RowLower, RowUpper []float64
 	Supplies           Order
 	Jacobian, Hessian  sparse.Coordinates
+	HessianBorder      int
 	Linear             bool
 	Names, RowNames    []string
 	Duals              Duals

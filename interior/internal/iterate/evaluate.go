@@ -109,9 +109,9 @@ func (p *Point) findUndefined() *newton.UndefinedError {
 		if vector.IsFinite(value) {
 			continue
 		}
-		if i, j := int(d.Hessian.Row[k]), int(d.Hessian.Col[k]); f.Position[i] >= 0 && f.Position[j] >= 0 {
+		if i, j := d.Hessian.Row[k], d.Hessian.Col[k]; f.HessianPosition(i, f.N) >= 0 && f.HessianPosition(j, f.N) >= 0 {
 			return fault(newton.Objective, "the Lagrangian's second derivative by %s and %s is %v",
-				d.VariableLabel(i), d.VariableLabel(j), value)
+				d.VariableLabel(int(i)), d.VariableLabel(int(j)), value)
 		}
 	}
 	return nil

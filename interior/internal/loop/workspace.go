@@ -21,7 +21,7 @@ func NewStructure(d *form.Description, secant bool) (*Structure, error) {
 	if err != nil {
 		return nil, err
 	}
-	layout, err := system.NewLayout(shape, d.Hessian, secant || d.Supplies < form.Hessians)
+	layout, err := system.NewLayout(shape, d, secant || d.Supplies < form.Hessians)
 	return &Structure{shape: shape, layout: layout}, err
 }
 

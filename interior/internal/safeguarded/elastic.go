@@ -50,8 +50,12 @@ func newElasticModel(f *form.Form, outer *iterate.Evaluator) *elasticModel {
 		d.Jacobian.Add(int(s.row), f.N+k)
 		d.Lower, d.Upper = append(d.Lower, 0), append(d.Upper, math.Inf(1))
 	}
+	if d.Linear || d.Supplies < form.Hessians {
+		return e
+	}
+	d.HessianBorder = f.User.HessianBorder
 	for k, row := range f.User.Hessian.Row {
-		if i, j := f.Position[row], f.Position[f.User.Hessian.Col[k]]; i >= 0 && j >= 0 && !d.Linear && d.Supplies == form.Hessians {
+		if i, j := f.HessianPosition(row, len(d.Start)), f.HessianPosition(f.User.Hessian.Col[k], len(d.Start)); i >= 0 && j >= 0 {
 			d.Hessian.Add(int(i), int(j))
 			e.hessian = append(e.hessian, int32(k))
 		}

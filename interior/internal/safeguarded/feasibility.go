@@ -23,7 +23,7 @@ func (f *feasibility) finish(ctx context.Context, r *loop.Run) error {
 	t.Set(v.Unknowns)
 	t.ClearMultipliers()
 	defined, err := r.Model.Complete(ctx, t)
-	if f.objectiveVaries = !defined || vector.MaxAbs(t.Raw.Hessian) != 0; f.objectiveVaries {
+	if f.objectiveVaries = !defined || t.Form.LargestCurvature(t.Raw.Hessian) != 0; f.objectiveVaries {
 		return err
 	}
 	r.Accept()

@@ -56,12 +56,7 @@ func (s *System) FindDescent(ctx context.Context, p *iterate.Point) (descent Des
 		return descent, nil
 	}
 	s.Linearize(p)
-	size := 0.0
-	for k, slot := range s.layout.hessianSlot {
-		if slot >= 0 {
-			size = max(size, math.Abs(p.Raw.Hessian[k]))
-		}
-	}
+	size := s.form.LargestCurvature(p.Raw.Hessian)
 	if size == 0 {
 		return descent, nil
 	}

@@ -6,33 +6,70 @@ import (
 	"github.com/saddle/saddle/sparse"
 )
 
-// Layout is the pattern of a model's matrix: the columns of A, then one for each row. The low-rank
-// terms of a secant Hessian border each block. It is immutable, so goroutines may share it.
+// Layout is the pattern of a model's matrix: the columns of A, then one for each row. Each block ends with
+// its part of the Hessian's border: the model's own, or the low-rank terms of a secant Hessian.
+// It is immutable, so goroutines may share it.
 type Layout struct {
 	pattern     *sparse.Pattern
 	variables   int     // the order of A
 	hessianSlot []int32 // where each of the user's Hessian entries goes, or -1
+	hessianEnd  int     // lies beyond all of those
 	secant      bool
 }
 
-// NewLayout lays out the matrix with the model's Hessian or, if secant is set, without.
-func NewLayout(shape *form.Shape, hessian sparse.Coordinates, secant bool) (*Layout, error) {
-	border := lbfgsBorder(shape.N, 0)
+// NewLayout lays out the matrix with the Hessian of d or, if secant is set, without.
+func NewLayout(shape *form.Shape, d *form.Description, secant bool) (*Layout, error) {
 	if secant {
-		hessian, border = sparse.Coordinates{}, lbfgsBorder(shape.N, lbfgsPairs)
+		return newSecantLayout(shape)
 	}
-	entries := form.NewEntryList(hessian.Len() + shape.N)
-	for k, i := range hessian.Row {
-		entries.AddSymmetric(shape.Position[i], shape.Position[hessian.Col[k]])
+	l, hessian := &Layout{variables: shape.N + d.HessianBorder}, d.Hessian
+	var (
+		entries = form.NewEntryList(hessian.Len() + l.variables)
+		border  sparse.Coordinates // a column for each hidden row
+		from    []int32            // the entry of the Hessian that each of its entries is
+	)
+	for k, row := range hessian.Row {
+		i, j := shape.HessianPosition(row, shape.N), shape.HessianPosition(hessian.Col[k], shape.N)
+		if hidden := d.HiddenRow(k); hidden >= 0 && min(i, j) >= 0 {
+			border.Add(int(min(i, j)), hidden)
+			from, i = append(from, int32(k)), -1
+		}
+		entries.AddSymmetric(i, j)
 	}
-	for j := range int32(shape.N) {
-		entries.Add(j, j)
-	}
-	pattern, slots, err := entries.Compress(shape.N, shape.N)
+	upper, slots, err := withDiagonal(entries, l.variables)
 	if err != nil {
 		return nil, err
 	}
-	l := &Layout{variables: shape.N + border.Cols, hessianSlot: slots[:hessian.Len()], secant: secant}
-	l.pattern, err = kkt.AppendColumns(pattern, border, shape.Gradients, border)
+	hiddenRows, borderSlots, err := sparse.Compress(l.variables, d.HessianBorder, border)
+	if err != nil {
+		return nil, err
+	}
+	if l.pattern, err = kkt.AppendColumns(upper, shape.Gradients, hiddenRows); err != nil {
+		return nil, err
+	}
+	l.hessianSlot, l.hessianEnd = slots[:hessian.Len()], upper.Len()
+	for e, k := range from {
+		hidden := int(border.Col[e])
+		l.hessianSlot[k] = l.pattern.ColStart[l.variables+shape.M+hidden] + borderSlots[e] - hiddenRows.ColStart[hidden]
+		l.hessianEnd = l.pattern.Len()
+	}
+	return l, nil
+}
+
+func newSecantLayout(shape *form.Shape) (*Layout, error) {
+	diagonal, _, err := withDiagonal(form.NewEntryList(shape.N), shape.N)
+	if err != nil {
+		return nil, err
+	}
+	border := lbfgsBorder(shape.N, lbfgsPairs)
+	l := &Layout{variables: shape.N + border.Cols, secant: true}
+	l.pattern, err = kkt.AppendColumns(diagonal, border, shape.Gradients, border)
 	return l, err
+}
+
+func withDiagonal(entries *form.EntryList, order int) (*sparse.Pattern, []int32, error) {
+	for j := range int32(order) {
+		entries.Add(j, j)
+	}
+	return entries.Compress(order, order)
 }

@@ -128,7 +128,7 @@ func (s *System) setHessian(p *iterate.Point) {
 	if s.secant != nil {
 		s.secant.write(s.matrix)
 	} else {
-		form.Scatter(s.matrix.Values[:s.matrix.ColStart[s.form.N]], s.layout.hessianSlot, p.Raw.Hessian)
+		form.Scatter(s.matrix.Values[:s.layout.hessianEnd], s.layout.hessianSlot, p.Raw.Hessian)
 	}
 }
 

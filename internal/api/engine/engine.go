@@ -12,6 +12,7 @@ import (
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -26,6 +27,8 @@ type Engine struct {
 	// Evaluate, if set, puts a request to the client of a Callbacks problem.
 	// It must have done with the request's arrays when it returns.
 	Evaluate func(context.Context, *pb.EvaluationRequest) (*pb.EvaluationReply, error)
+
+	hessian model.HessianForm // what the request being loaded needs
 }
 
 // Solve runs a request and passes each event, whole, to emit, which may keep it. If the

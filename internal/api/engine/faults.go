@@ -65,6 +65,9 @@ func modelFault(err error, field string, rename func(string) string) error {
 	if err == nil {
 		return nil
 	}
+	if refused, ok := errors.AsType[refusal](err); ok {
+		return refused.error
+	}
 	if over, ok := errors.AsType[*model.LimitError](err); ok {
 		what := fmt.Sprintf("the problem is too large (%s: at least %d)", over.Limit, over.Got)
 		return &limit.Error{What: what, Flag: flagOfLimit[over.Limit], Max: over.Max}

@@ -21,6 +21,7 @@ type source struct {
 }
 
 func (e Engine) load(ctx context.Context, request *pb.SolveRequest) (source, error) {
+	e.hessian = hessianFor(request.GetOptions())
 	switch problem := request.GetProblem().(type) {
 	case *pb.SolveRequest_Example:
 		return e.loadExample(ctx, problem.Example)
@@ -37,10 +38,30 @@ func (e Engine) load(ctx context.Context, request *pb.SolveRequest) (source, err
 	}
 }
 
+func hessianFor(options *pb.Options) model.HessianForm {
+	if options.GetHessian() == pb.Hessian_HESSIAN_LBFGS || options.GetAlgorithm() == pb.Algorithm_ALGORITHM_NEWTON {
+		return model.HessianNone
+	}
+	return model.HessianBordered
+}
+
 func (e Engine) modelLimits() model.Limits {
 	l := e.Limits
-	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Entries, Depth: l.Depth}
+	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Entries, Depth: l.Depth, Hessian: e.hessian, Memory: reserver(e.reserve)}
 }
+
+// reserver lends memory to package model.
+type reserver func(bytes int64) error
+
+func (r reserver) Reserve(bytes int64) error {
+	if err := r(bytes); err != nil {
+		return refusal{err}
+	}
+	return nil
+}
+
+// refusal marks the error of a reserver, which is no fault of any field.
+type refusal struct{ error }
 
 func (e Engine) loadExample(ctx context.Context, x *pb.Example) (source, error) {
 	example, rename := model.Example{Name: x.GetName(), Grid: int(x.GetGrid()), DirectStart: x.GetDirectStart()}, renamer("example.", nil)

@@ -33,7 +33,10 @@ func (m *Meter) look() {
 	}
 }
 
-// Catch puts the context's error in *err if a meter has halted. Defer it.
+// With halts at once, for a reason other than a context.
+func With(err error) { panic(halted{err}) }
+
+// Catch puts the reason in *err if the work has halted. Defer it.
 func Catch(err *error) {
 	switch value := recover().(type) {
 	case nil:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/base/halt"
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -15,6 +16,8 @@ import (
 type Options struct {
 	MaxEntries int  // of the Jacobian, and of the Hessian; 0 allows what 32-bit indices do
 	NoHessian  bool // the problem is to supply gradients only
+	Border     bool // the Hessian may have a border, where that saves much
+	Budget     *budget.Budget
 }
 
 // builder is a Problem while it is being compiled.
@@ -22,6 +25,12 @@ type builder struct {
 	*Problem
 	Options
 	meter halt.Meter
+}
+
+func newBuilder(d interior.Description, variables int, plan *plan, opts Options, meter halt.Meter) *builder {
+	return &builder{Options: opts, meter: meter, Problem: &Problem{
+		description: d, variables: int32(variables), firstOutput: int32(variables + len(plan.intermediates)),
+	}}
 }
 
 // SizeError reports derivatives with too many entries.
@@ -33,29 +42,39 @@ func (e *SizeError) Error() string {
 
 // NewProblem compiles the objective and the rows, which use only the variables
 // of d.Start, and fills in the Jacobian, Hessian and Linear of d. It does not
-// keep g. An error is that of ctx, or a *SizeError.
+// keep g. An error is that of ctx or of the budget, or a *SizeError.
 func NewProblem(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, opts Options) (_ *Problem, err error) {
 	defer halt.Catch(&err)
 	outputs := append(slices.Clip(rows), objective)
-	plan := newPlan(ctx, g, len(d.Start), outputs)
+	plan := newPlan(ctx, opts.Budget, g, len(d.Start), outputs)
 	d.Linear = plan.degree(objective) <= 2 && !slices.ContainsFunc(rows, func(row expr.Node) bool { return plan.degree(row) > 1 })
 	if opts.MaxEntries <= 0 || opts.MaxEntries > math.MaxInt32/2 {
 		opts.MaxEntries = math.MaxInt32 / 2
 	}
-	p := &builder{Options: opts, meter: halt.On(ctx), Problem: &Problem{
-		description: d, variables: int32(len(d.Start)), firstOutput: int32(len(d.Start) + len(plan.intermediates)),
-	}}
+	p := newBuilder(d, len(d.Start), plan, opts, halt.On(ctx))
 	p.split(plan, outputs)
 	if err := p.planGradients(); err != nil {
 		return nil, err
 	}
-	if opts.NoHessian {
-		p.description.Supplies = interior.Gradients
-	} else if err := p.planHessian(); err != nil {
+	if err := p.planSecondOrder(plan, outputs); err != nil {
 		return nil, err
 	}
+	p.reserveWorkspace()
 	p.workspaces.New = p.Problem.newWorkspace
 	return p.Problem, nil
+}
+
+func (p *builder) planSecondOrder(plan *plan, outputs []expr.Node) error {
+	if p.NoHessian {
+		p.description.Supplies = interior.Gradients
+		return nil
+	}
+	if p.Border {
+		if hidden := p.chooseHidden(); len(hidden) > 0 {
+			return p.planBorder(plan, outputs, hidden)
+		}
+	}
+	return p.planHessian()
 }
 
 // checkSize holds entries of the result to the limit, and those of the work behind it to a multiple.

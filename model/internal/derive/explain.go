@@ -91,6 +91,9 @@ func (w *workspace) explainHessian(e *interior.Evaluation) error {
 	}
 	// No term is at fault, so blame the first output that has a curved part in the entry's variable.
 	variable := w.description.Hessian.Row[slices.IndexFunc(e.Hessian, notFinite)]
+	if variable >= w.variables {
+		variable = w.firstVariableOf(w.border.sums[variable-w.variables])
+	}
 	output := w.firstOutput
 	for ; int(output) < len(w.values)-1; output++ {
 		curved := len(w.termsOf(output)) > 0 || w.readsIntermediate(w.local(output-w.variables))
@@ -99,6 +102,13 @@ func (w *workspace) explainHessian(e *interior.Evaluation) error {
 		}
 	}
 	return w.undefined(output, fmt.Sprintf("its second derivative by variable %d overflows", variable))
+}
+
+func (w *workspace) firstVariableOf(node int32) int32 {
+	for node >= w.variables && w.local(node-w.variables).len() > 0 {
+		node = w.columns[w.localStart[node-w.variables]]
+	}
+	return node
 }
 
 // derivativeFault searches an output, and the unseen intermediates that bear on

@@ -3,6 +3,7 @@ package derive
 import (
 	"slices"
 
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
 
@@ -60,7 +61,7 @@ func (p *builder) planGradients() error {
 // placeTermGradients finds the local entry to which each derivative of each term adds.
 func (p *builder) placeTermGradients() {
 	for _, b := range p.batches {
-		b.gradientSlots = make([]int32, 0, len(b.Outputs[kernel.Gradients])*len(b.owners))
+		b.gradientSlots = budget.Make[int32](p.Budget, len(b.Outputs[kernel.Gradients])*len(b.owners))[:0]
 		for _, out := range b.Outputs[kernel.Gradients] {
 			for t, source := range b.Sources(out.I) {
 				p.meter.Spend(1)
@@ -160,15 +161,16 @@ func (p *builder) addSweep(set *nodeSet, f int32) {
 	variables := find(nodes, p.variables)
 	slices.Reverse(nodes[variables:])
 	p.gradients[f] = span{int32(len(p.columns)), int32(len(p.columns)) + variables}
-	p.columns = append(room(p.columns, int(variables)), nodes[:variables]...)
+	p.columns = append(budget.Grow(p.Budget, p.columns, int(variables)), nodes[:variables]...)
 	from := int32(len(p.swept))
-	p.swept = append(room(p.swept, len(nodes)), nodes[variables:]...)
+	p.swept = append(budget.Grow(p.Budget, p.swept, len(nodes)), nodes[variables:]...)
 	p.sweeps = append(p.sweeps, sweep{f, span{from, int32(len(p.swept))}})
 }
 
 func (p *builder) describeJacobian(entries int) {
-	rows := make([]int32, 0, entries)
+	rows := budget.Make[int32](p.Budget, entries)[:0]
 	for i, gradient := range p.gradients[p.firstOutput-p.variables : len(p.gradients)-1] {
+		p.meter.Spend(gradient.len())
 		for range gradient.len() {
 			rows = append(rows, int32(i))
 		}
@@ -184,7 +186,7 @@ func (p *builder) describeJacobian(entries int) {
 		jacobian.Col = slices.Clip(p.nodesIn(p.jacobian[0]))
 		return
 	}
-	jacobian.Col = make([]int32, 0, entries)
+	jacobian.Col = budget.Make[int32](p.Budget, entries)[:0]
 	for _, run := range p.jacobian {
 		jacobian.Col = append(jacobian.Col, p.nodesIn(run)...)
 	}

@@ -14,6 +14,9 @@ const rowsPerCheck = 64
 // findHessian fills e.Hessian, at the point of the last findGradients. Throughout,
 // a factor of zero gives zero even if the other factor is undefined.
 func (w *workspace) findHessian(ctx context.Context, e *interior.Evaluation) error {
+	if w.border != nil {
+		return w.findBorderedHessian(ctx, e)
+	}
 	clear(w.entries)
 	clear(e.Hessian)
 	w.findAdjoints(e)
@@ -152,8 +155,9 @@ func (w *workspace) dropFixedEntries(entries []float64) {
 	if d.Lower == nil || d.Upper == nil {
 		return
 	}
+	fixed := func(j int32) bool { return j < w.variables && d.Lower[j] == d.Upper[j] }
 	for k, v := range entries {
-		if i, j := d.Hessian.Row[k], d.Hessian.Col[k]; notFinite(v) && (d.Lower[i] == d.Upper[i] || d.Lower[j] == d.Upper[j]) {
+		if notFinite(v) && (fixed(d.Hessian.Row[k]) || fixed(d.Hessian.Col[k])) {
 			entries[k] = 0
 		}
 	}

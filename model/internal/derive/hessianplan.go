@@ -3,6 +3,7 @@ package derive
 import (
 	"slices"
 
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
 
@@ -56,7 +57,7 @@ func (p *builder) planHessian() error {
 	h := hessianPlanner{builder: p, set: newNodeSet(p.firstOutput), position: make([]int32, p.firstOutput)}
 	h.sortTermEntries()
 	if p.firstOutput > p.variables {
-		h.pending = make([][]update, p.firstOutput)
+		h.pending = budget.Make[[]update](p.Budget, int(p.firstOutput))
 	}
 	for node := p.firstOutput - 1; node >= p.variables; node-- {
 		if err := h.queueUpdates(node, h.planRow(node)); err != nil {
@@ -64,6 +65,7 @@ func (p *builder) planHessian() error {
 		}
 	}
 	p.firstEntry = int32(len(p.hessianColumns))
+	budget.Expect[update](p.Budget, max(0, h.waiting-cap(p.updates)))
 	p.updates = slices.Grow(p.updates, h.waiting-len(p.updates))
 	sizes := make([]int32, p.variables)
 	for node := p.variables - 1; node >= 0; node-- {
@@ -83,6 +85,8 @@ func (h *hessianPlanner) sortTermEntries() {
 	for _, b := range h.batches {
 		total += len(b.Outputs[kernel.Hessians]) * len(b.owners)
 	}
+	const tables = 3
+	budget.Expect[int32](h.Budget, tables*total)
 	h.slots, h.byRow, h.rowStart = make([]int32, 0, total), make([]int32, total), make([]int32, h.firstOutput+2)
 	rows := make([]int32, 0, total)
 	for _, b := range h.batches {
@@ -128,8 +132,9 @@ func (h *hessianPlanner) planRow(node int32) span {
 		h.set.add(h.nodesIn(u.gradient)...)
 	}
 	columns := h.set.sorted(node)
+	h.meter.Spend(len(columns))
 	row := span{int32(len(h.hessianColumns)), int32(len(h.hessianColumns) + len(columns))}
-	h.hessianColumns = append(room(h.hessianColumns, len(columns)), columns...)
+	h.hessianColumns = append(budget.Grow(h.Budget, h.hessianColumns, len(columns)), columns...)
 	for k, column := range columns {
 		h.position[column] = row.from + int32(k)
 	}
@@ -138,7 +143,7 @@ func (h *hessianPlanner) planRow(node int32) span {
 	}
 	if len(updates) > 0 {
 		from := int32(len(h.updates))
-		h.updates = append(room(h.updates, len(updates)), updates...)
+		h.updates = append(budget.Grow(h.Budget, h.updates, len(updates)), updates...)
 		h.updatedRows = append(h.updatedRows, updatedRow{row, span{from, int32(len(h.updates))}})
 	}
 	return row
@@ -183,7 +188,7 @@ func (h *hessianPlanner) queueUpdates(node int32, row span) error {
 			u.gradient = span{gradient.from, gradient.from + int32(i)}
 		}
 		if u.gradient.len()+u.row.len() > 0 {
-			h.pending[target] = append(h.pending[target], u)
+			h.pending[target] = append(budget.Grow(h.Budget, h.pending[target], 1), u)
 		}
 	}
 	return nil
@@ -191,8 +196,9 @@ func (h *hessianPlanner) queueUpdates(node int32, row span) error {
 
 func (p *builder) describeHessian(sizes []int32) {
 	columns := slices.Clip(p.hessianColumns[p.firstEntry:])
-	rows := make([]int32, 0, len(columns))
+	rows := budget.Make[int32](p.Budget, len(columns))[:0]
 	for node, size := range slices.Backward(sizes) {
+		p.meter.Spend(int(size))
 		for range size {
 			rows = append(rows, int32(node))
 		}
@@ -212,7 +218,7 @@ func (p *builder) planAdjoints() {
 		local := p.local(f)
 		inputs := p.intermediatesIn(local)
 		for k, node := range inputs {
-			p.links = append(p.links, link{p.variables + f, node, local.to - int32(len(inputs)-k)})
+			p.links = append(budget.Grow(p.Budget, p.links, 1), link{p.variables + f, node, local.to - int32(len(inputs)-k)})
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/saddle/saddle/internal/base/halt"
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -23,6 +24,7 @@ type plan struct {
 	// standIn holds, for an intermediate, the variable that stands for it, and otherwise 0.
 	standIn       []expr.Node
 	intermediates []expr.Node
+	hidden        []expr.Node  // former intermediates, whose stand-ins are variables; they are the first outputs
 	mentions      int          // of variables
 	terms         [2]expr.Term // room for operands
 }
@@ -35,9 +37,9 @@ type nodeFacts struct {
 	intermediate bool
 }
 
-func newPlan(ctx context.Context, g *expr.Graph, variables int, outputs []expr.Node) *plan {
+func newPlan(ctx context.Context, b *budget.Budget, g *expr.Graph, variables int, outputs []expr.Node) *plan {
 	meter := halt.On(ctx)
-	p := &plan{graph: g, nodes: make([]nodeFacts, g.Len()), standIn: make([]expr.Node, g.Len())}
+	p := &plan{graph: g, nodes: budget.Make[nodeFacts](b, g.Len()), standIn: budget.Make[expr.Node](b, g.Len())}
 	for _, output := range outputs {
 		p.use(output)
 	}
@@ -63,6 +65,20 @@ func newPlan(ctx context.Context, g *expr.Graph, variables int, outputs []expr.N
 		}
 	}
 	return p
+}
+
+// cutAt returns a plan in which the listed intermediates are hidden.
+func (p *plan) cutAt(b *budget.Budget, hidden []int32, variables int) *plan {
+	cut := &plan{graph: p.graph, mentions: p.mentions, standIn: budget.Make[expr.Node](b, len(p.standIn))}
+	for f, n := range p.intermediates {
+		if next := len(cut.hidden); next < len(hidden) && int(hidden[next]) == f {
+			cut.standIn[n], cut.hidden = expr.Var(variables+next), append(cut.hidden, n)
+		} else {
+			cut.standIn[n] = expr.Var(variables + len(hidden) + len(cut.intermediates))
+			cut.intermediates = append(cut.intermediates, n)
+		}
+	}
+	return cut
 }
 
 func (p *plan) use(n expr.Node) {

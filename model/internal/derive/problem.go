@@ -39,6 +39,7 @@ type Problem struct {
 	steps      []step
 	chain
 	hessian
+	border *border // or nil
 
 	layout     kernel.Layout
 	workspaces pool.Of[workspace]

@@ -11,14 +11,6 @@ type span struct{ from, to int32 }
 
 func (s span) len() int { return int(s.to - s.from) }
 
-// room returns s with space for more elements. It doubles, where append would grow by a quarter.
-func room[T any](s []T, more int) []T {
-	if len(s)+more <= cap(s) {
-		return s
-	}
-	return append(make([]T, 0, 2*len(s)+more), s...)
-}
-
 // trim gives back the spare room of s, if there is much.
 func trim[T any](s []T) []T {
 	if cap(s)-len(s) > len(s)/3 {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/expr"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
@@ -48,22 +49,23 @@ func (p *builder) split(plan *plan, outputs []expr.Node) {
 	}
 	p.constants, p.localStart = make([]float64, functions), make([]int32, 1, functions+1)
 	entries := min(plan.mentions, functions*int(p.variables)) + 2*len(plan.intermediates) // an estimate
-	p.columns, p.linear = make([]int32, 0, entries), make([]float64, 0, entries)
+	p.columns, p.linear = budget.Make[int32](p.Budget, entries)[:0], budget.Make[float64](p.Budget, entries)[:0]
 	for f, root := range plan.intermediates {
 		s.splitFunction(int32(f), root, true)
 	}
 	for k, root := range outputs {
 		f := len(plan.intermediates) + k
-		s.splitFunction(int32(f), root, false)
+		s.splitFunction(int32(f), root, k < len(plan.hidden))
 		s.levels[f] = outputLevel
 	}
 	p.columns, p.linear = trim(p.columns), trim(p.linear)
 	s.compile()
 }
 
-func (s *splitter) splitFunction(f int32, root expr.Node, intermediate bool) {
+// splitFunction looks behind the root's stand-in if f is what defines it.
+func (s *splitter) splitFunction(f int32, root expr.Node, defines bool) {
 	s.reads = s.reads[:0]
-	if intermediate {
+	if defines {
 		s.open(f, expr.Term{Weight: 1, Node: root})
 	} else {
 		s.stack = append(s.stack, expr.Term{Weight: 1, Node: root})
@@ -83,7 +85,7 @@ func (s *splitter) splitFunction(f int32, root expr.Node, intermediate bool) {
 	}
 	s.meter.Spend(len(s.reads))
 	s.reads = sortNodes(s.reads, s.reader, f+1)
-	s.columns, s.linear = append(room(s.columns, len(s.reads)), s.reads...), room(s.linear, len(s.reads))
+	s.columns, s.linear = append(budget.Grow(s.Budget, s.columns, len(s.reads)), s.reads...), budget.Grow(s.Budget, s.linear, len(s.reads))
 	for _, node := range s.reads {
 		s.linear = append(s.linear, s.coefficient[node])
 		if node >= s.variables {
@@ -104,7 +106,7 @@ func (s *splitter) open(f int32, t expr.Term) {
 		s.addTerm(f, t)
 		return
 	}
-	s.stack = room(s.stack, len(operands))
+	s.stack = budget.Grow(s.Budget, s.stack, len(operands))
 	first := len(s.stack)
 	for _, operand := range operands {
 		if operand.Node.IsVar() {
@@ -134,9 +136,9 @@ func (s *splitter) addTerm(f int32, t expr.Term) {
 		}
 	}
 	to := s.last
-	to.owners, to.weights = append(room(to.owners, 1), s.variables+f), append(room(to.weights, 1), t.Weight)
-	to.params = append(room(to.params, len(s.term.Params)), s.term.Params...)
-	to.sources = room(to.sources, len(s.term.Inputs))
+	to.owners, to.weights = append(budget.Grow(s.Budget, to.owners, 1), s.variables+f), append(budget.Grow(s.Budget, to.weights, 1), t.Weight)
+	to.params = append(budget.Grow(s.Budget, to.params, len(s.term.Params)), s.term.Params...)
+	to.sources = budget.Grow(s.Budget, to.sources, len(s.term.Inputs))
 	for _, input := range s.term.Inputs {
 		to.sources = append(to.sources, input.Index())
 		s.read(f, input.Index(), 0)
@@ -145,7 +147,7 @@ func (s *splitter) addTerm(f int32, t expr.Term) {
 
 // compile makes a batch of each shape, and the order in which to find the values.
 func (s *splitter) compile() {
-	var compiler kernel.Compiler
+	compiler := kernel.Compiler{Budget: s.Budget}
 	s.steps = make([]step, 1)
 	for f, level := range s.levels[:s.firstOutput-s.variables] {
 		for int(level) >= len(s.steps)-1 {
@@ -155,7 +157,7 @@ func (s *splitter) compile() {
 	}
 	level := func(owner int32) int { return min(int(s.levels[owner-s.variables]), len(s.steps)-1) }
 	for _, shape := range s.ordered {
-		s.meter.Spend(len(shape.code) + len(shape.sources))
+		s.meter.Spend(len(shape.code)*len(shape.code) + len(shape.sources))
 		shape.sortBy(level)
 		count := len(shape.owners)
 		b := &batch{owners: trim(shape.owners), weights: trim(shape.weights)}

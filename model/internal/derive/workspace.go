@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
 
@@ -22,6 +23,7 @@ type workspace struct {
 	entries      []float64 // the intermediates' rows of W; the others are in the Evaluation
 	adjoints     []float64 // by node: the weight of its local Hessian
 	blockWeights [kernel.Block]float64
+	bordered     *borderWorkspace
 
 	owned [][]termRef // the terms of each function, once a fault has been traced
 }
@@ -36,7 +38,16 @@ func (p *Problem) newWorkspace() *workspace {
 	if p.firstOutput > p.variables {
 		w.work = make([]float64, p.firstOutput)
 	}
+	if p.border != nil {
+		w.bordered = p.border.newWorkspace()
+	}
 	return w
+}
+
+// reserveWorkspace accounts for the first workspace, but for its terms, which the compiler has counted.
+func (p *builder) reserveWorkspace() {
+	const perNode = 3
+	budget.Expect[float64](p.Budget, perNode*(int(p.variables)+len(p.constants))+len(p.columns)+int(p.firstEntry))
 }
 
 func (w *workspace) evaluate(ctx context.Context, e *interior.Evaluation) error {

@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -27,7 +28,8 @@ type Output struct {
 
 // Compiler compiles shapes. It holds room that one compilation leaves to the next.
 type Compiler struct {
-	Layout Layout // of the batches so far
+	Budget *budget.Budget // pays for each batch, and for its part of one workspace
+	Layout Layout         // of the batches so far
 
 	formulas  formulas
 	workspace Workspace // for the constants
@@ -50,6 +52,7 @@ func (c *Compiler) Compile(shape string, count int, sources []int32, params []fl
 	b.formulas, b.origin = slices.Clone(f.list), slices.Clone(f.origin)
 	b.schedule(f)
 	c.Layout.add(b)
+	c.pay(b)
 	b.fixed = make([]float64, b.fixedColumns*count)
 	for r, x := range b.formulas {
 		if x.op == parameter {
@@ -63,6 +66,19 @@ func (c *Compiler) Compile(shape string, count int, sources []int32, params []fl
 		b.Run(&c.workspace, constants, from, min(from+Block, count), nil)
 	}
 	return b
+}
+
+// pay accounts for the code of a batch, which is small but may be one of very many, and for its columns.
+func (c *Compiler) pay(b *Batch) {
+	budget.Expect[Batch](c.Budget, 1)
+	budget.Expect[formula](c.Budget, len(b.formulas))
+	budget.Expect[ref](c.Budget, len(b.origin))
+	budget.Expect[place](c.Budget, len(b.home))
+	for stage := range stages {
+		budget.Expect[instruction](c.Budget, cap(b.code[stage]))
+		budget.Expect[Output](c.Budget, cap(b.Outputs[stage]))
+	}
+	budget.Expect[float64](c.Budget, (b.fixedColumns+b.keptColumns)*b.count)
 }
 
 // differentiate lists the outputs, leaving out derivatives that are always zero.
