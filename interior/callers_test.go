@@ -3,6 +3,7 @@ package interior_test
 import (
 	"context"
 	"errors"
+	"math"
 	"testing"
 
 	"github.com/saddle/saddle/interior"
@@ -20,6 +21,37 @@ func TestAnObserverMayWriteToItsIterate(t *testing.T) {
 	}
 	wantStatus(t, r, newton.Optimal)
 	wantNear(t, "x", r.X, hs71Solution, 1e-6)
+}
+
+func TestReportedDualsAccountForTheDualNorm(t *testing.T) {
+	problem, opts, reports := hs71.problem(t), interior.DefaultOptions(), 0
+	opts.ReportIterates, opts.ReportDuals = true, true
+	check := func(x []float64, duals interior.Duals, want float64) {
+		pattern := problem.Describe().Jacobian
+		e := interior.Evaluation{
+			Order: interior.Gradients, X: x,
+			RowValues: make([]float64, 2), Gradient: make([]float64, 4), Jacobian: make([]float64, pattern.Len()),
+		}
+		if err := problem.Evaluate(t.Context(), &e); err != nil {
+			t.Fatal(err)
+		}
+		for k, entry := range e.Jacobian {
+			e.Gradient[pattern.Col[k]] -= duals.Row[pattern.Row[k]] * entry
+		}
+		norm := 0.0
+		for j, g := range e.Gradient {
+			norm = max(norm, math.Abs(g-duals.Lower[j]-duals.Upper[j]))
+		}
+		wantNear(t, "‖∇ₓL‖∞", []float64{norm}, []float64{want}, 1e-9)
+		reports++
+	}
+	r, err := interior.Solve(t.Context(), problem, opts, interior.Observer{
+		Started:   func(s interior.Started) { check(s.X, s.Duals, s.DualNorm) },
+		Iteration: func(it interior.Iteration) { check(it.X, it.Duals, it.DualNorm) },
+	})
+	if err != nil || reports != r.Iterations+1 {
+		t.Errorf("%d reports of %d iterations, and %v", reports, r.Iterations, err)
+	}
 }
 
 // meddler lets a test change an Evaluation once the problem has answered it.

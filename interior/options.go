@@ -18,6 +18,7 @@ type Options struct {
 	Hessian       Hessian   `key:"hessian" default:"auto" choices:"auto|lbfgs" help:"auto uses the model's Hessian if it has one; lbfgs never does"`
 	AcceptableTol float64   `key:"acceptable_tol" default:"1e-6" range:"[0,1)" help:"the tolerance that still counts as optimal once no step makes progress towards tol"`
 	Chi           float64   `key:"chi" default:"1e7" range:"(0,inf)" help:"χ, the penalty of the Hestenes solver"`
+	ReportDuals   bool      `key:"report_duals" default:"false" help:"send the duals with the start and with every iteration"`
 
 	// These five have Ipopt's names and meanings. Left at zero, each takes its default.
 	ConstrViolTol float64 `key:"constr_viol_tol" default:"1e-4" zero:"default" range:"(0,inf)" help:"the most that an optimal point may violate a row by, in the row's own units"`

@@ -2,9 +2,11 @@ package interior
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/saddle/saddle/interior/internal/differences"
+	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/interior/internal/loop"
 	"github.com/saddle/saddle/newton"
@@ -18,7 +20,8 @@ type reporter struct {
 	observe  Observer
 	began    time.Time
 	warnings []string
-	x        []float64 // a copy, which the observer may spoil
+	x        []float64     // a copy, which the observer may spoil
+	point    form.Solution // likewise
 }
 
 // listen subscribes to what the caller has asked for.
@@ -53,13 +56,18 @@ func (r *reporter) started() {
 			started.Inequalities++
 		}
 	}
+	if r.opts.ReportIterates {
+		started.X = slices.Clone(r.run.Cur.Raw.X)
+	}
+	started.Duals = r.duals()
+	r.point = form.Solution{} // the observer may keep it
 	r.observe.Started(started)
 }
 
 func (r *reporter) stepped(st *loop.Step) {
 	it := Iteration{
 		Iteration: st.Iteration, Delta: st.Delta, Sigma: st.Sigma, Mu: st.Mu, DualAlpha: st.DualAlpha,
-		Measures: Measures(r.run.Quality.Measures),
+		Measures: Measures(r.run.Quality.Measures), Duals: r.duals(),
 	}
 	it.Elapsed = time.Since(r.began)
 	if r.opts.ReportIterates {
@@ -67,6 +75,22 @@ func (r *reporter) stepped(st *loop.Step) {
 		it.X = r.x
 	}
 	r.observe.Iteration(it)
+}
+
+// duals returns those of the current iterate, if they were asked for.
+func (r *reporter) duals() Duals {
+	if !r.opts.ReportDuals {
+		return Duals{}
+	}
+	cur := r.run.Cur
+	if r.point.X == nil {
+		r.point = cur.Form.User.NewSolution()
+	}
+	clear(r.point.Duals.Row) // ToUser writes only those that exist
+	clear(r.point.Duals.Lower)
+	clear(r.point.Duals.Upper)
+	cur.Form.ToUser(r.point, cur.Raw, cur.Y, cur.W)
+	return Duals(r.point.Duals)
 }
 
 func (r *reporter) result(end *judge.Verdict) Result {

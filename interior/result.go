@@ -18,6 +18,9 @@ type Started struct {
 	ResidualNorm                        float64 // ‖H(v_0)‖
 	Measures                                    // at v_0
 	Warnings                            []string
+	// X is x_0 if Options.ReportIterates is set, and Duals are those of v_0 if Options.ReportDuals is.
+	X     []float64
+	Duals Duals
 }
 
 // Measures says how good a point is, on the model as the user wrote it.
@@ -36,6 +39,7 @@ type Iteration struct {
 	Mu        float64 // μ_k
 	DualAlpha float64 // the step length of w; α_k in mode Paper
 	Measures          // at v_{k+1}
+	Duals     Duals   // at v_{k+1}, if Options.ReportDuals is set. They are valid only during the call that reports them
 }
 
 // Result is the outcome of a solve. Unless Status is newton.Optimal, it holds the best point found.

@@ -42,12 +42,17 @@ func (p *restated) SolveRestated(ctx context.Context, opts interior.Options, obs
 	reportIterates := opts.ReportIterates
 	var mapped interior.Observer
 	if observe.Started != nil {
-		mapped.Started = func(started interior.Started) { observe.Started(s.started(started)) }
+		mapped.Started = func(started interior.Started) {
+			if started = s.started(started); !reportIterates {
+				started.X = nil
+			}
+			observe.Started(started)
+		}
 	}
 	if observe.Iteration != nil {
 		opts.ReportIterates = true // the user's objective is found from x
 		mapped.Iteration = func(it interior.Iteration) {
-			it.X = it.X[:len(p.description.Start)]
+			it.X, it.Duals = it.X[:len(p.description.Start)], s.userDuals(it.Duals)
 			if it.Objective = s.evaluateUser(it.X); !reportIterates {
 				it.X = nil
 			}
@@ -103,6 +108,7 @@ func (s *restatedSolve) evaluateUser(x []float64) (objective float64) {
 func (s *restatedSolve) started(started interior.Started) interior.Started {
 	p := s.restated
 	started.Variables -= len(p.lower)
+	started.X, started.Duals = started.X[:min(len(started.X), started.Variables)], s.userDuals(started.Duals)
 	for k, lower := range p.rowLower {
 		if lower == p.rowUpper[k] {
 			started.Equalities--
@@ -113,10 +119,19 @@ func (s *restatedSolve) started(started interior.Started) interior.Started {
 	return started
 }
 
+// userDuals drops those of the hidden rows and variables.
+func (s *restatedSolve) userDuals(d interior.Duals) interior.Duals {
+	if d.Lower == nil {
+		return d
+	}
+	n, m := len(s.restated.description.Start), len(s.user.RowValues)
+	return interior.Duals{Row: d.Row[:m:m], Lower: d.Lower[:n:n], Upper: d.Upper[:n:n]}
+}
+
 func (s *restatedSolve) result(r interior.Result) interior.Result {
 	n, m := len(s.restated.description.Start), len(s.user.RowValues)
 	r.X, r.RowValues = r.X[:n:n], r.RowValues[:m:m]
-	r.Duals = interior.Duals{Row: r.Duals.Row[:m:m], Lower: r.Duals.Lower[:n:n], Upper: r.Duals.Upper[:n:n]}
+	r.Duals = s.userDuals(r.Duals)
 	if !math.IsNaN(r.Objective) { // or else no point was evaluated
 		r.Objective, r.RowValues = s.evaluateUser(r.X), s.user.RowValues
 	}

@@ -209,7 +209,15 @@ type Started struct {
 	// What the user should know, such as that integer variables were relaxed. Empty: nothing.
 	Warnings []string `protobuf:"bytes,15,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// Every option of the algorithm, with the value in force.
-	Options       *Options `protobuf:"bytes,16,opt,name=options,proto3" json:"options,omitempty"`
+	Options *Options `protobuf:"bytes,16,opt,name=options,proto3" json:"options,omitempty"`
+	// x_0: the start, once moved inside its bounds. Empty for equations, and unless Options.report_iterates is set.
+	X []float64 `protobuf:"fixed64,17,rep,packed,name=x,proto3" json:"x,omitempty"`
+	// As in Result, at v_0. Empty unless Options.report_duals is set, as are the next two.
+	RowDuals []float64 `protobuf:"fixed64,18,rep,packed,name=row_duals,json=rowDuals,proto3" json:"row_duals,omitempty"`
+	// As in Result, at v_0.
+	LowerDuals []float64 `protobuf:"fixed64,19,rep,packed,name=lower_duals,json=lowerDuals,proto3" json:"lower_duals,omitempty"`
+	// As in Result, at v_0.
+	UpperDuals    []float64 `protobuf:"fixed64,20,rep,packed,name=upper_duals,json=upperDuals,proto3" json:"upper_duals,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -356,6 +364,34 @@ func (x *Started) GetOptions() *Options {
 	return nil
 }
 
+func (x *Started) GetX() []float64 {
+	if x != nil {
+		return x.X
+	}
+	return nil
+}
+
+func (x *Started) GetRowDuals() []float64 {
+	if x != nil {
+		return x.RowDuals
+	}
+	return nil
+}
+
+func (x *Started) GetLowerDuals() []float64 {
+	if x != nil {
+		return x.LowerDuals
+	}
+	return nil
+}
+
+func (x *Started) GetUpperDuals() []float64 {
+	if x != nil {
+		return x.UpperDuals
+	}
+	return nil
+}
+
 // The step from v_k to v_{k+1}, in the paper's indices. H is the KKT residual of
 // Algorithm 3.1; for equations read F(x) for H(v), and the fields from delta to
 // complementarity_norm are zero. Norms of H are Euclidean, and zero only at a solution.
@@ -409,7 +445,13 @@ type Iteration struct {
 	// The largest product of a multiplier and its slack at v_{k+1}. Zero: complementary, or there are none.
 	ComplementarityNorm float64 `protobuf:"fixed64,23,opt,name=complementarity_norm,json=complementarityNorm,proto3" json:"complementarity_norm,omitempty"`
 	// x_{k+1}. Empty unless Options.report_iterates is set.
-	X             []float64 `protobuf:"fixed64,24,rep,packed,name=x,proto3" json:"x,omitempty"`
+	X []float64 `protobuf:"fixed64,24,rep,packed,name=x,proto3" json:"x,omitempty"`
+	// As in Result, at v_{k+1}. Empty unless Options.report_duals is set, as are the next two.
+	RowDuals []float64 `protobuf:"fixed64,25,rep,packed,name=row_duals,json=rowDuals,proto3" json:"row_duals,omitempty"`
+	// As in Result, at v_{k+1}.
+	LowerDuals []float64 `protobuf:"fixed64,26,rep,packed,name=lower_duals,json=lowerDuals,proto3" json:"lower_duals,omitempty"`
+	// As in Result, at v_{k+1}.
+	UpperDuals    []float64 `protobuf:"fixed64,27,rep,packed,name=upper_duals,json=upperDuals,proto3" json:"upper_duals,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -608,6 +650,27 @@ func (x *Iteration) GetComplementarityNorm() float64 {
 func (x *Iteration) GetX() []float64 {
 	if x != nil {
 		return x.X
+	}
+	return nil
+}
+
+func (x *Iteration) GetRowDuals() []float64 {
+	if x != nil {
+		return x.RowDuals
+	}
+	return nil
+}
+
+func (x *Iteration) GetLowerDuals() []float64 {
+	if x != nil {
+		return x.LowerDuals
+	}
+	return nil
+}
+
+func (x *Iteration) GetUpperDuals() []float64 {
+	if x != nil {
+		return x.UpperDuals
 	}
 	return nil
 }
@@ -1023,7 +1086,7 @@ var File_saddle_v1_events_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_events_proto_rawDesc = "" +
 	"\n" +
-	"\x16saddle/v1/events.proto\x12\tsaddle.v1\x1a\x17saddle/v1/options.proto\"\xda\x04\n" +
+	"\x16saddle/v1/events.proto\x12\tsaddle.v1\x1a\x17saddle/v1/options.proto\"\xc7\x05\n" +
 	"\aStarted\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1c\n" +
 	"\tvariables\x18\x02 \x01(\x05R\tvariables\x12\x1e\n" +
@@ -1044,7 +1107,13 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\tdual_norm\x18\r \x01(\x01R\bdualNorm\x121\n" +
 	"\x14complementarity_norm\x18\x0e \x01(\x01R\x13complementarityNorm\x12\x1a\n" +
 	"\bwarnings\x18\x0f \x03(\tR\bwarnings\x12,\n" +
-	"\aoptions\x18\x10 \x01(\v2\x12.saddle.v1.OptionsR\aoptions\"\x84\x06\n" +
+	"\aoptions\x18\x10 \x01(\v2\x12.saddle.v1.OptionsR\aoptions\x12\f\n" +
+	"\x01x\x18\x11 \x03(\x01R\x01x\x12\x1b\n" +
+	"\trow_duals\x18\x12 \x03(\x01R\browDuals\x12\x1f\n" +
+	"\vlower_duals\x18\x13 \x03(\x01R\n" +
+	"lowerDuals\x12\x1f\n" +
+	"\vupper_duals\x18\x14 \x03(\x01R\n" +
+	"upperDuals\"\xe3\x06\n" +
 	"\tIteration\x12\f\n" +
 	"\x01k\x18\x01 \x01(\x05R\x01k\x12\x14\n" +
 	"\x05alpha\x18\x02 \x01(\x01R\x05alpha\x12\x18\n" +
@@ -1074,7 +1143,12 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"primalNorm\x12\x1b\n" +
 	"\tdual_norm\x18\x16 \x01(\x01R\bdualNorm\x121\n" +
 	"\x14complementarity_norm\x18\x17 \x01(\x01R\x13complementarityNorm\x12\f\n" +
-	"\x01x\x18\x18 \x03(\x01R\x01x\"\xaa\x06\n" +
+	"\x01x\x18\x18 \x03(\x01R\x01x\x12\x1b\n" +
+	"\trow_duals\x18\x19 \x03(\x01R\browDuals\x12\x1f\n" +
+	"\vlower_duals\x18\x1a \x03(\x01R\n" +
+	"lowerDuals\x12\x1f\n" +
+	"\vupper_duals\x18\x1b \x03(\x01R\n" +
+	"upperDuals\"\xaa\x06\n" +
 	"\x06Result\x12)\n" +
 	"\x06status\x18\x01 \x01(\x0e2\x11.saddle.v1.StatusR\x06status\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +

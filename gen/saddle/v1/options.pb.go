@@ -495,6 +495,8 @@ type Options struct {
 	BoundPush *float64 `protobuf:"fixed64,45,opt,name=bound_push,json=boundPush,proto3,oneof" json:"bound_push,omitempty"`
 	// Where the scale factors come from. Unset: gradient-based. A problem's Scales turn it to user-scaling.
 	NlpScalingMethod Scaling `protobuf:"varint,46,opt,name=nlp_scaling_method,json=nlpScalingMethod,proto3,enum=saddle.v1.Scaling" json:"nlp_scaling_method,omitempty"`
+	// Whether Started and every Iteration carry the duals. Unset: false.
+	ReportDuals *bool `protobuf:"varint,47,opt,name=report_duals,json=reportDuals,proto3,oneof" json:"report_duals,omitempty"`
 	// What preconditions INNER_SOLVER_GMRES, if the Jacobian's pattern is known. Unset: ilu.
 	Preconditioner Preconditioner `protobuf:"varint,100,opt,name=preconditioner,proto3,enum=saddle.v1.Preconditioner" json:"preconditioner,omitempty"`
 	// GMRES iterations between restarts. In [1,1000]. Unset: 50.
@@ -747,6 +749,13 @@ func (x *Options) GetNlpScalingMethod() Scaling {
 	return Scaling_SCALING_UNSPECIFIED
 }
 
+func (x *Options) GetReportDuals() bool {
+	if x != nil && x.ReportDuals != nil {
+		return *x.ReportDuals
+	}
+	return false
+}
+
 func (x *Options) GetPreconditioner() Preconditioner {
 	if x != nil {
 		return x.Preconditioner
@@ -800,7 +809,7 @@ var File_saddle_v1_options_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xe8\r\n" +
+	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xa1\x0e\n" +
 	"\aOptions\x122\n" +
 	"\talgorithm\x18\x01 \x01(\x0e2\x14.saddle.v1.AlgorithmR\talgorithm\x12#\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x0f.saddle.v1.ModeR\x04mode\x129\n" +
@@ -837,14 +846,15 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\rcompl_inf_tol\x18, \x01(\x01H\x16R\vcomplInfTol\x88\x01\x01\x12\"\n" +
 	"\n" +
 	"bound_push\x18- \x01(\x01H\x17R\tboundPush\x88\x01\x01\x12@\n" +
-	"\x12nlp_scaling_method\x18. \x01(\x0e2\x12.saddle.v1.ScalingR\x10nlpScalingMethod\x12A\n" +
+	"\x12nlp_scaling_method\x18. \x01(\x0e2\x12.saddle.v1.ScalingR\x10nlpScalingMethod\x12&\n" +
+	"\freport_duals\x18/ \x01(\bH\x18R\vreportDuals\x88\x01\x01\x12A\n" +
 	"\x0epreconditioner\x18d \x01(\x0e2\x19.saddle.v1.PreconditionerR\x0epreconditioner\x12\x1d\n" +
-	"\arestart\x18e \x01(\x05H\x18R\arestart\x88\x01\x01\x12,\n" +
+	"\arestart\x18e \x01(\x05H\x19R\arestart\x88\x01\x01\x12,\n" +
 	"\aforcing\x18f \x01(\x0e2\x12.saddle.v1.ForcingR\aforcing\x12\x15\n" +
-	"\x03eta\x18g \x01(\x01H\x19R\x03eta\x88\x01\x01\x12\x1c\n" +
-	"\aeta_max\x18h \x01(\x01H\x1aR\x06etaMax\x88\x01\x01\x12 \n" +
-	"\ttheta_min\x18i \x01(\x01H\x1bR\bthetaMin\x88\x01\x01\x12 \n" +
-	"\ttheta_max\x18j \x01(\x01H\x1cR\bthetaMax\x88\x01\x01B\t\n" +
+	"\x03eta\x18g \x01(\x01H\x1aR\x03eta\x88\x01\x01\x12\x1c\n" +
+	"\aeta_max\x18h \x01(\x01H\x1bR\x06etaMax\x88\x01\x01\x12 \n" +
+	"\ttheta_min\x18i \x01(\x01H\x1cR\bthetaMin\x88\x01\x01\x12 \n" +
+	"\ttheta_max\x18j \x01(\x01H\x1dR\bthetaMax\x88\x01\x01B\t\n" +
 	"\a_memoryB\x06\n" +
 	"\x04_tolB\v\n" +
 	"\t_max_iterB\x0f\n" +
@@ -872,7 +882,8 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\x10_constr_viol_tolB\x0f\n" +
 	"\r_dual_inf_tolB\x10\n" +
 	"\x0e_compl_inf_tolB\r\n" +
-	"\v_bound_pushB\n" +
+	"\v_bound_pushB\x0f\n" +
+	"\r_report_dualsB\n" +
 	"\n" +
 	"\b_restartB\x06\n" +
 	"\x04_etaB\n" +

@@ -23,7 +23,7 @@ func ToInteriorStarted(m *pb.Started) interior.Started {
 		Variables: int(m.Variables), Equalities: int(m.Equalities), Inequalities: int(m.Inequalities),
 		JacobianEntries: int(m.JacobianEntries), HessianEntries: int(m.HessianEntries),
 		Inner: interior.InnerName(Word(m.InnerSolver)), Threads: int(m.Threads),
-		ResidualNorm: m.ResidualNorm, Measures: toMeasures(m), Warnings: m.Warnings,
+		ResidualNorm: m.ResidualNorm, Measures: toMeasures(m), Warnings: m.Warnings, X: m.X, Duals: toDuals(m),
 	}
 }
 
@@ -43,7 +43,7 @@ func ToNewtonIteration(m *pb.Iteration) newton.Iteration {
 func ToInteriorIteration(m *pb.Iteration) interior.Iteration {
 	return interior.Iteration{
 		Iteration: ToNewtonIteration(m), Measures: toMeasures(m),
-		Delta: m.Delta, Sigma: m.Sigma, Mu: m.Mu, DualAlpha: m.DualAlpha,
+		Delta: m.Delta, Sigma: m.Sigma, Mu: m.Mu, DualAlpha: m.DualAlpha, Duals: toDuals(m),
 	}
 }
 
@@ -61,7 +61,7 @@ func ToNewtonResult(m *pb.Result) newton.Result {
 func ToInteriorResult(m *pb.Result) interior.Result {
 	r := interior.Result{
 		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, RowValues: m.RowValues, Measures: toMeasures(m),
-		Duals:        interior.Duals{Row: m.RowDuals, Lower: m.LowerDuals, Upper: m.UpperDuals},
+		Duals:        toDuals(m),
 		ResidualNorm: m.ResidualNorm, Iterations: int(m.Iterations), InnerIterations: int(m.InnerIterations),
 		Backtracks: int(m.Backtracks), Evaluations: int(m.Evaluations), Factorizations: int(m.Factorizations),
 		Timings: toTimings(m.Timings), Acceptable: m.Acceptable, Unverified: m.Unverified,
@@ -102,4 +102,13 @@ func toTimings(m *pb.Timings) newton.Timings {
 
 func toDuration(seconds float64) time.Duration {
 	return time.Duration(math.Round(seconds * float64(time.Second)))
+}
+
+func toDuals(m interface {
+	GetRowDuals() []float64
+	GetLowerDuals() []float64
+	GetUpperDuals() []float64
+},
+) interior.Duals {
+	return interior.Duals{Row: m.GetRowDuals(), Lower: m.GetLowerDuals(), Upper: m.GetUpperDuals()}
 }

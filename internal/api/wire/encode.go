@@ -25,6 +25,7 @@ func FromInteriorStarted(s interior.Started) *pb.Started {
 		JacobianEntries: int32(s.JacobianEntries), HessianEntries: int32(s.HessianEntries),
 		Threads: int32(s.Threads), ResidualNorm: s.ResidualNorm, Warnings: Texts(s.Warnings),
 		Objective: s.Objective, PrimalNorm: s.PrimalNorm, DualNorm: s.DualNorm, ComplementarityNorm: s.ComplementarityNorm,
+		X: s.X, RowDuals: s.Duals.Row, LowerDuals: s.Duals.Lower, UpperDuals: s.Duals.Upper,
 	}
 }
 
@@ -45,6 +46,7 @@ func FromInteriorIteration(it interior.Iteration) *pb.Iteration {
 	m := FromNewtonIteration(it.Iteration)
 	m.Delta, m.Sigma, m.Mu, m.DualAlpha = it.Delta, it.Sigma, it.Mu, it.DualAlpha
 	m.Objective, m.PrimalNorm, m.DualNorm, m.ComplementarityNorm = it.Objective, it.PrimalNorm, it.DualNorm, it.ComplementarityNorm
+	m.RowDuals, m.LowerDuals, m.UpperDuals = slices.Clone(it.Duals.Row), slices.Clone(it.Duals.Lower), slices.Clone(it.Duals.Upper)
 	return m
 }
 

@@ -6,6 +6,7 @@ import enum
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from scipy.optimize import OptimizeResult
 
 from saddle import _options
@@ -25,6 +26,10 @@ class Status(enum.IntEnum):
     ITERATION_LIMIT = 6
     TIME_LIMIT = 7
     CANCELLED = 8
+
+
+def _empty() -> Vector:
+    return np.empty(0)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -47,6 +52,11 @@ class Started:
     complementarity_norm: float
     warnings: list[str]
     options: dict[str, Any]  # every option in force, as solve takes them
+    # x_0 and its duals. Empty for equations, and without the options report_iterates and report_duals.
+    x: Vector = dataclasses.field(default_factory=_empty, compare=False)
+    row_duals: Vector = dataclasses.field(default_factory=_empty, compare=False)
+    lower_duals: Vector = dataclasses.field(default_factory=_empty, compare=False)
+    upper_duals: Vector = dataclasses.field(default_factory=_empty, compare=False)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True, eq=False)
@@ -77,6 +87,11 @@ class Iteration:
     elapsed_seconds: float
     rule: str  # the test that accepted the step, such as "nonmonotone"
     x: Vector  # x_{k+1}; empty without the option report_iterates
+    row_duals: Vector = dataclasses.field(
+        default_factory=_empty
+    )  # these three are empty without the option report_duals
+    lower_duals: Vector = dataclasses.field(default_factory=_empty)
+    upper_duals: Vector = dataclasses.field(default_factory=_empty)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -134,11 +149,15 @@ _COUNTS = ("inner_iterations", "backtracks", "factorizations")
 
 def started_of(message: pb.Started) -> Started:
     options = _options.decode(message.options)
-    return Started(**fields_of(message, Started, warnings=list(message.warnings), options=options))
+    return Started(**fields_of(message, Started, warnings=list(message.warnings), options=options, **_point(message)))
 
 
 def iteration_of(message: pb.Iteration) -> Iteration:
-    return Iteration(**fields_of(message, Iteration, x=take(message.x)))
+    return Iteration(**fields_of(message, Iteration, **_point(message)))
+
+
+def _point(message: pb.Started | pb.Iteration) -> dict[str, Vector]:
+    return {key: take(getattr(message, key)) for key in _POINT}
 
 
 def result_of(message: pb.Result) -> Result:

@@ -33,6 +33,7 @@ export const messages: Record<string, Record<string, Field>> = {
     complInfTol: {"type":"double"},
     boundPush: {"type":"double"},
     nlpScalingMethod: {"type":"Scaling"},
+    reportDuals: {"type":"bool"},
     preconditioner: {"type":"Preconditioner"},
     restart: {"type":"int32"},
     forcing: {"type":"Forcing"},
@@ -81,6 +82,10 @@ export const messages: Record<string, Record<string, Field>> = {
     complementarityNorm: {"type":"double"},
     warnings: {"type":"string","repeated":true},
     options: {"type":"Options"},
+    x: {"type":"double","repeated":true},
+    rowDuals: {"type":"double","repeated":true},
+    lowerDuals: {"type":"double","repeated":true},
+    upperDuals: {"type":"double","repeated":true},
   },
   Iteration: {
     k: {"type":"int32"},
@@ -107,6 +112,9 @@ export const messages: Record<string, Record<string, Field>> = {
     dualNorm: {"type":"double"},
     complementarityNorm: {"type":"double"},
     x: {"type":"double","repeated":true},
+    rowDuals: {"type":"double","repeated":true},
+    lowerDuals: {"type":"double","repeated":true},
+    upperDuals: {"type":"double","repeated":true},
   },
   Result: {
     status: {"type":"Status"},

@@ -51,7 +51,7 @@ STATUS_TIME_LIMIT: Status
 STATUS_CANCELLED: Status
 
 class Started(_message.Message):
-    __slots__ = ("name", "variables", "equalities", "inequalities", "jacobian_entries", "hessian_entries", "algorithm", "inner_solver", "threads", "residual_norm", "objective", "primal_norm", "dual_norm", "complementarity_norm", "warnings", "options")
+    __slots__ = ("name", "variables", "equalities", "inequalities", "jacobian_entries", "hessian_entries", "algorithm", "inner_solver", "threads", "residual_norm", "objective", "primal_norm", "dual_norm", "complementarity_norm", "warnings", "options", "x", "row_duals", "lower_duals", "upper_duals")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     EQUALITIES_FIELD_NUMBER: _ClassVar[int]
@@ -68,6 +68,10 @@ class Started(_message.Message):
     COMPLEMENTARITY_NORM_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    ROW_DUALS_FIELD_NUMBER: _ClassVar[int]
+    LOWER_DUALS_FIELD_NUMBER: _ClassVar[int]
+    UPPER_DUALS_FIELD_NUMBER: _ClassVar[int]
     name: str
     variables: int
     equalities: int
@@ -84,10 +88,14 @@ class Started(_message.Message):
     complementarity_norm: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
     options: _options_pb2.Options
-    def __init__(self, name: _Optional[str] = ..., variables: _Optional[int] = ..., equalities: _Optional[int] = ..., inequalities: _Optional[int] = ..., jacobian_entries: _Optional[int] = ..., hessian_entries: _Optional[int] = ..., algorithm: _Optional[_Union[_options_pb2.Algorithm, str]] = ..., inner_solver: _Optional[_Union[_options_pb2.InnerSolver, str]] = ..., threads: _Optional[int] = ..., residual_norm: _Optional[float] = ..., objective: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ...) -> None: ...
+    x: _containers.RepeatedScalarFieldContainer[float]
+    row_duals: _containers.RepeatedScalarFieldContainer[float]
+    lower_duals: _containers.RepeatedScalarFieldContainer[float]
+    upper_duals: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., variables: _Optional[int] = ..., equalities: _Optional[int] = ..., inequalities: _Optional[int] = ..., jacobian_entries: _Optional[int] = ..., hessian_entries: _Optional[int] = ..., algorithm: _Optional[_Union[_options_pb2.Algorithm, str]] = ..., inner_solver: _Optional[_Union[_options_pb2.InnerSolver, str]] = ..., threads: _Optional[int] = ..., residual_norm: _Optional[float] = ..., objective: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., x: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Iteration(_message.Message):
-    __slots__ = ("k", "alpha", "forcing", "eta", "reference_index", "reference_norm", "residual_norm", "next_residual_norm", "inner_residual_norm", "inner_iterations", "backtracks", "step_norm", "regularization", "rule", "elapsed_seconds", "delta", "sigma", "mu", "dual_alpha", "objective", "primal_norm", "dual_norm", "complementarity_norm", "x")
+    __slots__ = ("k", "alpha", "forcing", "eta", "reference_index", "reference_norm", "residual_norm", "next_residual_norm", "inner_residual_norm", "inner_iterations", "backtracks", "step_norm", "regularization", "rule", "elapsed_seconds", "delta", "sigma", "mu", "dual_alpha", "objective", "primal_norm", "dual_norm", "complementarity_norm", "x", "row_duals", "lower_duals", "upper_duals")
     K_FIELD_NUMBER: _ClassVar[int]
     ALPHA_FIELD_NUMBER: _ClassVar[int]
     FORCING_FIELD_NUMBER: _ClassVar[int]
@@ -112,6 +120,9 @@ class Iteration(_message.Message):
     DUAL_NORM_FIELD_NUMBER: _ClassVar[int]
     COMPLEMENTARITY_NORM_FIELD_NUMBER: _ClassVar[int]
     X_FIELD_NUMBER: _ClassVar[int]
+    ROW_DUALS_FIELD_NUMBER: _ClassVar[int]
+    LOWER_DUALS_FIELD_NUMBER: _ClassVar[int]
+    UPPER_DUALS_FIELD_NUMBER: _ClassVar[int]
     k: int
     alpha: float
     forcing: float
@@ -136,7 +147,10 @@ class Iteration(_message.Message):
     dual_norm: float
     complementarity_norm: float
     x: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, k: _Optional[int] = ..., alpha: _Optional[float] = ..., forcing: _Optional[float] = ..., eta: _Optional[float] = ..., reference_index: _Optional[int] = ..., reference_norm: _Optional[float] = ..., residual_norm: _Optional[float] = ..., next_residual_norm: _Optional[float] = ..., inner_residual_norm: _Optional[float] = ..., inner_iterations: _Optional[int] = ..., backtracks: _Optional[int] = ..., step_norm: _Optional[float] = ..., regularization: _Optional[float] = ..., rule: _Optional[_Union[Rule, str]] = ..., elapsed_seconds: _Optional[float] = ..., delta: _Optional[float] = ..., sigma: _Optional[float] = ..., mu: _Optional[float] = ..., dual_alpha: _Optional[float] = ..., objective: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., x: _Optional[_Iterable[float]] = ...) -> None: ...
+    row_duals: _containers.RepeatedScalarFieldContainer[float]
+    lower_duals: _containers.RepeatedScalarFieldContainer[float]
+    upper_duals: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, k: _Optional[int] = ..., alpha: _Optional[float] = ..., forcing: _Optional[float] = ..., eta: _Optional[float] = ..., reference_index: _Optional[int] = ..., reference_norm: _Optional[float] = ..., residual_norm: _Optional[float] = ..., next_residual_norm: _Optional[float] = ..., inner_residual_norm: _Optional[float] = ..., inner_iterations: _Optional[int] = ..., backtracks: _Optional[int] = ..., step_norm: _Optional[float] = ..., regularization: _Optional[float] = ..., rule: _Optional[_Union[Rule, str]] = ..., elapsed_seconds: _Optional[float] = ..., delta: _Optional[float] = ..., sigma: _Optional[float] = ..., mu: _Optional[float] = ..., dual_alpha: _Optional[float] = ..., objective: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., x: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("status", "message", "objective", "x", "row_values", "row_duals", "lower_duals", "upper_duals", "variable_names", "row_names", "violations", "residual_norm", "primal_norm", "dual_norm", "complementarity_norm", "iterations", "inner_iterations", "backtracks", "evaluations", "factorizations", "timings", "acceptable", "unverified")

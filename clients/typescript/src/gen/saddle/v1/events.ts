@@ -246,7 +246,17 @@ export interface Started {
   /** What the user should know, such as that integer variables were relaxed. Empty: nothing. */
   warnings: string[];
   /** Every option of the algorithm, with the value in force. */
-  options: Options | undefined;
+  options:
+    | Options
+    | undefined;
+  /** x_0: the start, once moved inside its bounds. Empty for equations, and unless Options.report_iterates is set. */
+  x: number[];
+  /** As in Result, at v_0. Empty unless Options.report_duals is set, as are the next two. */
+  rowDuals: number[];
+  /** As in Result, at v_0. */
+  lowerDuals: number[];
+  /** As in Result, at v_0. */
+  upperDuals: number[];
 }
 
 /**
@@ -304,6 +314,12 @@ export interface Iteration {
   complementarityNorm: number;
   /** x_{k+1}. Empty unless Options.report_iterates is set. */
   x: number[];
+  /** As in Result, at v_{k+1}. Empty unless Options.report_duals is set, as are the next two. */
+  rowDuals: number[];
+  /** As in Result, at v_{k+1}. */
+  lowerDuals: number[];
+  /** As in Result, at v_{k+1}. */
+  upperDuals: number[];
 }
 
 /**
@@ -412,6 +428,10 @@ function createBaseStarted(): Started {
     complementarityNorm: 0,
     warnings: [],
     options: undefined,
+    x: [],
+    rowDuals: [],
+    lowerDuals: [],
+    upperDuals: [],
   };
 }
 
@@ -464,6 +484,34 @@ export const Started: MessageFns<Started> = {
     }
     if (message.options !== undefined) {
       Options.encode(message.options, writer.uint32(130).fork()).join();
+    }
+    if (message.x.length !== 0) {
+      writer.uint32(138).fork();
+      for (const v of message.x) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.rowDuals.length !== 0) {
+      writer.uint32(146).fork();
+      for (const v of message.rowDuals) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.lowerDuals.length !== 0) {
+      writer.uint32(154).fork();
+      for (const v of message.lowerDuals) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.upperDuals.length !== 0) {
+      writer.uint32(162).fork();
+      for (const v of message.upperDuals) {
+        writer.double(v);
+      }
+      writer.join();
     }
     return writer;
   },
@@ -609,6 +657,78 @@ export const Started: MessageFns<Started> = {
             message.options = Options.decode(reader, reader.uint32());
             continue;
           }
+          case 17: {
+            if (tag === 137) {
+              message.x.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 138) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.x.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 18: {
+            if (tag === 145) {
+              message.rowDuals.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 146) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.rowDuals.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 19: {
+            if (tag === 153) {
+              message.lowerDuals.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 154) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.lowerDuals.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 20: {
+            if (tag === 161) {
+              message.upperDuals.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 162) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.upperDuals.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -644,6 +764,10 @@ export const Started: MessageFns<Started> = {
     message.options = (object.options !== undefined && object.options !== null)
       ? Options.fromPartial(object.options)
       : undefined;
+    message.x = object.x?.map((e) => e) || [];
+    message.rowDuals = object.rowDuals?.map((e) => e) || [];
+    message.lowerDuals = object.lowerDuals?.map((e) => e) || [];
+    message.upperDuals = object.upperDuals?.map((e) => e) || [];
     return message;
   },
 };
@@ -674,6 +798,9 @@ function createBaseIteration(): Iteration {
     dualNorm: 0,
     complementarityNorm: 0,
     x: [],
+    rowDuals: [],
+    lowerDuals: [],
+    upperDuals: [],
   };
 }
 
@@ -751,6 +878,27 @@ export const Iteration: MessageFns<Iteration> = {
     if (message.x.length !== 0) {
       writer.uint32(194).fork();
       for (const v of message.x) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.rowDuals.length !== 0) {
+      writer.uint32(202).fork();
+      for (const v of message.rowDuals) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.lowerDuals.length !== 0) {
+      writer.uint32(210).fork();
+      for (const v of message.lowerDuals) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.upperDuals.length !== 0) {
+      writer.uint32(218).fork();
+      for (const v of message.upperDuals) {
         writer.double(v);
       }
       writer.join();
@@ -973,6 +1121,60 @@ export const Iteration: MessageFns<Iteration> = {
 
             break;
           }
+          case 25: {
+            if (tag === 201) {
+              message.rowDuals.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 202) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.rowDuals.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 26: {
+            if (tag === 209) {
+              message.lowerDuals.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 210) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.lowerDuals.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 27: {
+            if (tag === 217) {
+              message.upperDuals.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 218) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.upperDuals.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1014,6 +1216,9 @@ export const Iteration: MessageFns<Iteration> = {
     message.dualNorm = object.dualNorm ?? 0;
     message.complementarityNorm = object.complementarityNorm ?? 0;
     message.x = object.x?.map((e) => e) || [];
+    message.rowDuals = object.rowDuals?.map((e) => e) || [];
+    message.lowerDuals = object.lowerDuals?.map((e) => e) || [];
+    message.upperDuals = object.upperDuals?.map((e) => e) || [];
     return message;
   },
 };

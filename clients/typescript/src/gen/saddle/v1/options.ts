@@ -572,6 +572,10 @@ export interface Options {
     | undefined;
   /** Where the scale factors come from. Unset: gradient-based. A problem's Scales turn it to user-scaling. */
   nlpScalingMethod: Scaling;
+  /** Whether Started and every Iteration carry the duals. Unset: false. */
+  reportDuals?:
+    | boolean
+    | undefined;
   /** What preconditions INNER_SOLVER_GMRES, if the Jacobian's pattern is known. Unset: ilu. */
   preconditioner: Preconditioner;
   /** GMRES iterations between restarts. In [1,1000]. Unset: 50. */
@@ -630,6 +634,7 @@ function createBaseOptions(): Options {
     complInfTol: undefined,
     boundPush: undefined,
     nlpScalingMethod: Scaling.SCALING_UNSPECIFIED,
+    reportDuals: undefined,
     preconditioner: Preconditioner.PRECONDITIONER_UNSPECIFIED,
     restart: undefined,
     forcing: Forcing.FORCING_UNSPECIFIED,
@@ -728,6 +733,9 @@ export const Options: MessageFns<Options> = {
     }
     if (message.nlpScalingMethod !== Scaling.SCALING_UNSPECIFIED) {
       writer.uint32(368).int32(scalingToNumber(message.nlpScalingMethod));
+    }
+    if (message.reportDuals !== undefined) {
+      writer.uint32(376).bool(message.reportDuals);
     }
     if (message.preconditioner !== Preconditioner.PRECONDITIONER_UNSPECIFIED) {
       writer.uint32(800).int32(preconditionerToNumber(message.preconditioner));
@@ -998,6 +1006,14 @@ export const Options: MessageFns<Options> = {
             message.nlpScalingMethod = scalingFromJSON(reader.int32());
             continue;
           }
+          case 47: {
+            if (tag !== 376) {
+              break;
+            }
+
+            message.reportDuals = reader.bool();
+            continue;
+          }
           case 100: {
             if (tag !== 800) {
               break;
@@ -1100,6 +1116,7 @@ export const Options: MessageFns<Options> = {
     message.complInfTol = object.complInfTol ?? undefined;
     message.boundPush = object.boundPush ?? undefined;
     message.nlpScalingMethod = object.nlpScalingMethod ?? Scaling.SCALING_UNSPECIFIED;
+    message.reportDuals = object.reportDuals ?? undefined;
     message.preconditioner = object.preconditioner ?? Preconditioner.PRECONDITIONER_UNSPECIFIED;
     message.restart = object.restart ?? undefined;
     message.forcing = object.forcing ?? Forcing.FORCING_UNSPECIFIED;
