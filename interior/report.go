@@ -26,6 +26,9 @@ type reporter struct {
 
 // listen subscribes to what the caller has asked for.
 func (r *reporter) listen() {
+	if r.opts.ReportIterates {
+		r.x = make([]float64, len(r.run.Cur.Raw.X))
+	}
 	if r.opts.CheckDerivatives {
 		r.run.OnEvaluated = r.checkDerivatives
 	}
@@ -71,7 +74,7 @@ func (r *reporter) stepped(st *loop.Step) {
 	}
 	it.Elapsed = time.Since(r.began)
 	if r.opts.ReportIterates {
-		r.x = append(r.x[:0], r.run.Cur.Raw.X...)
+		copy(r.x, r.run.Cur.Raw.X)
 		it.X = r.x
 	}
 	r.observe.Iteration(it)

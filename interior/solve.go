@@ -42,6 +42,7 @@ func Solve(ctx context.Context, problem Problem, opts Options, observe Observer)
 	}
 	ctx, cancel := opts.limitTime(ctx)
 	defer cancel()
+	_ = ctx.Done() // makes its channel now, so that no iteration allocates
 
 	user := adapt(problem, d)
 	run, err := opts.newRun(user)

@@ -97,31 +97,55 @@ func TestOptionsThatALiteralLeavesOutTakeTheirDefaults(t *testing.T) {
 	}
 }
 
-// The grid is large enough for every loop that threads can share.
+// The first grid is solved to the end, and the second is large enough for every loop that threads can share.
 func TestIteratesDoNotDependOnTheThreadCount(t *testing.T) {
-	one, _ := run(t, example(t, "P1", 185), func(o *interior.Options) { o.Threads, o.MaxIter = 1, 3 })
-	many, _ := run(t, example(t, "P1", 185), func(o *interior.Options) { o.Threads, o.MaxIter = 4, 3 })
-	if one.Iterations != many.Iterations || !slices.Equal(one.X, many.X) {
-		t.Errorf("one thread took %d iterations to %v, four took %d to %v", one.Iterations, one.Objective, many.Iterations, many.Objective)
+	for grid, limit := range map[int]int{80: 100, 185: 3} {
+		one, _ := run(t, example(t, "P1", grid), func(o *interior.Options) { o.Threads, o.MaxIter = 1, limit })
+		many, _ := run(t, example(t, "P1", grid), func(o *interior.Options) { o.Threads, o.MaxIter = 4, limit })
+		if one.Iterations != many.Iterations || !slices.Equal(one.X, many.X) {
+			t.Errorf("one thread took %d iterations to %v, four took %d to %v", one.Iterations, one.Objective, many.Iterations, many.Objective)
+		}
 	}
 }
 
-// Only the span between iterations counts: the verdict's text allocates, by an amount that varies.
-func TestTheLoopDoesNotAllocate(t *testing.T) {
+// The runtime allocates too, now and then, so an iteration is at fault if it allocates in each of three solves.
+func TestNoIterationAllocates(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	opts := interior.DefaultOptions()
-	opts.Threads = 1
-	var memory runtime.MemStats
+	for name, c := range map[string]struct {
+		problem interior.Problem
+		change  func(*interior.Options)
+	}{
+		"P5":       {example(t, "P5", 20), func(*interior.Options) {}},
+		"P5 paper": {example(t, "P5", 20), paperMode},
+		"P3":       {example(t, "P3", 20), func(o *interior.Options) { o.ReportIterates = true }},
+		"lbfgs":    {hs71.problem(t), func(o *interior.Options) { o.Hessian = interior.HessianLBFGS }},
+	} {
+		opts := interior.DefaultOptions()
+		c.change(&opts)
+		least := allocationsByIteration(t, c.problem, opts)
+		for range 2 {
+			for k, count := range allocationsByIteration(t, c.problem, opts) {
+				least[k] = min(least[k], count)
+			}
+		}
+		if len(least) < 5 || slices.Max(least) > 0 {
+			t.Errorf("%s: the iterations allocate %v times", name, least)
+		}
+	}
+}
+
+func allocationsByIteration(t *testing.T, p interior.Problem, opts interior.Options) []uint64 {
+	var before, after runtime.MemStats
 	counts := make([]uint64, 0, opts.MaxIter)
-	_, err := interior.Solve(t.Context(), example(t, "P5", 20), opts, interior.Observer{Iteration: func(interior.Iteration) {
-		runtime.ReadMemStats(&memory)
-		counts = append(counts, memory.Mallocs)
-	}})
-	if err != nil || len(counts) < 6 {
-		t.Fatalf("%d iterations ended in %v", len(counts), err)
+	_, err := interior.Solve(t.Context(), p, opts, interior.Observer{
+		Started: func(interior.Started) { runtime.ReadMemStats(&before) },
+		Iteration: func(interior.Iteration) {
+			runtime.ReadMemStats(&after)
+			counts, before = append(counts, after.Mallocs-before.Mallocs), after
+		},
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
-	// A few make scratch on first use, and the count includes the runtime's own.
-	if quiet := len(counts) - len(slices.Compact(slices.Clone(counts))); 2*quiet < len(counts)-1 {
-		t.Errorf("the allocations so far, after each iteration, were %v", counts)
-	}
+	return counts
 }

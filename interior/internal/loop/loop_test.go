@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
+	"sync"
 	"testing"
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/form/formtest"
 	"github.com/saddle/saddle/interior/internal/inner"
+	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/newton"
 )
@@ -62,5 +65,35 @@ func TestTheSecantHessianBeginsAgainAtARestart(t *testing.T) {
 	}
 	if math.Abs(r.Delta.X[0]+50) > 1e-6 {
 		t.Errorf("the step from 100 is %v, want -50", r.Delta.X[0])
+	}
+}
+
+func solveDisc(t *testing.T, w *Workspace) *Run {
+	r, mode := paperRun(w, disc())
+	err := r.Solve(t.Context(), mode)
+	if x := r.Best.Solution.X; !judge.Is(err, newton.Optimal) || math.Hypot(x[0]-0.6, x[1]-0.8) > 1e-7 {
+		t.Errorf("the solve ended at %v: %v", x, err)
+	}
+	return r
+}
+
+func TestSolvesOfOneStructureShareItsAnalysis(t *testing.T) {
+	s, w := workspaceOf(t, disc(), false)
+	var solves sync.WaitGroup
+	for range 4 {
+		solves.Go(func() { solveDisc(t, s.NewWorkspace(disc().Describe(), w.kind, w.config)) })
+	}
+	if solves.Wait(); s.analyses.Len() != 1 {
+		t.Errorf("four solves made %d analyses", s.analyses.Len())
+	}
+}
+
+func TestAWorkspaceRemembersNothingOfItsLastSolve(t *testing.T) {
+	for _, secant := range []bool{false, true} {
+		_, w := workspaceOf(t, disc(), secant)
+		first, second := solveDisc(t, w), solveDisc(t, w)
+		if first.K != second.K || !slices.Equal(first.Best.Solution.X, second.Best.Solution.X) || second.Work.Analysis != 0 {
+			t.Errorf("%d iterations to %v, then %d to %v", first.K, first.Best.Solution.X, second.K, second.Best.Solution.X)
+		}
 	}
 }
