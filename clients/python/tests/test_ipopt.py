@@ -1,10 +1,16 @@
+import subprocess
+import sys
+import warnings
+
 import numpy as np
 import pytest
 import support as hs
 from numpy.testing import assert_allclose
-from scipy.optimize import OptimizeWarning
+from scipy.optimize import NonlinearConstraint, OptimizeWarning
 
+import saddle
 import saddle.ipopt as cyipopt
+from saddle._ipopt_names import NAMES
 
 BOUNDS = {"n": 4, "m": 2, "lb": [1] * 4, "ub": [5] * 4, "cl": [25, 40], "cu": [2e19, 40]}
 
@@ -146,3 +152,129 @@ def test_bad_objects_are_named():
     functions.jacobianstructure = lambda: ([0, 1], [0, 0])
     with pytest.raises(ValueError, match="jacobian has 8 values, but should have 2"):
         cyipopt.Problem(problem_obj=functions, **BOUNDS).solve(hs.HS71_START)
+
+
+@pytest.mark.parametrize("kind", [Dense, Structured])
+@pytest.mark.parametrize("sense", [1, -1])
+def test_intermediate_sees_multipliers_and_violations(kind, sense):
+    seen = []
+
+    class Watched(kind, cyipopt.Problem):
+        def objective(self, x):
+            return sense * hs.objective(x)
+
+        def gradient(self, x):
+            return sense * hs.gradient(x)
+
+        def hessian(self, x, lagrange, obj_factor):
+            return super().hessian(x, lagrange, sense * obj_factor)
+
+        def intermediate(self, *_):
+            seen.append(self.get_current_iterate() | self.get_current_violations())
+
+    problem = Watched(**BOUNDS)
+    problem.add_option("obj_scaling_factor", sense)
+    problem.solve(hs.HS71_START)
+    for at in seen:
+        x, (product, sphere) = at["x"], hs.rows(at["x"])
+        slope = sense * hs.gradient(x) + at["mult_g"] @ hs.jacobian(x) - at["mult_x_L"] + at["mult_x_U"]
+        assert_allclose(at["grad_lag_x"], slope, atol=1e-12)
+        assert_allclose(at["g_violation"], [max(25 - product, 0), abs(sphere - 40)])
+        assert_allclose(at["compl_x_L"], (x - 1) * abs(at["mult_x_L"]))
+        assert_allclose(at["compl_x_U"], (5 - x) * abs(at["mult_x_U"]))
+    assert_allclose(at["compl_g"][0], (product - 25) * abs(at["mult_g"][0]))
+    assert_allclose([*at["mult_g"], *at["mult_x_L"]], sense * np.r_[hs.HS71_MULT_G, hs.HS71_MULT_X_L], atol=1e-6)
+    with pytest.raises(RuntimeError, match="from intermediate"):
+        problem.get_current_violations()
+
+
+@pytest.mark.parametrize("structure", [None, lambda: (np.tile([0, 1], 8), np.tile(np.repeat(range(4), 2), 2))])
+def test_differences_stand_in_for_stubs(structure):
+    functions = Dense()
+    functions.gradient = functions.jacobian = lambda x: pytest.fail("a stub was called")
+    functions.jacobianstructure = structure
+    problem = cyipopt.Problem(problem_obj=functions, **BOUNDS)
+    for key in ("gradient_approximation", "jacobian_approximation"):
+        problem.add_option(key, "finite-difference-values")
+    x, info = problem.solve(hs.HS71_START)
+    assert_allclose([*x, *info["mult_g"]], [*hs.HS71_X, *hs.HS71_MULT_G], atol=1e-6)
+
+
+def test_no_option_of_ipopt_is_taken_for_a_misspelling(binary, tmp_path):
+    words = {
+        "derivative_test": "None",
+        "gradient_approximation": "exact",
+        "hessian_approximation": "Limited-Memory",
+        "jacobian_approximation": "exact",
+        "nlp_scaling_method": "none",
+        "warm_start_init_point": "NO",
+    }
+    numbers = {"max_iter": 99, "max_cpu_time": 1e20, "max_wall_time": 1e20, "print_level": 0, "mu_target": 0}
+    numbers |= {"nlp_lower_bound_inf": -1e19, "nlp_upper_bound_inf": 1e19}
+    options = dict.fromkeys([*NAMES, "ma57_pivtol", "resto.tol"], 1e-7) | words | numbers
+    problem = Subclass(**BOUNDS)
+    with warnings.catch_warnings(action="ignore", category=OptimizeWarning):
+        for key, value in options.items():
+            problem.add_option(key, value)
+        assert saddle.minimize(np.square, 1, linear_solver="ma57", eta_min=10, delta_y_max=1).success
+    assert_allclose(problem.solve(hs.HS71_START)[0], hs.HS71_X, atol=1e-5)
+
+    (tmp_path / "empty.nl").touch()
+    settings = [f"{key}={value}" for key, value in options.items() if "file" not in key and key != "resto.tol"]
+    said = subprocess.run([binary, tmp_path / "empty.nl", *settings], capture_output=True, text=True).stderr
+    assert "empty.nl" in said
+
+
+def test_the_shorter_time_limit_holds_and_a_low_print_level_shows_only_the_verdict(capsys):
+    problem = Subclass(**BOUNDS)
+    for key, value in {"max_wall_time": 1e-9, "max_cpu_time": 1e20, "print_level": 3}.items():
+        problem.add_option(key, value)
+    info = problem.solve(hs.HS71_START)[1]
+    assert (info["status"], capsys.readouterr().out) == (-4, info["status_msg"].decode() + "\n")
+
+
+@pytest.mark.parametrize("method", [None, "slsqp"])
+def test_minimize_ipopt_passes_keywords_and_shares_one_pair_of_bounds(method):
+    constraints = [
+        {"type": "ineq", "fun": lambda x, *, least: x.prod() - least, "kwargs": {"least": 25}},
+        {"type": "eq", "fun": lambda x, size: x @ x - size, "args": [40]},
+    ]
+    result = cyipopt.minimize_ipopt(
+        lambda x, a, *, b: hs.objective(x) * a / b,
+        hs.HS71_START,
+        (2,),
+        {"b": 2},
+        method,
+        bounds=[1, 5],
+        constraints=constraints,
+        options={"maxiter": 99},
+    )
+    assert (result.success, result.status) == (True, 0)
+    assert_allclose(result.x, hs.HS71_X, atol=1e-4)
+    if method is None:
+        assert_allclose(result.info["mult_g"], hs.HS71_MULT_G, atol=1e-6)
+
+
+def test_minimize_ipopt_reads_ipopts_options():
+    options = dict.fromkeys(["gradient_approximation", b"jacobian_approximation"], "finite-difference-values")
+    disc = NonlinearConstraint(lambda x: x @ x, -np.inf, 2, jac=np.zeros_like)
+    arguments = {"jac": True, "bounds": [(None, None)] * 2, "constraints": disc}
+    result = cyipopt.minimize_ipopt(
+        lambda x: (x.sum(), None), [0, 0], options=options | {"obj_scaling_factor": -1.0}, **arguments
+    )
+    assert_allclose([*result.x, result.fun], [1, 1, 2], atol=1e-6)
+    assert cyipopt.minimize_ipopt(lambda x: (x.sum(), [1, 1]), [0, 0], options={"maxiter": 0}, **arguments).status == -1
+
+
+def test_install_puts_saddle_in_cyipopts_place():
+    program = """
+import importlib.util, saddle.ipopt
+saddle.ipopt.install()
+saddle.ipopt.install()
+assert importlib.util.find_spec("cyipopt")
+import cyipopt
+from cyipopt.exceptions import CyIpoptEvaluationError
+assert cyipopt.Problem is saddle.ipopt.Problem and cyipopt.__version__
+print(round(cyipopt.minimize_ipopt(lambda x: (x[0] - 7) ** 2, [0]).x[0]))
+"""
+    assert subprocess.check_output([sys.executable, "-W", "error", "-c", program], text=True) == "7\n"

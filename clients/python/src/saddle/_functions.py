@@ -41,6 +41,10 @@ class Minimization(Callbacks):
         return _MinimizationModel(self)
 
 
+class Maximization(Minimization):
+    """What a negative obj_scaling_factor asks of minimize_ipopt."""
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
 class Equations(Callbacks):
     """The square system fun(x) = 0 that root solves, for solve and iterate.
@@ -64,7 +68,7 @@ class _MinimizationModel(Model):
         super().__init__()
         if np.ndim(problem.x0) > 1:
             raise ValueError(f"x0 has shape {np.shape(problem.x0)}, but must have one dimension")
-        self._start = _start_of(problem.x0)
+        self._start, self._maximize = _start_of(problem.x0), isinstance(problem, Maximization)
         n = self._start.size
         self._lower, self._upper = bounds_of(problem.bounds, n)
         self._objective = Term("", problem.fun, problem.jac, _hess_of(problem, n), as_tuple(problem.args), size=1)
@@ -101,6 +105,7 @@ class _MinimizationModel(Model):
         return pb.Callbacks(
             variables=put(pb.Variables(), start=self._start, lower=self._lower, upper=self._upper),
             rows=put(pb.Rows(), lower=lower, upper=upper),
+            maximize=self._maximize,
             supplies=pb.ORDER_HESSIANS if self._exact else pb.ORDER_GRADIENTS,
             jacobian=_stacked((rows.start, block) for _, rows, block in self._blocks),
             hessian=_stacked((0, block) for block in hessians),

@@ -7,13 +7,15 @@ import numpy as np
 
 from saddle import _options
 from saddle._errors import warn
+from saddle._events import Result
 from saddle._problems import Scales
+from saddle._progress import Observer, follow
+from saddle._solve import Solve
 from saddle._wire import Vector
 
 _YES_NO = {"yes": True, "no": False}
 # Each of Ipopt's names, with ours and with our value for each of its words.
 _SYNONYMS: dict[str, tuple[str, dict[str, Any]]] = {
-    "max_wall_time": ("max_cpu_time", {}),
     "hessian_approximation": ("hessian", {"exact": "auto", "limited-memory": "lbfgs"}),
     "nlp_scaling_method": (
         "nlp_scaling_method",
@@ -25,14 +27,20 @@ _SYNONYMS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
 }
 # Ipopt has options of these names, but they mean something else.
-_FALSE_FRIENDS = ("sigma_min", "sigma_max")
+_FALSE_FRIENDS = ("sigma_min", "sigma_max", "theta_min")
+_DIFFERENCED = {"exact": False, "finite-difference-values": True}
+# As in Ipopt, a lower print_level shows only the verdict.
+_ITERATION_LEVEL = 5
 
 
 @dataclasses.dataclass
 class Settings:
     options: dict[str, Any] = dataclasses.field(default_factory=dict)
     warm: bool = False
-    display: bool = False
+    print_level: int = 0
+    differenced_gradient: bool = False
+    differenced_jacobian: bool = False
+    time_limits: dict[str, float] = dataclasses.field(default_factory=dict)
     scale: float = 1.0
     user_scale: float = 1.0
     scales: Scales | None = None
@@ -51,14 +59,32 @@ class Settings:
         """Returns bounds with infinities for the large numbers that stand for them."""
         return np.where(lower <= self.no_lower, -np.inf, lower), np.where(upper >= self.no_upper, np.inf, upper)
 
+    def follow(self, solve: Solve, observer: Observer | None) -> Result:
+        """Runs a solve, printing what print_level asks for."""
+        result = follow(solve, observer, display=self.print_level >= _ITERATION_LEVEL)
+        if 0 < self.print_level < _ITERATION_LEVEL:
+            print(result.message)
+        return result
+
     def add(self, keyword: str | bytes, given: Any) -> None:
         key = keyword.decode() if isinstance(keyword, bytes) else keyword
         value = given.decode() if isinstance(given, bytes) else given
+        value = value.lower() if isinstance(value, str) else value
         match key:
             case "warm_start_init_point":
                 self.warm = _chosen(key, value, _YES_NO)
             case "print_level":
-                self.display = int(value) > 0
+                self.print_level = int(value)
+            case "gradient_approximation":
+                self.differenced_gradient = _chosen(key, value, _DIFFERENCED)
+            case "jacobian_approximation":
+                self.differenced_jacobian = _chosen(key, value, _DIFFERENCED)
+            case "max_cpu_time" | "max_wall_time":  # both are wall time here, and the shorter holds
+                self.time_limits[key] = _options.encode({"max_cpu_time": value}).max_cpu_time
+                self.options["max_cpu_time"] = min(filter(None, self.time_limits.values()), default=0)
+            case "tol" | "acceptable_tol" if isinstance(value, int | float) and value >= 1:
+                self.options.pop(key, None)
+                warn(f"saddle keeps its default {key}, as it takes none of 1 or more")
             case "obj_scaling_factor":
                 self.scale = float(value)
             case "nlp_lower_bound_inf":

@@ -2,8 +2,6 @@
 
 import abc
 
-import numpy as np
-
 from saddle._errors import UndefinedError
 from saddle._events import Result
 from saddle._wire import Vector, put, take
@@ -39,9 +37,6 @@ class Model(abc.ABC):
 
     def annotate(self, result: Result) -> None:  # noqa: B027 - optional
         """Adds to a result what only the model knows."""
-
-    def latest_point(self) -> Vector:
-        return np.frombuffer(self._point).copy()
 
     def values_at(self, x: Vector) -> tuple[float, Vector]:
         if self._values is None or x.tobytes() != self._point:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from saddle._ipopt_names import is_ipopts
 from saddle._wire import word, words
 from saddle.v1.options_pb2 import Options
 
@@ -21,7 +22,7 @@ def encode(options: Mapping[str, Any]) -> Options:
     message = Options()
     for key, value in options.items():
         if key not in FIELDS:
-            refuse_misspelling(key, likeness=0.6)
+            _suggest(key, likeness=0.6)
             raise TypeError(f"there is no option {key!r}; the options are {', '.join(FIELDS)}")
         if value is not None:
             try:
@@ -39,8 +40,13 @@ def decode(message: Options) -> dict[str, Any]:
     }
 
 
-def refuse_misspelling(key: str, likeness: float = 0.87) -> None:
-    """Raises if key is nearly one of ours. The default lets other solvers' options, such as ftol, pass."""
+def refuse_misspelling(key: str) -> None:
+    """Raises if key is nearly one of ours. Other solvers' options, such as ftol, pass."""
+    if not is_ipopts(key):
+        _suggest(key, likeness=0.87)
+
+
+def _suggest(key: str, likeness: float) -> None:
     for near in difflib.get_close_matches(key, FIELDS | _KEYS, n=1, cutoff=likeness):
         raise TypeError(f"there is no option {key!r}; did you mean {_KEYS.get(near, near)!r}?")
 

@@ -49,7 +49,7 @@ def minimize(
     callback(intermediate_result) or callback(x, state), and ends the solve by raising StopIteration.
     """
     problem = Minimization(fun, x0, args, jac=jac, hess=hess, hessp=hessp, bounds=bounds, constraints=constraints)
-    observer = None if callback is None else _observer(callback)
+    observer = None if callback is None else observer_of(callback)
     return _run(problem, {"tol": tol, **(options or {}), **more_options}, observer)
 
 
@@ -126,7 +126,7 @@ def _translated(given: Mapping[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _observer(callback: Callable[..., Any]) -> Observer:
+def observer_of(callback: Callable[..., Any]) -> Observer:
     """Tells SciPy's three forms of callback apart by their parameters."""
     try:
         parameters = inspect.signature(callback).parameters

@@ -126,10 +126,14 @@ def bounds_of(bounds: Any, n: int) -> tuple[Vector, Vector]:
 
 
 def constraints_of(constraints: Any, n: int) -> list[Term]:
-    """Reads one constraint, or several."""
+    return [_constraint(given, f"constraints[{i}].", n) for i, given in enumerate(listed(constraints))]
+
+
+def listed(constraints: Any) -> list[Any]:
+    """Takes one constraint, or several."""
     if isinstance(constraints, Mapping) or not isinstance(constraints, Iterable):
-        constraints = [] if constraints is None else [constraints]
-    return [_constraint(given, f"constraints[{i}].", n) for i, given in enumerate(constraints)]
+        return [] if constraints is None else [constraints]
+    return list(constraints)
 
 
 def _constraint(given: Any, name: str, n: int) -> Term:

@@ -1,6 +1,10 @@
-"""cyipopt's Problem, so that a program written for it needs only `import saddle.ipopt as cyipopt`."""
+"""cyipopt's interface, so that a program written for it needs only `import saddle.ipopt as cyipopt`."""
 
-from collections.abc import Callable
+import sys
+from functools import partial
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -8,32 +12,34 @@ from numpy.typing import ArrayLike
 
 from saddle import _ipopt_options
 from saddle._client import Client
-from saddle._errors import UndefinedError
-from saddle._events import Iteration, Result, Started, Status, iteration_of
+from saddle._errors import UndefinedError, warn
+from saddle._events import Iteration, Started, iteration_of
+from saddle._ipopt_info import STATUS_MESSAGES, info_of, iterate_of, violations_of
+from saddle._ipopt_minimize import minimize_ipopt
 from saddle._ipopt_model import IpoptModel
 from saddle._problems import Scales
-from saddle._progress import follow, notify
+from saddle._progress import notify
 from saddle._solve import Solve
 from saddle._wire import Vector, filled, put, vector
 from saddle.v1 import events_pb2 as pb
 
-__all__ = ["CyIpoptEvaluationError", "Problem"]
+__all__ = [
+    "INF",
+    "IPOPT_VERSION",
+    "STATUS_MESSAGES",
+    "CyIpoptEvaluationError",
+    "Problem",
+    "install",
+    "minimize_ipopt",
+    "set_logging_level",
+]
 
 CyIpoptEvaluationError = UndefinedError
 
-# Ipopt's ApplicationReturnStatus.
-_STATUSES = {
-    Status.OPTIMAL: 0,
-    Status.INFEASIBLE: 2,
-    Status.LOCAL_MINIMUM: 2,
-    Status.STALLED: 3,
-    Status.UNBOUNDED: 4,
-    Status.CANCELLED: 5,
-    Status.ITERATION_LIMIT: -1,
-    Status.TIME_LIMIT: -4,
-    Status.UNDEFINED: -13,
-}
-_ACCEPTABLE = 1
+INF = 10**19
+# The releases of Ipopt and of cyipopt whose interface this is. Packages choose their calls by them.
+IPOPT_VERSION = (3, 14, 0)
+_CYIPOPT_VERSION = "1.7.0"
 
 
 class Problem:
@@ -68,7 +74,7 @@ class Problem:
         self.__bounds = filled(lb, "lb", n, -np.inf), filled(ub, "ub", n, np.inf)
         self.__row_bounds = filled(cl if m else None, "cl", m, -np.inf), filled(cu if m else None, "cu", m, np.inf)
         self.__settings = _ipopt_options.Settings()
-        self.__current: Callable[[], dict[str, Vector]] | None = None
+        self.__current: tuple[IpoptModel, Iteration] | None = None
 
     def add_option(self, keyword: str | bytes, val: str | bytes | float) -> None:
         """Sets one of Ipopt's options or of saddle's. One that has no meaning here draws a warning."""
@@ -92,25 +98,33 @@ class Problem:
         bounds, row_bounds = settings.opened(*self.__bounds), settings.opened(*self.__row_bounds)
         model = IpoptModel(self.__functions, start, bounds, row_bounds, settings)
         warm_start = _warm_start(start, lagrange, zl, zu) if settings.warm else None
-        observer = self.__observe if getattr(self.__functions, "intermediate", None) else None
-        solve = Solve(model, self.__client, warm_start, settings.options | {"report_iterates": bool(observer)})
+        observer = partial(self.__observe, model) if getattr(self.__functions, "intermediate", None) else None
+        reports = dict.fromkeys(("report_iterates", "report_duals"), True) if observer else {}
+        solve = Solve(model, self.__client, warm_start, settings.options | reports)
         solve._advance(only_to_start=True)
         if observer and solve.started:
-            notify(solve, observer, _iteration_zero(solve.started, model.latest_point()))
-        result = follow(solve, observer, display=settings.display)
-        return result.x, _info(result)
+            notify(solve, observer, _iteration_zero(solve.started))
+        result = settings.follow(solve, observer)
+        return result.x, info_of(result)
 
     def get_current_iterate(self, scaled: bool = False) -> dict[str, Vector]:
-        """Returns "x" and "g" at the iterate, from within intermediate. The multipliers are not available."""
-        if self.__current is None:
-            raise RuntimeError("get_current_iterate can be called only from intermediate")
-        return self.__current()
+        """Returns x, g and the multipliers, from within intermediate. They are never scaled."""
+        return iterate_of(*self.__within_intermediate("get_current_iterate"))
+
+    def get_current_violations(self, scaled: bool = False) -> dict[str, Vector]:
+        """Returns the error of each optimality condition, from within intermediate. They are never scaled."""
+        return violations_of(*self.__within_intermediate("get_current_violations"))
 
     def close(self) -> None:
         """Does nothing, as a problem holds no resources between solves."""
 
-    def __observe(self, solve: Solve, i: Iteration) -> None:
-        self.__current = lambda: {"x": i.x.copy(), "g": solve._model.values_at(i.x)[1].copy()}
+    def __within_intermediate(self, method: str) -> tuple[IpoptModel, Iteration]:
+        if self.__current is None:
+            raise RuntimeError(f"{method} can only be called during a call to solve, from intermediate")
+        return self.__current
+
+    def __observe(self, model: IpoptModel, _: Solve, i: Iteration) -> None:
+        self.__current = model, i
         try:
             proceed = self.__functions.intermediate(
                 *(int(i.rule == "restoration"), i.k + 1, i.objective, i.primal_norm, i.dual_norm, i.mu),
@@ -131,22 +145,36 @@ def _warm_start(x: Vector, lagrange: ArrayLike, zl: ArrayLike, zu: ArrayLike) ->
     }
 
 
-def _iteration_zero(started: Started, x: Vector) -> Iteration:
+def _iteration_zero(started: Started) -> Iteration:
     """Ipopt reports the start too, as an iteration that tried no step."""
     message = pb.Iteration(
         k=-1, backtracks=-1, objective=started.objective, primal_norm=started.primal_norm, dual_norm=started.dual_norm
     )
-    return iteration_of(put(message, x=x))
+    put(message, row_duals=started.row_duals, lower_duals=started.lower_duals, upper_duals=started.upper_duals)
+    return iteration_of(put(message, x=started.x))
 
 
-def _info(result: Result) -> dict[str, Any]:
-    return {
-        "x": result.x,
-        "g": result.row_values,
-        "obj_val": result.fun,
-        "mult_g": -result.row_duals,
-        "mult_x_L": result.lower_duals,
-        "mult_x_U": -result.upper_duals,
-        "status": _ACCEPTABLE if result.acceptable else _STATUSES[result.status],
-        "status_msg": result.message.encode(),
-    }
+def set_logging_level(level: int | None = None) -> None:
+    """Does nothing, as callbacks are not logged."""
+
+
+def install() -> None:
+    """Makes `import cyipopt` give this module's names, for the rest of the process. cyipopt need not be installed.
+
+    Call it before importing a package that is built on cyipopt, such as CVXPY or opty.
+    """
+    earlier = sys.modules.get("cyipopt")
+    if getattr(earlier, "Problem", None) is Problem:
+        return
+    if earlier is not None:
+        warn("cyipopt was imported before saddle.ipopt.install(), so the modules that imported it still use Ipopt")
+    names = {name: globals()[name] for name in __all__ if name != "install"}
+    package = _stand_in("cyipopt", names | {"__version__": _CYIPOPT_VERSION, "__path__": []})
+    for part in ("exceptions", "ipopt_wrapper", "scipy_interface"):
+        setattr(package, part, _stand_in(f"cyipopt.{part}", names))
+
+
+def _stand_in(name: str, contents: dict[str, Any]) -> ModuleType:
+    module = sys.modules[name] = module_from_spec(ModuleSpec(name, None))  # packages look for cyipopt by its spec
+    vars(module).update(contents)
+    return module
