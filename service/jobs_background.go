@@ -58,13 +58,14 @@ func (s *jobService) monitor(role jobs.Role) {
 		every = 10 * time.Second // workers are many, and nobody asks after their health
 	}
 	gauges, ticker := metrics.NewJobs(server.metrics.Registry), time.NewTicker(every)
+	var lastAlarm time.Time
 	for wasUp := true; ; {
-		load, err := s.store.Probe(server.draining)
+		state, err := s.store.Probe(server.draining)
 		if server.draining.Err() != nil {
 			return
 		}
 		up, health := err == nil, healthpb.HealthCheckResponse_NOT_SERVING
-		if up {
+		if up && state.Loss == "" {
 			health = healthpb.HealthCheckResponse_SERVING
 		}
 		if up && !wasUp {
@@ -72,8 +73,12 @@ func (s *jobService) monitor(role jobs.Role) {
 		} else if !up && wasUp {
 			server.log.Warn("the job store does not answer", "error", err)
 		}
+		if state.Loss != "" && time.Since(lastAlarm) > time.Minute {
+			server.log.Error("health is NOT_SERVING, because the job store has lost data", "loss", state.Loss)
+			lastAlarm = time.Now()
+		}
 		wasUp = up
-		gauges.Set(up, load.Queued, load.Running)
+		gauges.Set(up, state.Loss != "", state.Queued, state.Running)
 		server.health.SetServingStatus("", health)
 		server.health.SetServingStatus(pb.JobService_ServiceDesc.ServiceName, health)
 		select {

@@ -47,15 +47,18 @@ func TestAWorkerThatIsStoppedHandsItsJobBack(t *testing.T) {
 	}
 }
 
+func health(t *testing.T, address string) (serving func(service string) bool) {
+	conn, ctx := must(grpc.NewClient(address, grpc.WithTransportCredentials(insecure.NewCredentials()))), patient(t)
+	t.Cleanup(func() { conn.Close() })
+	return func(service string) bool {
+		return must(healthpb.NewHealthClient(conn).Check(ctx, &healthpb.HealthCheckRequest{Service: service})).Status == healthpb.HealthCheckResponse_SERVING
+	}
+}
+
 func TestHealthAndMetricsFollowTheStore(t *testing.T) {
 	cluster := startCluster(t, 1, "")
 	server := harness.Serve(t, "--nats", cluster.URLs, "--job-slots", "0", "--max-jobs", "2")
-	conn := must(grpc.NewClient(server.Address, grpc.WithTransportCredentials(insecure.NewCredentials())))
-	defer conn.Close()
-	client, ctx := connect(t, server.Address), patient(t)
-	serving := func(service string) bool {
-		return must(healthpb.NewHealthClient(conn).Check(ctx, &healthpb.HealthCheckRequest{Service: service})).Status == healthpb.HealthCheckResponse_SERVING
-	}
+	client, ctx, serving := connect(t, server.Address), patient(t), health(t, server.Address)
 	problem := split{10, 1}
 	request := &pb.SubmitJobRequest{Solve: problem.request()}
 	must(client.SubmitJob(ctx, request))

@@ -7,14 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/types/known/timestamppb"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/engine"
@@ -33,6 +31,7 @@ type attempt struct {
 	*worker
 	job     ref
 	holder  string // names this claim in the record
+	lost    string // names a claim whose worker is known to be lost
 	held    int64  // slots
 	log     *slog.Logger
 	journal *journal
@@ -41,15 +40,20 @@ type attempt struct {
 // handle takes a job as far as this worker can, in a slot that the caller has acquired.
 // A ticket leaves the queue only when no worker could do more for its job.
 func (w *worker) handle(ticket jetstream.Msg) {
-	job := ref(strings.TrimPrefix(ticket.Subject(), ticketPrefix))
+	job := jobOfTicket(ticket.Subject())
 	owner, id := job.split()
 	a := &attempt{worker: w, job: job, holder: rand.Text(), held: 1, log: w.store.log.With("job", id, "caller", owner)}
-	defer func() { w.slots.Release(a.held) }()
-	stopLease := w.keepLease(ticket)
+	defer func(began time.Time) {
+		w.shares.end(owner, time.Since(began))
+		w.slots.Release(a.held)
+	}(time.Now())
+	stopLease := a.keepLease(ticket)
 	r, err := a.run()
 	stopLease()
 	// A reply that is lost means one more delivery, which finds the record as it is now.
-	switch {
+	switch held, _ := errors.AsType[*heldError](err); {
+	case held != nil:
+		_ = ticket.NakWithDelay(held.wait)
 	case errors.Is(err, errSuperseded):
 		a.log.Warn("job is no longer this worker's")
 	case isNotFound(err) || err == nil && r.finished():
@@ -63,7 +67,7 @@ func (w *worker) handle(ticket jetstream.Msg) {
 		_ = ticket.NakWithDelay(time.Second)
 	default:
 		a.log.Warn("job is put off", "error", err)
-		_ = ticket.NakWithDelay(time.Duration(w.store.lease.Load()))
+		_ = ticket.NakWithDelay(w.store.leaseLength())
 	}
 }
 
@@ -90,45 +94,6 @@ func (a *attempt) run() (r *record, err error) {
 	result, err := a.execute(r)
 	return a.conclude(r, result, err)
 }
-
-// claim makes the job this attempt's, unless it has finished. If it is marked as running, its worker was lost.
-func (a *attempt) claim() (*record, error) {
-	var crowded bool
-	r, err := a.store.update(a.writing, a.job, func(r *record) bool {
-		if r.finished() || r.Holder == a.holder {
-			return false
-		}
-		if r.running() {
-			r.Lost++
-			r.Reason = "Its worker stopped answering."
-			// On its last chance a job runs alone, so that it does not fail for a neighbour's fault.
-			r.Alone = r.Alone || r.Lost == r.MayLose-1
-		}
-		willSolve := !r.Job.CancelRequested && r.Lost < r.MayLose
-		if crowded = willSolve && r.Alone && !a.alone(); crowded {
-			return false
-		}
-		r.Claims++
-		r.Holder, r.Job.State = a.holder, pb.JobState_JOB_STATE_RUNNING
-		if willSolve {
-			r.Job.Attempts++
-			r.Job.StartTime = timestamppb.Now()
-		}
-		return true
-	})
-	if err != nil || r.finished() || !crowded {
-		return r, err
-	}
-	a.slots.Release(a.held)
-	a.held = 0
-	if err := a.slots.Acquire(a.draining, int64(a.store.config.Slots)); err != nil {
-		return nil, err
-	}
-	a.held = int64(a.store.config.Slots)
-	return a.claim()
-}
-
-func (a *attempt) alone() bool { return a.held == int64(a.store.config.Slots) }
 
 // execute solves the job, with its progress going to the journal. The result is not stored yet.
 func (a *attempt) execute(r *record) (result *pb.Result, err error) {

@@ -22,7 +22,10 @@ func (s *Store) connect() error {
 		nats.IgnoreAuthErrorAbort(), // credentials that have expired are read again, and may have been renewed
 		nats.ReconnectBufSize(-1),   // a write that was reported as failed must not be sent minutes later
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { s.log.Warn("lost the connection to NATS", "error", err) }),
-		nats.ReconnectHandler(func(c *nats.Conn) { s.log.Info("reconnected to NATS", "address", c.ConnectedAddr()) }),
+		nats.ReconnectHandler(func(c *nats.Conn) {
+			s.noteOutage()
+			s.log.Info("reconnected to NATS", "address", c.ConnectedAddr())
+		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { s.log.Warn("job store", "detail", err) }),
 	)
 	if s.config.Data != "" {

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -171,10 +172,12 @@ func (f *fixture) awaitEvents(id string, n int64) {
 	eventually(f.t, "the events are stored", func() bool { return must(j.tail(f.ctx)).end() >= n })
 }
 
-// wantEmpty checks that nothing at all is left in the store.
+// wantEmpty checks that nothing but the roster is left in the store.
 func (f *fixture) wantEmpty() {
 	f.t.Helper()
-	for _, stream := range f.streams() {
-		eventually(f.t, stream.CachedInfo().Config.Name+" is empty", func() bool { return must(stream.Info(f.ctx)).State.Msgs == 0 })
+	for _, stream := range []jetstream.Stream{f.bucketStream, f.objectsStream, f.journals, f.queue, f.front} {
+		eventually(f.t, stream.CachedInfo().Config.Name+" is empty", func() bool {
+			return int(must(stream.Info(f.ctx)).State.Msgs) == len(must(f.names(f.ctx, stream, bucketPrefix+callerPrefix)))
+		})
 	}
 }

@@ -30,11 +30,6 @@ func (s *Store) readBinding(ctx context.Context, key string) (b binding, err err
 	return b, err
 }
 
-// dropBinding makes one try at removing a binding, and spares any later one of the same key.
-func (s *Store) dropBinding(ctx context.Context, b binding) error {
-	return s.bucketStream.Purge(ctx, jetstream.WithPurgeSubject(bucketPrefix+b.entry.Key()), jetstream.WithPurgeSequence(b.entry.Revision()+1))
-}
-
 // findByKey returns the job that has an idempotency key, or NOT_FOUND.
 func (s *Store) findByKey(ctx context.Context, owner, key string) (r *record, err error) {
 	if key == "" {
@@ -92,6 +87,6 @@ func (s *Store) unbind(ctx context.Context, r *record) error {
 		case err != nil:
 			return err
 		}
-		return s.dropBinding(ctx, b)
+		return s.dropEntry(ctx, b.entry)
 	})
 }

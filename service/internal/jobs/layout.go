@@ -3,9 +3,6 @@ package jobs
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
-	"strings"
 
 	"github.com/nats-io/nats.go/jetstream"
 )
@@ -15,18 +12,23 @@ const (
 	bucketName   = "saddle-jobs"
 	objectsName  = "saddle-payloads"
 	queueName    = "saddle-queue"
+	frontName    = "saddle-front"
 	journalsName = "saddle-events"
 	workersName  = "workers"
 
+	bucketStreamName  = "KV_" + bucketName
 	objectsStreamName = "OBJ_" + objectsName
 
 	recordPrefix  = "job." // of a key in the bucket
 	keyPrefix     = "key."
+	callerPrefix  = "caller."
 	bucketPrefix  = "$KV." + bucketName + "."
 	objectsPrefix = "$O." + objectsName + "."
 	ticketPrefix  = "saddle.queue."
+	frontPrefix   = "saddle.front."
 	journalPrefix = "saddle.events."
 	changedPrefix = "saddle.changed."
+	holderPrefix  = changedPrefix + "holder." // stores nothing
 )
 
 // layout holds the store's parts.
@@ -35,12 +37,8 @@ type layout struct {
 	bucket                      jetstream.KeyValue
 	objects                     jetstream.ObjectStore
 	bucketStream, objectsStream jetstream.Stream // beneath the two above
-	queue, journals             jetstream.Stream
-	workers                     jetstream.Consumer
-}
-
-func (l *layout) streams() []jetstream.Stream {
-	return []jetstream.Stream{l.bucketStream, l.objectsStream, l.queue, l.journals}
+	journals                    jetstream.Stream
+	queue, front                *lane // the front is nil if the account has no room for it
 }
 
 // build opens each part. One that exists keeps its settings, which an operator may have changed.
@@ -48,16 +46,18 @@ func (s *Store) build(ctx context.Context, role Role) (err error) {
 	if s.js, err = jetstream.New(s.conn); err != nil {
 		return err
 	}
-	replicas := s.config.NATSReplicas
-	if replicas == 0 && s.conn.ConnectedClusterName() != "" {
-		replicas = 3
+	const usualReplicas = 3
+	if s.config.NATSReplicas == 0 && s.embedded == nil {
+		// Only JetStream knows whether it is a cluster. The node that we talk to may be a leaf, which always claims to be in one.
+		if err := s.buildParts(ctx, role, usualReplicas); errorCode(err) != notClustered {
+			return err
+		}
 	}
+	return s.buildParts(ctx, role, s.config.NATSReplicas)
+}
+
+func (s *Store) buildParts(ctx context.Context, role Role, replicas int) (err error) {
 	if err := s.buildBuckets(ctx, replicas); err != nil {
-		return err
-	}
-	if s.queue, err = s.plainStream(ctx, jetstream.StreamConfig{
-		Name: queueName, Subjects: []string{ticketPrefix + ">"}, Replicas: replicas, Retention: jetstream.WorkQueuePolicy,
-	}); err != nil {
 		return err
 	}
 	if s.journals, err = s.plainStream(ctx, jetstream.StreamConfig{
@@ -65,7 +65,7 @@ func (s *Store) build(ctx context.Context, role Role) (err error) {
 	}); err != nil {
 		return err
 	}
-	return s.buildConsumer(ctx, role)
+	return s.buildLanes(ctx, role, replicas)
 }
 
 // notices has JetStream announce each write under prefix, once it is stored.
@@ -74,7 +74,7 @@ func notices(prefix, part string) *jetstream.RePublish {
 }
 
 func (s *Store) buildBuckets(ctx context.Context, replicas int) (err error) {
-	if s.bucketStream, err = s.stream(ctx, "KV_"+bucketName, func() error {
+	if s.bucketStream, err = s.stream(ctx, bucketStreamName, func() error {
 		_, err := s.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: bucketName, Replicas: replicas, RePublish: notices(bucketPrefix+recordPrefix, "job")})
 		return err
 	}); err != nil {
@@ -116,41 +116,6 @@ func (s *Store) stream(ctx context.Context, name string, create func() error) (j
 	config := stream.CachedInfo().Config
 	config.AllowDirect = false
 	return s.js.UpdateStream(ctx, config)
-}
-
-func (s *Store) buildConsumer(ctx context.Context, role Role) (err error) {
-	if s.embedded != nil {
-		// Whoever held a lease died with the last server. A new consumer delivers every ticket at once.
-		if err := s.queue.DeleteConsumer(ctx, workersName); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
-			return err
-		}
-	}
-	s.workers, err = s.queue.Consumer(ctx, workersName)
-	if errors.Is(err, jetstream.ErrConsumerNotFound) || err == nil && role == ServerRole && s.workers.CachedInfo().Config.AckWait != s.config.Lease {
-		s.workers, err = s.queue.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-			Durable: workersName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: s.config.Lease,
-			MaxDeliver: -1, MaxAckPending: -1, MaxWaiting: 4096, // records count the attempts, and slots bound the work
-		})
-	}
-	if err == nil {
-		s.lease.Store(int64(s.workers.CachedInfo().Config.AckWait))
-	}
-	return err
-}
-
-// names returns, in order, what follows prefix in each subject of a stream that begins with it.
-func (s *Store) names(ctx context.Context, stream jetstream.Stream, prefix string) (names []string, err error) {
-	err = s.retry(ctx, func(ctx context.Context) error {
-		info, err := stream.Info(ctx, jetstream.WithSubjectFilter(prefix+">"))
-		if err == nil {
-			names = slices.Sorted(maps.Keys(info.State.Subjects))
-		}
-		return err
-	})
-	for i, subject := range names {
-		names[i] = strings.TrimPrefix(subject, prefix)
-	}
-	return names, err
 }
 
 // purge removes the messages of one subject. Unlike a bucket's own deletion, it leaves no marker to pile up.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -26,37 +27,73 @@ func (s *Store) Get(ctx context.Context, owner, id string) (*pb.Job, error) {
 
 // List returns a page of owner's jobs, newest first.
 func (s *Store) List(ctx context.Context, owner string, request *pb.ListJobsRequest) (*pb.ListJobsResponse, error) {
-	const mostRead = 2000 // for one page, however few of them match
+	const (
+		mostRead   = 2000 // for one page, however few of them match
+		readAtOnce = 25
+	)
 	size, err := pageSize(request)
 	if err != nil {
 		return nil, err
 	}
-	ids, err := s.names(ctx, s.bucketStream, bucketPrefix+recordPrefix+owner+".")
+	ids, err := s.idsBefore(ctx, owner, request.PageToken)
 	if err != nil {
 		return nil, err
 	}
-	if request.PageToken != "" {
-		end, _ := slices.BinarySearch(ids, request.PageToken)
-		ids = ids[:end]
-	}
 	page := new(pb.ListJobsResponse)
-	for i, id := range slices.Backward(ids) {
-		job, err := s.Get(ctx, owner, id)
-		switch code := status.Code(err); {
-		case code == codes.NotFound:
-		case code == codes.DataLoss || code == codes.FailedPrecondition:
-			s.log.Warn("a job cannot be listed", "job", id, "error", err)
-		case err != nil:
+	for read := 0; len(ids) > 0; {
+		rest := len(ids) - min(len(ids), readAtOnce, mostRead-read)
+		jobs, err := s.getAll(ctx, owner, ids[rest:])
+		if err != nil {
 			return nil, err
-		case len(request.States) == 0 || slices.Contains(request.States, job.State):
-			page.Jobs = append(page.Jobs, job)
 		}
-		if i > 0 && (len(page.Jobs) == size || len(ids)-i == mostRead) {
-			page.NextPageToken = id
-			break
+		for _, job := range slices.Backward(jobs) {
+			if job != nil && (len(request.States) == 0 || slices.Contains(request.States, job.State)) {
+				page.Jobs = append(page.Jobs, job)
+			}
+			last := len(ids) - 1
+			if read++; last > 0 && (len(page.Jobs) == size || read == mostRead) {
+				page.NextPageToken = ids[last]
+				return page, nil
+			}
+			ids = ids[:last]
 		}
 	}
 	return page, nil
+}
+
+// getAll reads jobs side by side, since each takes a round trip. One that is gone or unreadable is nil.
+func (s *Store) getAll(ctx context.Context, owner string, ids []string) ([]*pb.Job, error) {
+	jobs := make([]*pb.Job, len(ids))
+	var reading errgroup.Group
+	for i, id := range ids {
+		reading.Go(func() (err error) {
+			switch jobs[i], err = s.Get(ctx, owner, id); status.Code(err) {
+			case codes.NotFound:
+			case codes.DataLoss, codes.FailedPrecondition:
+				s.log.Warn("a job cannot be listed", "job", id, "error", err)
+			default:
+				return err
+			}
+			return nil
+		})
+	}
+	return jobs, reading.Wait()
+}
+
+// idsBefore returns, in order, owner's ids before a page token, or all. New jobs sort
+// last, so a later page can be cut from the listing of an earlier one, and spare the store another.
+func (s *Store) idsBefore(ctx context.Context, owner, token string) (ids []string, err error) {
+	if ids, _ = s.listings.get(owner); !has(ids, token) {
+		if ids, err = s.names(ctx, s.bucketStream, bucketPrefix+recordPrefix+owner+"."); err != nil {
+			return nil, err
+		}
+		s.listings.put(owner, ids)
+	}
+	if token == "" {
+		return ids, nil
+	}
+	end, _ := slices.BinarySearch(ids, token)
+	return ids[:end], nil
 }
 
 func pageSize(request *pb.ListJobsRequest) (int, error) {
@@ -99,7 +136,7 @@ func (s *Store) Cancel(ctx context.Context, owner, id string) (*pb.Job, error) {
 		return nil, err
 	}
 	if r.finished() {
-		_ = s.purge(ctx, s.queue, ticketPrefix+string(job)) // or else the worker that draws the ticket discards it
+		s.dequeue(ctx, job)
 		s.dropBlob(ctx, request)
 	}
 	return r.Job.Job, nil
@@ -131,7 +168,7 @@ func (s *Store) remove(ctx context.Context, r *record) error {
 	}
 	_ = s.conn.Publish(changedPrefix+"job."+string(r.ref), nil) // JetStream announces no purge
 	if r.Job.Job == nil || !r.finished() {
-		_ = s.purge(ctx, s.queue, ticketPrefix+string(r.ref))
+		s.dequeue(ctx, r.ref)
 	}
 	_ = s.purge(ctx, s.journals, journalPrefix+string(r.ref))
 	if len(r.Request.Objects)+len(r.Result.Objects) > 0 {

@@ -61,6 +61,14 @@ func newID(now time.Time) string {
 	return base32.NewEncoding(idAlphabet).EncodeToString(id)
 }
 
+// timeOfID returns the time for which an id was made.
+func timeOfID(id string) time.Time {
+	var nanoseconds [8]byte
+	decoded, _ := base32.NewEncoding(idAlphabet).DecodeString(id) // newID wrote it
+	copy(nanoseconds[:], decoded)
+	return time.Unix(0, int64(binary.BigEndian.Uint64(nanoseconds[:])))
+}
+
 func isID(id string) bool { return len(id) == idLength && strings.Trim(id, idAlphabet) == "" }
 
 // refOf checks an id from a caller, which must never reach a subject as a wildcard.

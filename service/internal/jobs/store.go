@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -21,8 +22,12 @@ type Store struct {
 	patience  time.Duration // how long an operation is retried; 0 is as long as its context lasts
 	lastWords time.Duration // how long a worker whose grace has passed has to hand its jobs back
 
-	admitting *atomic.Int64 // submissions that the queue does not count yet
-	lease     *atomic.Int64 // the queue's, in nanoseconds, as last seen
+	admitting  *atomic.Int64              // submissions that the queue does not count yet
+	lease      *atomic.Int64              // the queue's, in nanoseconds, as last seen
+	lastOutage *atomic.Pointer[time.Time] // or when this process connected
+	enlisted   *recent[struct{}]          // on the roster
+	listings   *recent[[]string]          // the ids from which a first page was cut
+	auditor    *auditor
 }
 
 // Role is what a process does with a store.
@@ -36,12 +41,22 @@ const (
 
 // Open connects to the store that a valid config names, and creates whatever it lacks.
 func Open(ctx context.Context, config Config, role Role, log *slog.Logger) (*Store, error) {
-	s := &Store{config: config, log: log, patience: 20 * time.Second, lastWords: 3 * time.Second, admitting: new(atomic.Int64), lease: new(atomic.Int64)}
+	s := &Store{
+		config: config, log: log, patience: 20 * time.Second, lastWords: 3 * time.Second,
+		admitting: new(atomic.Int64), lease: new(atomic.Int64), lastOutage: new(atomic.Pointer[time.Time]),
+		enlisted: newRecent[struct{}](rosterFresh), listings: newRecent[[]string](time.Minute), auditor: new(auditor),
+	}
+	s.lease.Store(int64(config.Lease))
 	if err := s.connect(); err != nil {
 		s.Close()
 		return nil, err
 	}
-	if err := s.retry(ctx, func(ctx context.Context) error { return s.build(ctx, role) }); err != nil {
+	s.noteOutage() // for all that this process knows
+	err := s.retry(ctx, func(ctx context.Context) error { return s.build(ctx, role) })
+	if err == nil && role == ServerRole {
+		err = s.retryWithin(ctx, listTimeout, s.beginAudit)
+	}
+	if err != nil {
 		s.Close()
 		return nil, fmt.Errorf("%s: %s", config.flag(), status.Convert(err).Message())
 	}
@@ -50,6 +65,9 @@ func Open(ctx context.Context, config Config, role Role, log *slog.Logger) (*Sto
 
 // Close ends the connection, and stops an embedded store.
 func (s *Store) Close() {
+	if s.embedded != nil {
+		s.endAudit()
+	}
 	if s.conn != nil {
 		_ = s.conn.FlushTimeout(time.Second) // an acknowledgement that is lost costs one more delivery
 		s.conn.Close()
@@ -59,28 +77,38 @@ func (s *Store) Close() {
 	}
 }
 
-// Load is how much work there is, over all servers and workers.
-type Load struct{ Queued, Running int }
+// State is how a store stands, over all servers and workers.
+type State struct {
+	Queued, Running int
+	Loss            string // what the store has lost and how to accept that, or empty
+}
 
-// Probe returns the load, or an error unless every part of the store can take writes.
-func (s *Store) Probe(ctx context.Context) (Load, error) {
+// Probe returns the state, or an error unless every part of the store can take writes.
+func (s *Store) Probe(ctx context.Context) (state State, err error) {
 	ctx, cancel := context.WithTimeout(ctx, tryTimeout)
 	defer cancel()
-	for _, stream := range s.streams() {
-		info, err := stream.Info(ctx)
+	defer func() {
 		if err != nil {
-			return Load{}, err
+			s.noteOutage()
 		}
-		if info.Cluster != nil && info.Cluster.Leader == "" {
-			return Load{}, fmt.Errorf("stream %s has no leader", info.Config.Name)
+	}()
+	if err := s.audit(ctx, false); err != nil {
+		return State{}, err
+	}
+	for _, l := range slices.Backward(s.lanes()) { // so that the queue has the last word on the lease
+		info, err := s.inspect(ctx, l)
+		if err == nil {
+			_, err = s.describe(ctx, l, false)
 		}
+		if err != nil {
+			return State{}, err
+		}
+		s.lease.Store(int64(info.Config.AckWait))
+		state.Queued += int(info.NumPending)
+		state.Running += info.NumAckPending
 	}
-	info, err := s.workers.Info(ctx)
-	if err != nil {
-		return Load{}, err
-	}
-	s.lease.Store(int64(info.Config.AckWait))
-	return Load{Queued: int(info.NumPending), Running: info.NumAckPending}, nil
+	state.Loss, err = s.standingLoss(ctx)
+	return state, err
 }
 
 // subscribe returns a channel that is ready soon after a write to part ("*" for any) of a job.

@@ -174,7 +174,7 @@ func TestFinishedJobsExpire(t *testing.T) {
 
 func TestASweepFinishesWhatACrashLeftHalfDone(t *testing.T) {
 	f := open(t, nil)
-	sweep := func() { must(0, (&sweeper{Store: f.Store, kept: make(map[string]time.Time)}).sweep(f.ctx)) }
+	sweep := func() { must(0, f.newSweeper(0).sweep(f.ctx)) }
 	// A job without its ticket; a key, an object, a piece of one and a journal without their job.
 	id := f.submit(large(10_000))
 	must(0, f.queue.Purge(f.ctx))

@@ -14,7 +14,6 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/internal/api/wire"
 )
 
@@ -46,7 +45,7 @@ func (s *Store) Submit(ctx context.Context, owner string, request *pb.SubmitJobR
 	if isNotFound(err) {
 		ahead := s.admitting.Add(1) - 1
 		defer s.admitting.Add(-1)
-		if err := s.admit(ctx, len(data), int(ahead), mostJobs); err != nil {
+		if err := s.admit(ctx, owner, len(data), int(ahead), mostJobs); err != nil {
 			return nil, err
 		}
 		r, err = s.create(ctx, fresh, data)
@@ -58,6 +57,7 @@ func (s *Store) Submit(ctx context.Context, owner string, request *pb.SubmitJobR
 		return nil, status.Errorf(codes.AlreadyExists, "idempotency_key: job %s has this key and a different request; use a new key, or delete that job", r.Job.Id)
 	}
 	if !r.finished() {
+		s.enlist(ctx, owner)
 		if err := s.enqueue(ctx, r.ref); err != nil {
 			return nil, s.withdraw(ctx, r, fresh, err)
 		}
@@ -80,20 +80,6 @@ func (s *Store) newRecord(owner string, request *pb.SubmitJobRequest, data []byt
 }
 
 func sameSubmission(a, b *record) bool { return proto.Equal(a.Job.SubmitTime, b.Job.SubmitTime) }
-
-// admit refuses a job for which there is no room, behind those that this server is admitting ahead of it.
-func (s *Store) admit(ctx context.Context, size, ahead, mostJobs int) error {
-	if err := s.embedded.checkRoom(size, roomToSubmit); err != nil || mostJobs == 0 {
-		return err
-	}
-	return s.retry(ctx, func(ctx context.Context) error {
-		info, err := s.queue.Info(ctx)
-		if err != nil {
-			return err
-		}
-		return limit.Check(int(info.State.Msgs)+ahead+1, mostJobs, limit.JobsFlag, "the queue is full: this would make %d unfinished jobs")
-	})
-}
 
 // create stores a record with its request. It returns another if a call with the same key came first.
 func (s *Store) create(ctx context.Context, fresh *record, data []byte) (r *record, err error) {
@@ -119,23 +105,6 @@ func (s *Store) create(ctx context.Context, fresh *record, data []byte) (r *reco
 		s.dropBlob(ctx, fresh.Request)
 	}
 	return r, err
-}
-
-// enqueue gives a job a ticket unless it has one. That takes no deduplication window.
-func (s *Store) enqueue(ctx context.Context, job ref) error {
-	subject := ticketPrefix + string(job)
-	return s.retry(ctx, func(ctx context.Context) error {
-		_, err := s.js.Publish(ctx, subject, nil, jetstream.WithExpectLastSequencePerSubject(0))
-		if isConflict(err) {
-			_, err = s.queue.GetLastMsgForSubject(ctx, subject) // a ticket that is only on its way is no promise
-		}
-		return err
-	})
-}
-
-func isConflict(err error) bool {
-	fault, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && (fault.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || fault.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequenceConstant)
 }
 
 // withdraw takes back a job that a full store refused a ticket, lest a sweep run what the caller was

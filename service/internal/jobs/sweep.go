@@ -19,6 +19,12 @@ type sweeper struct {
 	settled time.Duration
 	// kept holds, for the finished jobs and the bindings that have been read, when to read them again.
 	kept map[string]time.Time
+	// waiting holds when each unfinished job that was read was found to have a ticket.
+	waiting map[string]time.Time
+}
+
+func (s *Store) newSweeper(settled time.Duration) *sweeper {
+	return &sweeper{Store: s, settled: settled, kept: make(map[string]time.Time), waiting: make(map[string]time.Time)}
 }
 
 // Sweep tidies the store, at once and then every so often, until ctx ends.
@@ -27,7 +33,7 @@ func (s *Store) Sweep(ctx context.Context) {
 	if s.config.Retention > 0 {
 		every = min(every, max(s.config.Retention, time.Second))
 	}
-	sw := &sweeper{Store: s, settled: time.Hour, kept: make(map[string]time.Time)}
+	sw := s.newSweeper(time.Hour)
 	for {
 		if err := sw.sweep(ctx); err != nil && ctx.Err() == nil {
 			s.log.Warn("the job store was not fully swept", "error", err)
@@ -40,6 +46,7 @@ func (s *Store) Sweep(ctx context.Context) {
 
 func (s *sweeper) sweep(ctx context.Context) error {
 	maps.DeleteFunc(s.kept, func(name string, _ time.Time) bool { return s.due(name) })
+	maps.DeleteFunc(s.waiting, func(_ string, seen time.Time) bool { return time.Since(seen) > s.settled })
 	// A journal is written after its record, so one that is listed before the records and has none is left over.
 	journals, err := s.names(ctx, s.journals, journalPrefix)
 	if err != nil {
@@ -49,7 +56,12 @@ func (s *sweeper) sweep(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := s.sweepJobs(ctx, jobs); err != nil {
+	busy, err := s.sweepJobs(ctx, jobs)
+	if err != nil {
+		return err
+	}
+	// Reading the records has shown JetStream any damage to them, and what follows would clear away its traces.
+	if err := s.retryWithin(ctx, listTimeout, func(ctx context.Context) error { return s.audit(ctx, true) }); err != nil {
 		return err
 	}
 	for _, job := range journals {
@@ -57,7 +69,7 @@ func (s *sweeper) sweep(ctx context.Context) error {
 			err = errors.Join(err, s.purge(ctx, s.journals, journalPrefix+job))
 		}
 	}
-	return errors.Join(err, s.sweepBindings(ctx), s.sweepObjects(ctx, jobs), s.sweepChunks(ctx))
+	return errors.Join(err, s.sweepRoster(ctx, busy), s.sweepBindings(ctx), s.sweepObjects(ctx, jobs), s.sweepChunks(ctx))
 }
 
 func has(sorted []string, name string) bool {
@@ -70,14 +82,38 @@ func (s *sweeper) gone(ctx context.Context, job ref) bool {
 	return isNotFound(err)
 }
 
-// sweepJobs removes the jobs that have expired, and gives a ticket to each unfinished one that lacks it.
-func (s *sweeper) sweepJobs(ctx context.Context, jobs []string) error {
-	tickets, err := s.names(ctx, s.queue, ticketPrefix)
-	if err != nil {
-		return err
+// ticketed returns the jobs that have a ticket. Of a queue that is too long to list, it
+// returns those that had one in the last hour, and the sweep asks after the rest one by one.
+func (s *sweeper) ticketed(ctx context.Context) (map[string]bool, error) {
+	jobs := make(map[string]bool)
+	for _, l := range s.lanes() {
+		names, err := s.names(ctx, l, l.prefix)
+		if errors.Is(err, errTooManyTickets) {
+			names, err = slices.Collect(maps.Keys(s.waiting)), nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, job := range names {
+			jobs[job] = true
+		}
 	}
+	return jobs, nil
+}
+
+// sweepJobs removes the jobs that have expired, and gives a ticket to each unfinished one that lacks it. It returns the callers of those.
+func (s *sweeper) sweepJobs(ctx context.Context, jobs []string) (busy map[string]bool, err error) {
+	tickets, err := s.ticketed(ctx)
+	if err != nil {
+		return nil, err
+	}
+	busy = make(map[string]bool)
 	for _, job := range jobs {
-		if has(tickets, job) || !s.due(job) {
+		owner, _ := ref(job).split()
+		if tickets[job] {
+			busy[owner] = true
+		}
+		if tickets[job] || !s.due(job) {
 			continue
 		}
 		var r *record
@@ -91,13 +127,15 @@ func (s *sweeper) sweepJobs(ctx context.Context, jobs []string) error {
 		case r.finished():
 			s.keep(job, r)
 		default:
-			err = s.enqueue(ctx, r.ref)
+			if busy[owner], err = true, s.enqueue(ctx, r.ref); err == nil {
+				s.waiting[job] = time.Now()
+			}
 		}
 		if code := status.Code(err); code == codes.Unavailable || code == codes.Canceled {
-			return err // any other is the trouble of this job alone
+			return nil, err // any other is the trouble of this job alone
 		}
 	}
-	return nil
+	return busy, nil
 }
 
 // keep spares a name from being read in every sweep, until its job expires or an hour has passed.
@@ -117,51 +155,9 @@ func (s *sweeper) sweepBindings(ctx context.Context) error {
 		owner, _ := ref(name).split()
 		b, unread := s.readBinding(ctx, keyPrefix+name)
 		if unread == nil && time.Since(b.entry.Created()) > s.settled && s.gone(ctx, ref(owner+"."+b.ID)) {
-			err = errors.Join(err, s.dropBinding(ctx, b))
+			err = errors.Join(err, s.dropEntry(ctx, b.entry))
 		}
 		s.keep(name, &record{})
-	}
-	return err
-}
-
-// sweepObjects removes the objects of jobs that are gone.
-func (s *sweeper) sweepObjects(ctx context.Context, jobs []string) error {
-	names, err := s.objectNames(ctx)
-	for _, name := range names {
-		job := jobOfObject(name)
-		if has(jobs, string(job)) {
-			continue
-		}
-		if info, unread := s.objects.GetInfo(ctx, name); unread == nil && time.Since(info.ModTime) > s.settled && s.gone(ctx, job) {
-			err = errors.Join(err, s.dropObject(ctx, name))
-		}
-	}
-	return err
-}
-
-// sweepChunks removes what a writer that died had sent of an object, which is described only once it is whole.
-func (s *sweeper) sweepChunks(ctx context.Context) error {
-	chunks, err := s.names(ctx, s.objectsStream, objectsPrefix+"C.")
-	if err != nil {
-		return err
-	}
-	names, err := s.objectNames(ctx)
-	if err != nil || len(chunks) <= len(names) {
-		return err
-	}
-	described := make(map[string]bool)
-	for _, name := range names {
-		info, err := s.objects.GetInfo(ctx, name)
-		if err != nil {
-			return err
-		}
-		described[info.NUID] = true
-	}
-	for _, id := range slices.DeleteFunc(chunks, func(id string) bool { return described[id] }) {
-		subject := objectsPrefix + "C." + id
-		if last, unread := s.objectsStream.GetLastMsgForSubject(ctx, subject); unread == nil && time.Since(last.Time) > s.settled {
-			err = errors.Join(err, s.purge(ctx, s.objectsStream, subject))
-		}
 	}
 	return err
 }

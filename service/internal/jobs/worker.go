@@ -2,12 +2,9 @@ package jobs
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"time"
 
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/semaphore"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -19,9 +16,10 @@ type Solve func(ctx context.Context, request *pb.SolveRequest, emit func(*pb.Sol
 
 // worker runs the jobs of one process.
 type worker struct {
-	store *Store
-	solve Solve
-	slots *semaphore.Weighted
+	store  *Store
+	solve  Solve
+	slots  *semaphore.Weighted
+	shares *shares
 
 	// draining ends when the worker is to take no more jobs, overdue when its solves are to stop, and writing when it gives up on the store.
 	draining, overdue, writing context.Context
@@ -35,12 +33,14 @@ func (s *Store) Work(draining context.Context, grace time.Duration, solve Solve)
 	overdue, expire := context.WithCancel(context.Background())
 	writing, giveUp := context.WithCancel(context.Background())
 	w := &worker{
-		store: &patient, solve: solve, slots: semaphore.NewWeighted(int64(s.config.Slots)),
+		store: &patient, solve: solve, slots: semaphore.NewWeighted(int64(s.config.Slots)), shares: newShares(),
 		draining: draining, overdue: overdue, writing: writing,
 	}
 	var running sync.WaitGroup
 	for s.config.Slots > 0 && w.slots.Acquire(draining, 1) == nil {
 		if ticket := w.draw(); ticket != nil {
+			owner, _ := jobOfTicket(ticket.Subject()).split()
+			w.shares.begin(owner)
 			running.Go(func() { w.handle(ticket) })
 		} else {
 			w.slots.Release(1)
@@ -54,36 +54,4 @@ func (s *Store) Work(draining context.Context, grace time.Duration, solve Solve)
 		giveUp()
 	}()
 	<-writing.Done() // a solve that is still reading its file is left behind
-}
-
-// draw waits a while for a ticket. It asks for one alone, so no job waits here that another worker could run.
-func (w *worker) draw() jetstream.Msg {
-	const wait, pause = 2 * time.Second, 200 * time.Millisecond
-	ctx, cancel := context.WithTimeout(w.draining, wait)
-	defer cancel()
-	if w.store.embedded.checkRoom(0, roomToRun) != nil {
-		sleep(ctx, pause) // a job would only fail, so it is better left in the queue
-		return nil
-	}
-	ticket, err := w.store.workers.Next(jetstream.FetchContext(ctx))
-	if err != nil && !errors.Is(err, nats.ErrTimeout) {
-		sleep(ctx, pause) // the store is out, which Probe reports
-	}
-	return ticket
-}
-
-// keepLease tells the queue that a ticket is being worked on, until the result is called.
-func (w *worker) keepLease(ticket jetstream.Msg) (stop func()) {
-	const beatsPerLease = 5
-	ctx, cancel := context.WithCancel(context.Background())
-	var beating sync.WaitGroup
-	beating.Go(func() {
-		for sleep(ctx, min(time.Duration(w.store.lease.Load())/beatsPerLease, 4*time.Second)) {
-			_ = ticket.InProgress() // if every beat is lost, another worker takes over, and this one finds out
-		}
-	})
-	return func() {
-		cancel()
-		beating.Wait()
-	}
 }

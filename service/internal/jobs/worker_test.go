@@ -71,7 +71,7 @@ func TestALeaseLapsesOnlyWhenItsWorkerIsSilent(t *testing.T) {
 	for lease := time.Second; got != want && lease < time.Minute; lease *= 4 {
 		f := openAt(t, t.TempDir(), func(c *Config) { c.Lease = lease })
 		id, release := f.submit(counting(1)), make(chan struct{})
-		must(f.workers.Next())
+		must(f.queue.workers.Next())
 		must(f.attemptAt(id, "dead", nil).claim())
 		f.work(countUntil(release))
 		f.work(countUntil(release))
