@@ -33,6 +33,6 @@
 // # Threads and repeatability
 //
 // Results are the same, bit for bit, for any number of threads. They may differ
-// in rounding between processors, because dense blocks run on AVX-512, AVX2 or
+// in rounding between processors, because dense blocks run on AVX-512, AVX2, NEON or
 // plain Go, whichever is the best at hand. The noasm build tag forces plain Go.
 package sparse

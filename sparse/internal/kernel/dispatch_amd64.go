@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-//go:generate go run -C generate .
+func available() []Set { return []Set{Plain, AVX2, AVX512}[:best()+1] }
 
 func best() Set {
 	switch {

@@ -1,6 +1,8 @@
-//go:build !amd64 || noasm
+//go:build !(amd64 || arm64) || noasm
 
 package kernel
+
+func available() []Set { return []Set{Plain} }
 
 func best() Set { return Plain }
 

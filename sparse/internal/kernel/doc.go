@@ -1,5 +1,5 @@
 // Package kernel holds the inner loops of the sparse factorisations. Each
-// exists in plain Go and in assembly for amd64; a [Set] chooses among them.
+// exists in plain Go and in assembly for amd64 and arm64; a [Set] chooses among them.
 // The noasm build tag leaves only plain Go.
 //
 // Dense matrices are kept in bands of eight rows. A band holds its columns one
@@ -11,3 +11,6 @@
 // A strip holds its strict lower triangle by rows, then each row below it, so
 // that a triangular solve reads memory once and in order.
 package kernel
+
+//go:generate go run -C generate .
+//go:generate go run -C generate ./neon

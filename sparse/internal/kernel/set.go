@@ -14,20 +14,21 @@ const (
 // Set names an instruction set. Its methods are the kernels.
 type Set uint8
 
-// The instruction sets, slowest first.
+// The instruction sets: those of amd64, slowest first, and that of arm64.
 const (
 	Plain Set = iota
 	AVX2
 	AVX512
+	NEON
 )
 
-func (s Set) String() string { return [...]string{"Go", "AVX2", "AVX-512"}[s] }
+func (s Set) String() string { return [...]string{"Go", "AVX2", "AVX-512", "NEON"}[s] }
 
 // Best is the fastest set that this processor runs.
 func Best() Set { return best() }
 
 // Available lists the sets that this processor runs, slowest first.
-func Available() []Set { return []Set{Plain, AVX2, AVX512}[:Best()+1] }
+func Available() []Set { return available() }
 
 // Bands is the number of bands that n rows take.
 func Bands(n int) int { return (n + Lanes - 1) >> 3 }
