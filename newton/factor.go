@@ -25,7 +25,7 @@ type luFactor struct {
 func (f *luFactor) update(ctx context.Context) (err error) {
 	if f.lu == nil {
 		stop := timed(&f.tally.Timings.Analysis)
-		f.lu, err = sparse.NewLU(ctx, f.matrix, sparse.LUOptions{Drop: f.drop, Reserve: f.opts.Reserve})
+		f.lu, err = sparse.NewLU(ctx, f.matrix, sparse.LUOptions{Drop: f.drop, Reserve: f.opts.Reserve, Threads: f.opts.Threads})
 		if stop(); err != nil {
 			return err
 		}

@@ -49,7 +49,7 @@ func (a *auto) budget() int {
 		return 0
 	}
 	solves := int(a.latest.entries() / int64(a.order))
-	if a.latest != factor(a.lu) {
+	if a.latest != factor(a.lu) || a.lu.lu.Supernodal() {
 		solves /= 3 // the supernodal kernels speed up the factorisation more than the solves
 	}
 	if solves < fewest {

@@ -12,10 +12,17 @@ import (
 // LU is a factorisation P·R·A·Q = L·U of a square matrix, complete or
 // incomplete. R scales the rows, Q limits the fill, and P follows Q for as long
 // as threshold pivoting allows. Use one LU per goroutine.
+//
+// A complete factor with much fill and a nearly symmetric pattern is supernodal: it runs on the
+// dense kernels and threads of [LDL], many times faster. If a pivot of that fixed order fails
+// the threshold, the LU goes on as a scalar one, which can exchange rows.
 type LU struct {
 	pattern *Pattern
 	opts    LUOptions
 	plan    luPlan
+
+	supernodal *supernodalLU // or nil, and then the factor is in lower, upper and pivots
+	spare      int64         // bytes that are reserved and not in use
 
 	rowScale     []float64 // R, by row of A
 	stepOfRow    []int32   // P
@@ -23,7 +30,7 @@ type LU struct {
 	pivots       []float64 // U's diagonal
 	valid        bool      // the last factorisation succeeded
 
-	work   []float64 // zero between calls
+	work   []float64 // zero between calls of a scalar factor
 	search luSearch
 }
 
@@ -36,6 +43,8 @@ type LUOptions struct {
 	// Reserve, if set, is asked for the bytes of the factor before they are allocated,
 	// and for more whenever pivoting makes it grow. An error from it is passed on.
 	Reserve func(bytes int64) error
+	// Threads is the most threads that are used. Zero: one for each processor. It never changes a result.
+	Threads int
 }
 
 // SingularError reports a column for which an LU has no pivot.
@@ -51,7 +60,7 @@ func (e *SingularError) Error() string {
 const (
 	// pivotThreshold is the share of its column's largest entry that the planned pivot must have.
 	pivotThreshold = 0.01
-	// reuseThreshold is the same for a pivot kept from the last factorisation.
+	// reuseThreshold is the same for a pivot kept from the last factorisation, or of a supernodal one.
 	reuseThreshold = 0.001
 	// columnsPerCheck is how often a factorisation looks at its context.
 	columnsPerCheck = 16
@@ -63,23 +72,36 @@ func NewLU(ctx context.Context, m Matrix, opts LUOptions) (*LU, error) {
 	if err := checkSquare(m.Pattern); err != nil {
 		return nil, err
 	}
-	n := m.Cols
-	f := &LU{
-		pattern: m.Pattern, opts: opts, rowScale: make([]float64, n), stepOfRow: make([]int32, n),
-		pivots: make([]float64, n), work: make([]float64, n), search: newLUSearch(n),
-	}
+	f := &LU{pattern: m.Pattern, opts: opts, rowScale: make([]float64, m.Cols), work: make([]float64, m.Cols)}
 	err := f.scaleRows(m.Values)
 	if err != nil {
 		return nil, err
 	}
-	if f.plan, err = planLU(ctx, m, f.rowScale, opts.Drop > 0); err != nil {
+	if f.plan, f.supernodal, err = planLU(ctx, m, f.rowScale, opts); err != nil {
 		return nil, err
+	}
+	if err := f.allocate(); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// allocate makes the supernodal factor if there is a plan for one, or else the scalar.
+func (f *LU) allocate() error {
+	if s, threads := f.supernodal, threadsOrAll(f.opts.Threads); s != nil {
+		if err := f.reserveBytes(s.bytes(threads)); err != nil {
+			return err
+		}
+		s.allocate(f.pattern, threads)
+		return nil
 	}
 	if err := f.reserve(2 * f.plan.entries); err != nil {
-		return nil, err
+		return err
 	}
+	n := f.pattern.Cols
+	f.stepOfRow, f.pivots, f.search = make([]int32, n), make([]float64, n), newLUSearch(n)
 	f.lower, f.upper = newLUColumns(n, f.plan.entries), newLUColumns(n, f.plan.entries)
-	return f, nil
+	return nil
 }
 
 // Factorize computes the factor from values in pattern order. A complete factor
@@ -92,6 +114,18 @@ func (f *LU) Factorize(ctx context.Context, values []float64) error {
 		return err
 	}
 	a := Matrix{Pattern: f.pattern, Values: values}
+	if s := f.supernodal; s != nil {
+		stable, err := s.factorize(ctx, a, f.rowScale)
+		if f.valid = stable; stable || err != nil {
+			return err
+		}
+		f.supernodal, f.spare, reusable = nil, s.bytes(threadsOrAll(f.opts.Threads)), false
+	}
+	if f.pivots == nil {
+		if err := f.allocate(); err != nil {
+			return err
+		}
+	}
 	if reusable && f.refactorize(ctx, a) {
 		f.valid = true
 		return nil
@@ -112,6 +146,11 @@ func (f *LU) Solve(dst, rhs []float64) {
 		}
 		return
 	}
+	if f.supernodal != nil {
+		f.supernodal.solve(x, rhs, f.rowScale)
+		copy(dst, x)
+		return
+	}
 	for i, step := range f.stepOfRow {
 		x[step] = rhs[i] * f.rowScale[i]
 	}
@@ -126,7 +165,15 @@ func (f *LU) Solve(dst, rhs []float64) {
 }
 
 // Entries is the number of entries in L and U together.
-func (f *LU) Entries() int64 { return int64(len(f.lower.index) + len(f.upper.index) + len(f.pivots)) }
+func (f *LU) Entries() int64 {
+	if s := f.supernodal; s != nil {
+		return 2*int64(s.plan.Values()) + int64(f.pattern.Cols)
+	}
+	return int64(len(f.lower.index) + len(f.upper.index) + len(f.pivots))
+}
+
+// Supernodal reports whether the factor is, for now, the fast kind.
+func (f *LU) Supernodal() bool { return f.supernodal != nil }
 
 // scaleRows brings the largest entry of each row near 1, by a power of two, which rounds nothing.
 func (f *LU) scaleRows(values []float64) error {
@@ -179,11 +226,18 @@ func (f *LU) refactorize(ctx context.Context, a Matrix) bool {
 }
 
 func (f *LU) reserve(entries int) error {
-	if f.opts.Reserve == nil {
-		return nil
-	}
 	const bytesPerEntry = 12
-	return f.opts.Reserve(int64(entries) * bytesPerEntry)
+	return f.reserveBytes(int64(entries) * bytesPerEntry)
+}
+
+func (f *LU) reserveBytes(bytes int64) error {
+	if bytes > f.spare && f.opts.Reserve != nil {
+		if err := f.opts.Reserve(bytes - f.spare); err != nil {
+			return err
+		}
+	}
+	f.spare = max(0, f.spare-bytes)
+	return nil
 }
 
 // luColumns is a triangular factor by columns, with the rows of each in any order.

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/sparse/internal/match"
-	"github.com/saddle/saddle/sparse/internal/order"
+	"github.com/saddle/saddle/sparse/internal/symbolic"
 )
 
 // luPlan is the sequence of pivots that an LU follows where stability allows.
@@ -19,50 +19,44 @@ type luPlan struct {
 }
 
 // planLU puts large entries on the diagonal, then orders the result as if it were symmetric.
-func planLU(ctx context.Context, m Matrix, rowScale []float64, incomplete bool) (luPlan, error) {
+// It also plans a supernodal factor, if that will be the faster.
+func planLU(ctx context.Context, m Matrix, rowScale []float64, opts LUOptions) (luPlan, *supernodalLU, error) {
 	rowOf, err := diagonalRows(ctx, m, rowScale)
 	if err != nil {
-		return luPlan{}, err
+		return luPlan{}, nil, err
 	}
-	n := m.Cols
-	columnOf := make([]int32, n)
-	for j, i := range rowOf {
-		columnOf[i] = int32(j)
-	}
-	var edges Coordinates
-	for j := range n {
-		rows, _ := m.Column(j)
-		for _, i := range rows {
-			if k := int(columnOf[i]); k != j {
-				edges.Add(k, j)
-				edges.Add(j, k)
-			}
-		}
-	}
-	graph, _, err := Compress(n, n, edges)
+	folded, err := fold(m.Pattern, rowOf)
 	if err != nil {
-		return luPlan{}, err
+		return luPlan{}, nil, err
 	}
-	// One scalar LU takes as long as dozens of supernodal factorisations, so a better ordering pays sooner.
-	opts := AnalyzeOptions{Threads: 1, Factorizations: 40}
-	if incomplete {
-		opts.Ordering = MinimumDegree
+	// One scalar LU takes as long as dozens of L·D·Lᵀ, so a better ordering pays sooner. A supernodal one takes two.
+	const scalarFactorizations, supernodalFactorizations = 40, 10
+	analysis := AnalyzeOptions{Threads: threadsOrAll(opts.Threads), Factorizations: scalarFactorizations}
+	if opts.Drop > 0 {
+		analysis.Ordering = MinimumDegree
+	} else if folded.mostlyMirrored() {
+		analysis.Factorizations = supernodalFactorizations
 	}
-	tree, err := orderGraph(ctx, order.Graph{Start: graph.ColStart, Adjacent: graph.RowIndex}, nil, opts)
+	graph := symbolic.Graph(folded.upper, nil)
+	tree, err := orderGraph(ctx, graph, nil, analysis)
 	if err != nil {
-		return luPlan{}, err
+		return luPlan{}, nil, err
 	}
 	// A triangle may have far fewer entries than the symmetric bound; if it needs more, it grows.
 	const usualFill, usualIncompleteFill = 15, 2
-	bound, _ := tree.Size()
-	plan := luPlan{columns: tree.Perm, labels: make([]int32, n), entries: int(min(bound, usualFill*int64(m.Len())))}
-	if incomplete {
-		plan.entries = min(plan.entries, usualIncompleteFill*m.Len())
-	}
+	bound, flops := tree.Size()
+	plan := luPlan{columns: tree.Perm, labels: make([]int32, m.Cols), entries: int(min(bound, usualFill*int64(m.Len())))}
 	for k, j := range plan.columns {
 		plan.labels[rowOf[j]] = int32(k)
 	}
-	return plan, nil
+	switch affordable := folded.mostlyMirrored() || int64(plan.entries) == bound; {
+	case opts.Drop > 0:
+		plan.entries = min(plan.entries, usualIncompleteFill*m.Len())
+	case affordable && flops > supernodalFlops*float64(bound):
+		supernodal, err := planSupernodalLU(ctx, folded, graph, tree)
+		return plan, supernodal, err
+	}
+	return plan, nil, nil
 }
 
 // diagonalRows returns a row for each column: its own, if every diagonal entry would pass as a pivot.

@@ -1,11 +1,12 @@
 //go:build unix
 
-// Command bratu times Algorithm 2.1 on −Δu = 6·eᵘ over the unit square, against SciPy's
-// newton_krylov with an incomplete LU and KINSOL with KLU, each at several settings.
+// Command bratu times Algorithm 2.1 on −Δu + c·u·(u_x + u_y) = 6·eᵘ + c over the unit square, against KINSOL with KLU.
+// With c = 0 that is Bratu's problem, on which SciPy's newton_krylov with an incomplete LU runs too.
+// With c = 100 the convection dominates, and the Jacobian is unsymmetric. Each peer has several settings.
 // All start from u = 0 on one thread, and must reach ‖F‖₂ ≤ 1e-8 as measured here.
 // It needs SciPy, gcc and Debian's libsundials-dev.
 //
-//	go run ./integration/bench/bratu [-side 500]
+//	go run ./integration/bench/bratu [-side 500] [-convection 100]
 package main
 
 import (
@@ -16,7 +17,6 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -52,14 +52,15 @@ type contender struct {
 
 func main() {
 	side := flag.Int("side", 500, "unknowns along each side")
+	convection := flag.Float64("convection", 0, "its strength, c")
 	flag.Parse()
 	runtime.GOMAXPROCS(1)
-	if err := compare(*side); err != nil {
+	if err := compare(problem{*side, *convection}); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func compare(side int) error {
+func compare(p problem) error {
 	dir, err := os.MkdirTemp("", "bratu")
 	if err != nil {
 		return err
@@ -73,16 +74,22 @@ func compare(side int) error {
 		return fmt.Errorf("compiling the KINSOL driver (is libsundials-dev installed?): %w", err)
 	}
 
-	system := bratu(side)
+	system := p.system()
 	var contenders []contender
 	for _, inner := range []newton.InnerName{newton.InnerAuto, newton.InnerDirect, newton.InnerGMRES} {
 		contenders = append(contenders, contender{"saddle, inner=" + string(inner), saddle(system, inner)})
 	}
-	for _, method := range []string{"newton", "modified"} {
-		contenders = append(contenders, contender{"KINSOL with KLU, " + method, peer(side, method, kinsol)})
+	methods := []string{"newton", "modified"}
+	if p.convection != 0 {
+		methods = append(methods, "default", "newton+search", "modified+search", "default+search")
+	}
+	for _, method := range methods {
+		contenders = append(contenders, contender{"KINSOL with KLU, " + method, peer(p, method, kinsol, fmt.Sprint(p.convection))})
 	}
 	for _, drop := range []string{"1e-4", "1e-5", "1e-6", "1e-8"} {
-		contenders = append(contenders, contender{"newton_krylov, drop_tol=" + drop, peer(side, drop, "python3", "-c", krylovScript)})
+		if p.convection == 0 {
+			contenders = append(contenders, contender{"newton_krylov, drop_tol=" + drop, peer(p, drop, "python3", "-c", krylovScript)})
+		}
 	}
 	return printTable(system, contenders)
 }
@@ -111,43 +118,6 @@ func printTable(system newton.Func, contenders []contender) error {
 	return nil
 }
 
-// bratu is the five-point discretisation, with each row multiplied by h².
-func bratu(side int) newton.Func {
-	n, source := side*side, lambda/float64((side+1)*(side+1))
-	system := newton.Func{Start: make([]float64, n)}
-	pattern := &system.Pattern
-	for k := range n {
-		pattern.Add(k, k)
-	}
-	for k := range n {
-		if k%side > 0 {
-			pattern.Add(k, k-1)
-			pattern.Add(k-1, k)
-		}
-		if k >= side {
-			pattern.Add(k, k-side)
-			pattern.Add(k-side, k)
-		}
-	}
-	system.F = func(dst, u []float64) {
-		for k, uk := range u {
-			dst[k] = 4*uk - source*math.Exp(uk)
-		}
-		for k := n; k < pattern.Len(); k++ {
-			dst[pattern.Row[k]] -= u[pattern.Col[k]]
-		}
-	}
-	system.Jacobian = func(dst, u []float64) {
-		for k, uk := range u {
-			dst[k] = 4 - source*math.Exp(uk)
-		}
-		for k := n; k < len(dst); k++ {
-			dst[k] = -1
-		}
-	}
-	return system
-}
-
 func saddle(system newton.System, inner newton.InnerName) func() (run, error) {
 	return func() (run, error) {
 		opts := newton.DefaultOptions()
@@ -165,15 +135,15 @@ func processorSeconds() float64 {
 }
 
 // peer runs one of the drivers in testdata.
-func peer(side int, setting, program string, args ...string) func() (run, error) {
+func peer(p problem, setting, program string, args ...string) func() (run, error) {
 	return func() (run, error) {
-		cmd := exec.Command(program, append(args, fmt.Sprint(side), fmt.Sprint(lambda), fmt.Sprint(tolerance), setting)...)
+		cmd := exec.Command(program, append(args, fmt.Sprint(p.side), fmt.Sprint(lambda), fmt.Sprint(tolerance), setting)...)
 		cmd.Env, cmd.Stderr = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"), os.Stderr
 		out, err := cmd.Output()
 		if err != nil {
 			return run{}, err
 		}
-		numbers := make([]float64, 2+side*side)
+		numbers := make([]float64, 2+p.side*p.side)
 		err = binary.Read(bytes.NewReader(out), binary.NativeEndian, numbers)
 		return run{numbers[0], numbers[1], numbers[2:]}, err
 	}

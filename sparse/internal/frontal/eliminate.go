@@ -13,11 +13,15 @@ const tinyPivot = 0x1p-1022
 // end, a column of tiles at a time. It reports whether every pivot was accepted.
 func (ws *workspace) factorizeBlock(end int) bool {
 	for column := ws.from; column < ws.to; column++ {
-		ws.subtractEarlier(column, column, end)
+		for _, t := range ws.triangles {
+			t.subtractEarlier(column, column, end)
+		}
 		if !ws.factorizeDiagonal(column) {
 			return false
 		}
-		ws.eliminate(column, column+1, end)
+		for _, t := range ws.triangles {
+			t.eliminate(column, column+1, end)
+		}
 	}
 	return true
 }
@@ -42,7 +46,7 @@ func (ws *workspace) subtractEarlier(column, from, to int) {
 		return
 	}
 	var p kernel.Product
-	p.B, p.Layout.Stride, p.AStride = ws.scaledAt(column, ws.from), ws.stride, ws.stride
+	p.B, p.Layout.Stride, p.AStride = ws.other.scaledAt(column, ws.from), ws.stride, ws.stride
 	p.Tiles, p.Depth = 1, (column-ws.from)*kernel.Lanes
 	for band := from; band < to; band += kernel.Group {
 		p.C, p.A, p.Bands = ws.panelAt(band, column), ws.panelAt(band, ws.from), min(kernel.Group, to-band)
@@ -51,6 +55,9 @@ func (ws *workspace) subtractEarlier(column, from, to int) {
 }
 
 func (ws *workspace) factorizeDiagonal(column int) bool {
+	if ws.other != ws {
+		return ws.factorizeDiagonals(column)
+	}
 	tile, scaled := (*[kernel.Tile]float64)(ws.panelAt(column, column)), (*[kernel.Tile]float64)(ws.scaledAt(column, column))
 	inverse, first := ws.inverseAt(column), ws.front.First+int32(column*kernel.Lanes)
 	for k := 0; k < len(inverse); k++ {
@@ -96,7 +103,7 @@ func (ws *workspace) eliminate(column, from, to int) {
 	}
 	var e kernel.Elimination
 	e.Panel, e.Scaled = ws.panelAt(from, column), ws.scaledAt(from, column)
-	e.Diagonal, e.Inverse = ws.scaledAt(column, column), ws.inverseAt(column)
+	e.Diagonal, e.Inverse = ws.other.scaledAt(column, column), ws.inverseAt(column)
 	e.PanelStride, e.ScaledStride, e.Bands = ws.stride, ws.scaledLen, to-from
 	ws.kernels.Eliminate(&e)
 }
@@ -142,7 +149,7 @@ func (ws *workspace) updateTrapezoid(p *kernel.Product, target []float64, layout
 		column := left
 		for band := max(from, end-kernel.Group); band < end && column < right; band++ {
 			p.C, p.Layout = target[layout.Start(band-origin)+(column-left)*kernel.Tile:], layout.From(band-origin)
-			p.A, p.B = ws.panelAt(band, ws.from), ws.scaledAt(column, ws.from)
+			p.A, p.B = ws.panelAt(band, ws.from), ws.other.scaledAt(column, ws.from)
 			p.Bands, p.Tiles = end-band, min(band+1, right)-column
 			if ws.inSingle() {
 				p.A, p.AStride = ws.scaledAt(band, ws.from)[p.Depth*kernel.Lanes/2:], ws.scaledLen

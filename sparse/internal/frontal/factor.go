@@ -1,5 +1,6 @@
 // Package frontal computes P·A·Pᵀ = L·D·Lᵀ by the multifrontal method, with
-// pivots in a fixed order, and solves with the result.
+// pivots in a fixed order, and solves with the result. For an unsymmetric A
+// it computes L·D·Uᵀ, where U is lower triangular too and has the pattern of L.
 //
 // Threads only divide the entries among themselves. Each entry sees the same
 // operations in the same order, so results do not depend on their number.
@@ -44,6 +45,7 @@ type Factor struct {
 	workspaces      []workspace // one for each thread, then the trunk's
 	team            team.Team
 	solver          solver
+	mirror          *Factor // holds U; for a symmetric matrix it is this one
 
 	// The factorisation under way.
 	done    <-chan struct{}
@@ -62,16 +64,32 @@ func Bytes(p *symbolic.Plan, threads int) int64 {
 
 // New allocates a factor that uses at most the given number of threads.
 func New(p *symbolic.Plan, kernels kernel.Set, threads int) *Factor {
-	f := &Factor{plan: p, kernels: kernels, schedule: newSchedule(p, threads)}
-	f.values, f.inverse = aligned(p.Values()), make([]float64, len(p.Perm))
-	f.arena = aligned(f.arenaLen())
+	f := &Factor{plan: p, kernels: kernels, schedule: newSchedule(p, threads), inverse: make([]float64, len(p.Perm))}
+	f.allocate()
+	f.setMirror(f)
+	f.solver = newSolver(f, threads)
+	return f
+}
+
+// allocate makes room for one triangle.
+func (f *Factor) allocate() {
+	f.values, f.arena = aligned(f.plan.Values()), aligned(f.arenaLen())
 	f.workspaces = make([]workspace, f.threads+1)
 	for t := range f.threads {
 		f.workspaces[t] = workspace{Factor: f, area: f.arena[f.rootsLen+t*f.subtreeWorkspace:]}
 	}
 	f.workspaces[f.threads] = workspace{Factor: f, area: f.arena[f.rootsLen:]}
-	f.solver = newSolver(f, threads)
-	return f
+}
+
+func (f *Factor) setMirror(mirror *Factor) {
+	f.mirror = mirror
+	for t := range f.workspaces {
+		ws := &f.workspaces[t]
+		ws.other, ws.triangles = &mirror.workspaces[t], []*workspace{ws}
+		if mirror != f {
+			ws.triangles = append(ws.triangles, ws.other)
+		}
+	}
 }
 
 // aligned returns n zeros that begin on a cache line, with a line to spare

@@ -11,21 +11,28 @@ import (
 type solver struct {
 	kernels      kernel.Set
 	threads      int
-	work         []float64      // the permuted vector, then the parts' borders
-	parts, trunk []kernel.Sweep // the largest part first; the trunk in postorder
+	work         []float64 // the permuted vector, then the parts' borders
+	parts, trunk []sweeps  // the largest part first; the trunk in postorder
 	backward     bool
 	permutation  permutation
 }
 
+// sweeps cover the same fronts, in L and in its mirror.
+type sweeps struct{ forward, backward kernel.Sweep }
+
 func newSolver(f *Factor, threads int) solver {
 	p := f.plan
 	s := solver{kernels: f.kernels, threads: min(threads, len(p.Parts)), work: make([]float64, len(p.Perm)+len(p.Borders))}
-	add := func(sweeps *[]kernel.Sweep, from, to int32) {
-		if first, end := &p.Fronts[from], &p.Fronts[to]; from < to {
-			*sweeps = append(*sweeps, kernel.Sweep{
-				Supernodes: p.Supernodes[first.Supernode:end.Supernode], Values: f.values[first.Value:end.Value],
+	add := func(list *[]sweeps, from, to int32) {
+		first, end := &p.Fronts[from], &p.Fronts[to]
+		over := func(values []float64) kernel.Sweep {
+			return kernel.Sweep{
+				Supernodes: p.Supernodes[first.Supernode:end.Supernode], Values: values[first.Value:end.Value],
 				Indices: p.Indices[first.Index:end.Index], Inverse: f.inverse, X: s.work,
-			})
+			}
+		}
+		if from < to {
+			*list = append(*list, sweeps{over(f.values), over(f.mirror.values)})
 		}
 	}
 	next := int32(0)
@@ -35,7 +42,7 @@ func newSolver(f *Factor, threads int) solver {
 		next = part.To
 	}
 	add(&s.trunk, next, int32(p.Len()))
-	slices.SortStableFunc(s.parts, func(a, b kernel.Sweep) int { return cmp.Compare(len(b.Values), len(a.Values)) })
+	slices.SortStableFunc(s.parts, func(a, b sweeps) int { return cmp.Compare(len(b.forward.Values), len(a.forward.Values)) })
 	return s
 }
 
@@ -54,10 +61,10 @@ func (f *Factor) Solve(x []float64) {
 		work[i] += borders[k]
 	}
 	for k := range s.trunk {
-		s.kernels.Forward(&s.trunk[k])
+		s.kernels.Forward(&s.trunk[k].forward)
 	}
 	for k := range slices.Backward(s.trunk) {
-		s.kernels.Backward(&s.trunk[k])
+		s.kernels.Backward(&s.trunk[k].backward)
 	}
 	gather(borders, work, f.plan.Borders)
 	f.sweepParts(true)
@@ -113,8 +120,8 @@ func (f *Factor) sweepParts(backward bool) {
 // Do sweeps one part.
 func (s *solver) Do(_, part int) {
 	if s.backward {
-		s.kernels.Backward(&s.parts[part])
+		s.kernels.Backward(&s.parts[part].backward)
 	} else {
-		s.kernels.Forward(&s.parts[part])
+		s.kernels.Forward(&s.parts[part].forward)
 	}
 }

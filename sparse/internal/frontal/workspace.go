@@ -33,6 +33,8 @@ type workspace struct {
 	*Factor
 	area               []float64
 	negative, replaced int
+	other              *workspace   // that of the mirror
+	triangles          []*workspace // this one, and the other if it differs
 
 	index              int32
 	front, next        *symbolic.Front
@@ -52,37 +54,51 @@ func (ws *workspace) updateOf(front int32) []float64 {
 	return ws.area[ws.places[front].update:]
 }
 
-// factorize reports whether it finished the front.
-func (ws *workspace) factorize(index int32, together bool) bool {
-	if ws.abandoned(index) {
-		return false
-	}
+// open lays out a front, with all its pivots as the current block.
+func (ws *workspace) open(index int32) {
 	front := &ws.plan.Fronts[index]
 	ws.index, ws.front, ws.next, ws.own = index, front, &ws.plan.Fronts[index+1], ws.updateOf(index)
 	ws.pivotBands, ws.bands, ws.stride, ws.scaledLen = front.PivotBands(), front.Bands(), front.Stride(), scaledStride(front)
 	ws.panel = ws.area[ws.places[index].panel:]
 	ws.panel, ws.scaled = ws.panel[:ws.bands*ws.stride], ws.panel[ws.bands*ws.stride:][:ws.bands*ws.scaledLen]
+	ws.from, ws.to = 0, ws.pivotBands
+}
+
+// factorize reports whether it finished the front.
+func (ws *workspace) factorize(index int32, together bool) bool {
+	if ws.abandoned(index) {
+		return false
+	}
+	for _, t := range ws.triangles {
+		t.open(index)
+	}
 	if ws.bands >= largeBands {
 		return ws.factorizeLarge(together)
 	}
-	ws.from, ws.to = 0, ws.pivotBands
-	ws.assemblePanel(0, ws.bands)
-	ws.addEntries()
+	for _, t := range ws.triangles {
+		t.assemblePanel(0, ws.bands)
+		t.addEntries()
+	}
 	if !ws.factorizeBlock(ws.bands) {
 		return false
 	}
-	ws.updateBands(ws.to, ws.bands)
-	ws.pack()
+	for _, t := range ws.triangles {
+		t.updateBands(ws.to, ws.bands)
+		t.pack()
+	}
 	return true
 }
 
 func (ws *workspace) factorizeLarge(together bool) bool {
 	ws.run(assembling, slicesOf(ws.bands, sliceBands), together)
-	ws.addEntries()
+	for _, t := range ws.triangles {
+		t.addEntries()
+	}
 	for ws.from = 0; ws.from < ws.pivotBands; ws.from = ws.to {
 		// Blocks of even size leave no thin one at the end.
 		left := ws.pivotBands - ws.from
 		ws.to = ws.from + slicesOf(left, slicesOf(left, blockBands))
+		ws.other.from, ws.other.to = ws.from, ws.to
 		if ws.abandoned(ws.index) || !ws.factorizeBlock(ws.to) {
 			return false
 		}
@@ -111,8 +127,14 @@ func (ws *workspace) Do(_, item int) {
 	if ws.abandoned(ws.index) {
 		return
 	}
+	for _, t := range ws.triangles {
+		t.doSlice(ws.stage, item)
+	}
+}
+
+func (ws *workspace) doSlice(s stage, item int) {
 	end := ws.bands - item*sliceBands
-	switch ws.stage {
+	switch s {
 	case assembling:
 		ws.assemblePanel(max(0, end-sliceBands), end)
 	case eliminating:

@@ -1,6 +1,6 @@
-/* Solves the Bratu problem with KINSOL and KLU.
+/* Solves the problem of ../problem.go with KINSOL and KLU.
  *
- * Usage: kinsol SIDE LAMBDA TOLERANCE newton|modified
+ * Usage: kinsol CONVECTION SIDE LAMBDA TOLERANCE (newton|modified|default)[+search]
  * Writes float64s: wall seconds, processor seconds, then the solution. */
 #include <kinsol/kinsol.h>
 #include <math.h>
@@ -13,18 +13,21 @@
 #include <time.h>
 
 static int side, n;
-static double source, tolerance;
+static double source, load, flux, tolerance;
 static N_Vector solution;
+
+static double behind(double u) { return u + flux * u * u; }
+static double ahead(double u) { return u - flux * u * u; }
 
 static int residual(N_Vector at, N_Vector out, void *unused) {
   const double *u = N_VGetArrayPointer(at);
   double *f = N_VGetArrayPointer(out), squares = 0;
   for (int k = 0; k < n; k++) {
-    f[k] = 4 * u[k] - source * exp(u[k]);
-    if (k >= side) f[k] -= u[k - side];
-    if (k % side > 0) f[k] -= u[k - 1];
-    if (k % side < side - 1) f[k] -= u[k + 1];
-    if (k < n - side) f[k] -= u[k + side];
+    f[k] = 4 * u[k] - source * exp(u[k]) - load;
+    if (k >= side) f[k] -= behind(u[k - side]);
+    if (k % side > 0) f[k] -= behind(u[k - 1]);
+    if (k % side < side - 1) f[k] -= ahead(u[k + 1]);
+    if (k < n - side) f[k] -= ahead(u[k + side]);
     squares += f[k] * f[k];
   }
   /* KINSOL tests the largest entry. This stops it by the same 2-norm test as the others. */
@@ -44,7 +47,7 @@ static int jacobian(N_Vector at, N_Vector f, SUNMatrix matrix, void *unused, N_V
     for (int i = 0; i < 5; i++) {
       if (!inside[i]) continue;
       row[count] = k + offset[i];
-      value[count++] = offset[i] ? -1 : 4 - source * exp(u[k]);
+      value[count++] = offset[i] ? -1 + (offset[i] < 0 ? 2 : -2) * flux * u[k] : 4 - source * exp(u[k]);
     }
   }
   start[n] = count;
@@ -58,12 +61,15 @@ static double seconds(clockid_t clock) {
 }
 
 int main(int argc, char **argv) {
-  if (argc != 5) return 2;
-  side = atoi(argv[1]);
+  if (argc != 6) return 2;
+  side = atoi(argv[2]);
   n = side * side;
-  source = atof(argv[2]) / ((side + 1.0) * (side + 1.0));
-  tolerance = atof(argv[3]);
-  const int exact = !strcmp(argv[4], "newton");
+  const double h = 1 / (side + 1.0), convection = atof(argv[1]);
+  source = atof(argv[3]) * h * h;
+  load = convection * h * h;
+  flux = convection * h / 4;
+  tolerance = atof(argv[4]);
+  const int exact = !!strstr(argv[5], "newton"), modified = !!strstr(argv[5], "modified");
   const int minimum_degree = 0, never = 1000;
 
   double times[] = {-seconds(CLOCK_MONOTONIC), -seconds(CLOCK_PROCESS_CPUTIME_ID)};
@@ -82,12 +88,14 @@ int main(int argc, char **argv) {
   KINInit(kinsol, residual, u);
   KINSetLinearSolver(kinsol, klu, matrix);
   KINSetJacFn(kinsol, jacobian);
-  KINSetMaxSetupCalls(kinsol, exact ? 1 : never);
-  KINSetResMonConstValue(kinsol, 0.9); /* keep a factor while it works at all */
+  if (exact || modified) {
+    KINSetMaxSetupCalls(kinsol, exact ? 1 : never);
+    KINSetResMonConstValue(kinsol, 0.9); /* keep a factor while it works at all */
+  }
   KINSetFuncNormTol(kinsol, 1e-300);
   KINSetScaledStepTol(kinsol, 1e-300);
   KINSetMaxNewtonStep(kinsol, 1e9);
-  KINSol(kinsol, u, KIN_NONE, scale, scale);
+  KINSol(kinsol, u, strstr(argv[5], "+search") ? KIN_LINESEARCH : KIN_NONE, scale, scale);
   times[0] += seconds(CLOCK_MONOTONIC);
   times[1] += seconds(CLOCK_PROCESS_CPUTIME_ID);
 
