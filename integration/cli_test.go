@@ -151,6 +151,14 @@ func TestExitCodesTellTheOutcomesApart(t *testing.T) {
 	}
 }
 
+func TestAResultWithNoValuesPrintsNone(t *testing.T) {
+	nowhere := savedAs(t, "a.json", `{"formulas": {"variables": [{"name": "x"}], "minimize": "log(-1 - x^2)"}}`)
+	outcome := harness.Run(t, "solve", nowhere, "memory=0,4")
+	if wantOutcome(t, outcome, 1, "undefined at the start"); strings.Contains(outcome.Stdout, "NaN") {
+		t.Errorf("got:\n%s", outcome.Stdout)
+	}
+}
+
 func TestCtrlCPrintsAndSavesTheBestPoint(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows cannot send an interrupt to one process")

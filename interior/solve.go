@@ -66,12 +66,19 @@ func (o Options) newRun(user *adapter) (*loop.Run, error) {
 		}
 		model = differences.Estimate(user)
 	}
-	structure, err := loop.NewStructure(model.Describe(), o.Hessian == HessianLBFGS)
+	d := model.Describe()
+	secant := o.Hessian == HessianLBFGS || d.Supplies < form.Hessians
+	if secant && o.Reserve != nil {
+		if err := o.Reserve(loop.WorkspaceBytes(0, system.SecantEntries(len(d.Start)))); err != nil {
+			return nil, err
+		}
+	}
+	structure, err := loop.NewStructure(d, secant)
 	if err != nil {
 		return nil, err
 	}
 	settings := loop.Settings{Settings: o.Settings, AcceptableTol: o.AcceptableTol, DeltaMax: o.DeltaMax, WarmStart: o.WarmStart}
-	return structure.NewWorkspace(model.Describe(), o.innerKind(), o.innerConfig()).NewRun(model, settings, &system.Work{}), nil
+	return structure.NewWorkspace(d, o.innerKind(), o.innerConfig()).NewRun(model, settings, &system.Work{}), nil
 }
 
 func (o Options) mode(run *loop.Run) loop.Mode {

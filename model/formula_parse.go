@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/saddle/saddle/internal/base/halt"
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -26,18 +27,23 @@ type formulaParser struct {
 	normalForms map[string]int // of the names, once one has not been found; -1 if two share it
 	limits      Limits
 	meter       halt.Meter
+	budget      *budget.Budget
 	equations   bool // rows are equalities, whose "= 0" may be left out
 
-	source string
-	token  token
-	end    int // of the token
-	depth  int
-	terms  []expr.Term // of the sums that are open, innermost last
-	err    error
+	source  string
+	token   token
+	end     int // of the token
+	depth   int
+	deepest int         // so far
+	terms   []expr.Term // of the sums that are open, innermost last
+	err     error
 }
 
 // deepestFormula keeps the recursion far from the end of a goroutine's stack.
 const deepestFormula = 100_000
+
+// stackPerLevel is the memory of one level of that recursion, in a stack that doubles as it grows. Empirical.
+const stackPerLevel = 1500
 
 func (p *formulaParser) objective(source string) expr.Node {
 	p.begin(source)
@@ -134,7 +140,7 @@ func (p *formulaParser) sum() expr.Node {
 	open := len(p.terms)
 	for weight := 1.0; ; {
 		node := p.product()
-		p.terms = append(p.terms, expr.Term{Weight: weight, Node: node})
+		p.terms = append(budget.Grow(p.budget, p.terms, 1), expr.Term{Weight: weight, Node: node})
 		switch {
 		case p.accept("+"):
 			weight = 1
@@ -168,6 +174,10 @@ func (p *formulaParser) signed() expr.Node {
 	defer func() { p.depth-- }()
 	if err := cmp.Or(p.limits.checkDepth(p.depth), Limits{Depth: deepestFormula}.checkDepth(p.depth)); err != nil {
 		return p.fail(err)
+	}
+	if p.depth > p.deepest {
+		p.deepest = p.depth
+		p.budget.Spend(stackPerLevel)
 	}
 	switch {
 	case p.accept("+"):

@@ -55,7 +55,7 @@ func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Probl
 		return nil, err
 	}
 	d := interior.Description{Name: f.Name, Maximize: f.Maximize, Scales: f.Scales}
-	p := formulaParser{meter: halt.On(ctx), limits: limits, variables: make(map[string]int, len(f.Variables))}
+	p := formulaParser{meter: halt.On(ctx), limits: limits, budget: limits.budget(), variables: make(map[string]int, len(f.Variables))}
 	if err := f.declareVariables(&d, p.variables, &p.meter); err != nil {
 		return nil, err
 	}

@@ -245,6 +245,7 @@ type luColumns struct {
 	start []int
 	index []int32
 	value []float64
+	spare int // the entries reserved beyond the capacity, which an earlier copy took
 }
 
 func newLUColumns(n, entries int) luColumns {
@@ -276,9 +277,10 @@ func (c *luColumns) makeRoom(entries int, reserve func(entries int) error) error
 		return nil
 	}
 	room := size + max(entries, size/2)
-	if err := reserve(room - cap(c.index)); err != nil {
+	if err := reserve(room - c.spare); err != nil { // both copies exist for a while
 		return err
 	}
+	c.spare = cap(c.index)
 	c.index = append(make([]int32, 0, room), c.index...)
 	c.value = append(make([]float64, 0, room), c.value...)
 	return nil

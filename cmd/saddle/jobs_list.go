@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"text/tabwriter"
 	"time"
 
@@ -82,7 +83,9 @@ func printJobs(w io.Writer, jobs []*pb.Job, asJSON bool) error {
 		}
 		outcome := job.Message
 		if job.Status != pb.Status_STATUS_UNSPECIFIED {
-			outcome = fmt.Sprintf("%s, objective %.10g", report.StatusWords(job.Status), job.Objective)
+			if outcome = report.StatusWords(job.Status); !math.IsNaN(job.Objective) {
+				outcome += fmt.Sprintf(", objective %.10g", job.Objective)
+			}
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\t%s\n", job.Id, job.SubmitTime.AsTime().Local().Format(time.DateTime),
 			wire.Word(job.State), job.Attempts, report.Printable(cmp.Or(job.Name, "-")), report.Printable(cmp.Or(outcome, "-")))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/kkt"
 	"github.com/saddle/saddle/internal/base/vector"
@@ -13,6 +14,8 @@ import (
 const (
 	// sparseColumn is a length up to which no column of B counts as dense; beyond it, √n decides. Empirical.
 	sparseColumn = 40
+	// bytesPerFill is what an entry of B·Bᵀ takes in M and in its analysis. Empirical.
+	bytesPerFill = 32
 	// vanishingPivot is so small that only a pivot that is zero in effect is replaced.
 	vanishingPivot = 1e-30
 )
@@ -85,28 +88,48 @@ func (a *augmented) splitColumns() {
 	}
 }
 
-func (a *augmented) layOut(ctx context.Context) (*sparse.Pattern, error) {
+// eachColumn visits the upper triangle of the sparse part of M. The rows of a column come in any order.
+func (a *augmented) eachColumn(ctx context.Context, visit func(rows []int32)) error {
 	k := a.k
-	var at sparse.Coordinates
+	var column []int32
 	listedIn := make([]int, k.Variables)
 	list := func(rows []int32, j int) {
 		for _, i := range rows {
 			if listedIn[i] <= j {
-				listedIn[i] = j + 1
-				at.Add(int(i), j)
+				listedIn[i], column = j+1, append(column, i)
 			}
 		}
 	}
 	for j := range k.Variables {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
+		column = column[:0]
 		list(k.RowIndex[k.ColStart[j]:k.ColStart[j+1]], j)
 		for p := a.across.start[j]; p < a.across.start[j+1]; p++ {
 			list(k.RowIndex[k.ColStart[a.across.column[p]]:a.across.entry[p]+1], j)
 		}
+		visit(column)
 	}
-	pattern, _, err := sparse.Compress(k.Variables, k.Variables, at)
+	return nil
+}
+
+func (a *augmented) layOut(ctx context.Context) (*sparse.Pattern, error) {
+	k, entries := a.k, 0
+	if err := a.eachColumn(ctx, func(rows []int32) { entries += len(rows) }); err != nil {
+		return nil, err
+	}
+	if fill := entries - int(k.ColStart[k.Variables]); fill > 0 && a.config.Reserve != nil {
+		if err := a.config.Reserve(bytesPerFill * int64(fill)); err != nil {
+			return nil, err
+		}
+	}
+	pattern := &sparse.Pattern{Rows: k.Variables, Cols: k.Variables, ColStart: make([]int32, 1, k.Variables+1), RowIndex: make([]int32, 0, entries)}
+	err := a.eachColumn(ctx, func(rows []int32) {
+		slices.Sort(rows)
+		pattern.RowIndex = append(pattern.RowIndex, rows...)
+		pattern.ColStart = append(pattern.ColStart, int32(pattern.Len()))
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -54,6 +54,10 @@ func (l *lbfgs) forget() {
 	l.pairs, l.gamma = 0, 1
 }
 
+// SecantEntries is about how many entries a secant Hessian in n variables adds to the matrix.
+// The memory of as many entries also covers its vectors.
+func SecantEntries(n int) int64 { return 2 * lbfgsPairs * int64(n) }
+
 // lbfgsBorder is the pattern of U and of V.
 func lbfgsBorder(n, pairs int) *sparse.Pattern {
 	p := &sparse.Pattern{Rows: n, Cols: pairs, ColStart: []int32{0}}

@@ -9,7 +9,10 @@ import (
 	"time"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/newton"
 )
 
 // timeUp is the cause with which the time limit ends a context.
@@ -37,6 +40,25 @@ func blameClock(ctx context.Context, result *pb.Result) {
 	stopped := result.Status == pb.Status_STATUS_CANCELLED || result.Status == pb.Status_STATUS_TIME_LIMIT
 	if cause, ok := errors.AsType[*timeUp](context.Cause(ctx)); ok && stopped {
 		result.Status, result.Message = pb.Status_STATUS_TIME_LIMIT, cause.message+findings.FindString(result.Message)
+	}
+}
+
+// measureStart fills in the result of a solve that was stopped before its first evaluation, and so holds the start with no multipliers.
+func measureStart(p interior.Problem, r *interior.Result) {
+	if r.Status != newton.Cancelled && r.Status != newton.TimeLimit || !math.IsNaN(r.Objective) {
+		return
+	}
+	d := p.Describe()
+	e := interior.Evaluation{
+		Order: interior.Gradients, X: r.X,
+		RowValues: make([]float64, len(d.RowLower)), Gradient: make([]float64, len(r.X)), Jacobian: make([]float64, d.Jacobian.Len()),
+	}
+	if p.Evaluate(context.Background(), &e) != nil {
+		return
+	}
+	r.RowValues, r.Measures = e.RowValues, interior.Measures{Objective: e.Objective, DualNorm: vector.MaxAbs(e.Gradient)}
+	for i, value := range e.RowValues {
+		r.PrimalNorm = max(r.PrimalNorm, d.RowLower[i]-value, value-d.RowUpper[i])
 	}
 }
 

@@ -54,6 +54,22 @@ func TestCancellingWhileLoadingGivesAResultWithNoPoint(t *testing.T) {
 	}
 }
 
+func TestStoppingBeforeTheFirstEvaluationGivesTheStartWithItsValues(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel() // too late for a model that loads at once
+	err := Engine{}.Solve(ctx, parse(t, hs71), func(event *pb.SolveResponse) error {
+		if r := event.GetResult(); r != nil {
+			wantNear(t, "x", r.X, 1, 5, 5, 1)
+			wantNear(t, "the rows", r.RowValues, 25, 52)
+			wantNear(t, "the measures", []float64{r.Objective, r.PrimalNorm, r.DualNorm, r.ComplementarityNorm}, 16, 12, 12, 0)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Error(err)
+	}
+}
+
 func TestATimeLimitKeepsTheWorstRowInTheMessage(t *testing.T) {
 	for request, want := range map[string]string{hs71: `Most violated: row "sphere"`, circleAndLine: "is furthest from zero"} {
 		ctx, stop := context.WithCancelCause(t.Context())

@@ -47,7 +47,7 @@ func (e Engine) Solve(ctx context.Context, request *pb.SolveRequest, emit func(*
 	case interrupted(ctx, err):
 		result = &pb.Result{Status: pb.Status_STATUS_CANCELLED, Message: "the solve was cancelled", Timings: new(pb.Timings)}
 	case err != nil:
-		return err
+		return e.withoutIdleFlag(err)
 	default:
 		out := &events{emit: emit, stop: stop}
 		if result, err = p.run(ctx, out); out.err != nil {

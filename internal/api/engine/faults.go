@@ -78,6 +78,16 @@ func modelFault(err error, field string, rename func(string) string) error {
 	return &wire.FieldError{Field: field, Err: err}
 }
 
+// withoutIdleFlag keeps a limit that is built in, such as that of 32-bit indices, from being blamed on a flag that is not set.
+func (e Engine) withoutIdleFlag(err error) error {
+	if over, ok := errors.AsType[*limit.Error](err); ok {
+		if over.Flag == limit.EntriesFlag && over.Max != e.Limits.Entries || over.Flag == limit.DepthFlag && over.Max != e.Limits.Depth {
+			over.Flag = ""
+		}
+	}
+	return err
+}
+
 // renamer returns a function that replaces the first name of a path, and puts prefix before it.
 func renamer(prefix string, names map[string]string) func(string) string {
 	return func(path string) string {

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"runtime"
 	"slices"
@@ -19,6 +20,7 @@ import (
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/limit"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 const twoByOne = `"gradient": [1, 1], "rows": {"lower": [0]}`
@@ -184,6 +186,40 @@ func TestLongExpressionsAreReservedBeforeTheyAreRead(t *testing.T) {
 		if err := e.Check(t.Context(), request); !errors.Is(err, full) {
 			t.Errorf("%T: got %v", request.Problem, err)
 		}
+	}
+}
+
+func TestWhatOutgrowsItsTextIsReserved(t *testing.T) {
+	const budget = 1 << 20
+	var sums []string
+	for first := 0; first < 3000; first += 60 { // too short to be hidden
+		var terms []string
+		for j := range 60 {
+			terms = append(terms, fmt.Sprint("x", first+j))
+		}
+		sums = append(sums, "("+strings.Join(terms, "+")+")^2")
+	}
+	for _, objective := range []string{strings.Join(sums, "+"), strings.Repeat("(", 5000) + "x0" + strings.Repeat(")", 5000)} {
+		request := nearestInBall(3000)
+		f := request.GetFormulas()
+		f.Objective, f.Constraints = &pb.Formulas_Minimize{Minimize: objective}, nil
+		full, held := errors.New("no memory"), int64(0)
+		e := Engine{Reserve: func(bytes int64) error {
+			if held += bytes; held > budget {
+				return full
+			}
+			return nil
+		}}
+		if _, err := e.load(t.Context(), request); !errors.Is(err, full) || errors.As(err, new(*wire.FieldError)) {
+			t.Errorf("%.20s…: loading ends with %v, having reserved %d bytes", objective, err, held)
+		}
+	}
+}
+
+func TestABuiltInLimitNamesNoFlag(t *testing.T) {
+	request := parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("-", 100_001)+`x"}}`)
+	if _, _, err := solve(Engine{}, request); status.Code(err) != codes.ResourceExhausted || strings.Contains(err.Error(), "--") {
+		t.Errorf("got %v", err)
 	}
 }
 

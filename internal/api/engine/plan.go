@@ -133,6 +133,9 @@ func (p *plan) runInterior(ctx context.Context, out *events) (*pb.Result, error)
 		Started:   func(s interior.Started) { out.started(p.introduce(wire.FromInteriorStarted(s), &p.interior)) },
 		Iteration: func(it interior.Iteration) { out.iteration(wire.FromInteriorIteration(it)) },
 	})
+	if err == nil && p.callbacks == nil { // a client's model could take any time to answer
+		measureStart(p.problem, &result)
+	}
 	return wire.FromInteriorResult(result), err
 }
 

@@ -3,7 +3,6 @@ package limit
 import (
 	"fmt"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 )
@@ -41,27 +40,3 @@ func (b *Bytes) Set(text string) error {
 
 // Type names the kind of value in a command's help.
 func (*Bytes) Type() string { return "size" }
-
-// machineMemory returns what Linux says this process may use, and a guess elsewhere.
-func machineMemory() Bytes {
-	memory := Bytes(16 << 30)
-	if kibibytes := readNumber("/proc/meminfo", "MemTotal:"); kibibytes > 0 {
-		memory = kibibytes << 10
-	}
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if container := readNumber(path, ""); container > 0 {
-			memory = min(memory, container)
-		}
-	}
-	return memory
-}
-
-// readNumber returns the number that follows label in a file, or 0.
-func readNumber(path, label string) (number Bytes) {
-	text, _ := os.ReadFile(path)
-	_, rest, _ := strings.Cut(string(text), label)
-	if _, err := fmt.Sscan(rest, (*int64)(&number)); err != nil {
-		return 0
-	}
-	return number
-}

@@ -49,7 +49,7 @@ const (
 
 // Default returns limits that are above what real users bring, for this machine.
 func Default() Limits {
-	memory := machineMemory()
+	memory := Memory()
 	return Limits{
 		MessageBytes: 256 << 20, UploadBytes: 1 << 30,
 		Variables: 10_000_000, Rows: 10_000_000, Entries: 200_000_000, Depth: 100_000,
@@ -110,11 +110,14 @@ func (l Limits) Validate() error {
 // Error reports something that is past a limit. It is RESOURCE_EXHAUSTED on the wire.
 type Error struct {
 	What string // such as "the problem has 12 variables"
-	Flag string
+	Flag string // empty for a limit that no flag sets
 	Max  any
 }
 
 func (e *Error) Error() string {
+	if e.Flag == "" {
+		return fmt.Sprintf("%s, and the limit is %v", e.What, e.Max)
+	}
 	return fmt.Sprintf("%s, and the limit is %v (--%s)", e.What, e.Max, e.Flag)
 }
 

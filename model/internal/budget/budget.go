@@ -45,11 +45,12 @@ func Make[T any](b *Budget, length int) []T {
 }
 
 // Grow returns s with room for more elements. It doubles, where append would grow by a quarter.
+// The arrays that s has outgrown still count: even together they are too small to be its next.
 func Grow[T any](b *Budget, s []T, more int) []T {
 	if len(s)+more <= cap(s) {
 		return s
 	}
 	size := 2*len(s) + more
-	Expect[T](b, size-cap(s))
+	Expect[T](b, size)
 	return append(make([]T, 0, size), s...)
 }

@@ -60,7 +60,7 @@ func NewProblem(ctx context.Context, d interior.Description, g *expr.Graph, obje
 		return nil, err
 	}
 	p.reserveWorkspace()
-	p.workspaces.New = p.Problem.newWorkspace
+	p.workspaces.New = p.newWorkspace
 	return p.Problem, nil
 }
 

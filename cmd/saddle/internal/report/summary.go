@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -11,6 +12,11 @@ import (
 
 // StatusWords names a status in lower case, such as "iteration limit".
 func StatusWords(status pb.Status) string { return strings.ReplaceAll(wire.Word(status), "_", " ") }
+
+// hasValues is false if the solve ended before the model had a value at any point.
+func hasValues(r *pb.Result) bool {
+	return len(r.X) > 0 && !math.IsNaN(r.Objective) && !math.IsNaN(r.ResidualNorm)
+}
 
 func (t *table) summary(r *pb.Result) {
 	style, outcome := green, "Solved"
@@ -23,9 +29,11 @@ func (t *table) summary(r *pb.Result) {
 	if len(r.X) == 0 {
 		return
 	}
-	if t.equations {
+	switch {
+	case !hasValues(r):
+	case t.equations:
 		t.line("residual", "%.1e", r.ResidualNorm)
-	} else {
+	default:
 		t.line("objective", "%.10g", r.Objective)
 		t.line("errors", "primal %.1e, dual %.1e, complementarity %.1e", r.PrimalNorm, r.DualNorm, r.ComplementarityNorm)
 	}
@@ -104,8 +112,11 @@ func (t *table) Compare(histories []*History) error {
 	columns := tabwriter.NewWriter(t.w, 0, 0, 2, ' ', 0)
 	fmt.Fprint(columns, "\noptions\tstatus\tobjective\titerations\tinner\tbacktracks\ttime\n")
 	for _, h := range histories {
-		r := h.Result
-		fmt.Fprintf(columns, "%s\t%s\t%.10g\t%d\t%d\t%d\t%s\n", h.Label, StatusWords(r.Status), r.Objective,
+		r, objective := h.Result, "-"
+		if hasValues(r) {
+			objective = fmt.Sprintf("%.10g", r.Objective)
+		}
+		fmt.Fprintf(columns, "%s\t%s\t%s\t%d\t%d\t%d\t%s\n", h.Label, StatusWords(r.Status), objective,
 			r.Iterations, r.InnerIterations, r.Backtracks, seconds(r.GetTimings().GetTotalSeconds()))
 	}
 	_ = columns.Flush()

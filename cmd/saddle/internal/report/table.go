@@ -52,7 +52,7 @@ func (t *table) Event(event *pb.SolveResponse) error {
 		t.row(e.Iteration)
 		t.point = e.Iteration
 	case *pb.SolveResponse_Result:
-		if t.point != nil && !t.quiet {
+		if t.point != nil && !t.quiet && (t.point.K >= 0 || hasValues(e.Result)) {
 			fmt.Fprintf(t.w, "%s\n\n", t.pointColumns())
 		}
 		t.summary(e.Result)

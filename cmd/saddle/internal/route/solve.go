@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -58,11 +59,12 @@ func (s *Server) solveLocally(ctx context.Context, request *pb.SolveRequest, emi
 		return errors.New("a token file or a TLS setting is given, but no server; give its address too")
 	}
 	// The only limit is the machine, which turns a claim of two billion variables into an error.
-	memory := limit.Default().MemoryBytes / 3 * 4
+	memory := limit.Memory()
+	var reserved atomic.Int64
 	local := engine.Engine{Limits: limit.Limits{UploadBytes: memory}, Reserve: func(bytes int64) error {
-		if memory > 0 && limit.Bytes(bytes) > memory {
-			return status.Errorf(codes.ResourceExhausted, "the solve needs about %.1f GiB of memory, and this machine has %.1f GiB",
-				float64(bytes)/(1<<30), float64(memory)/(1<<30))
+		if total := reserved.Add(bytes); limit.Bytes(total) > memory {
+			return status.Errorf(codes.ResourceExhausted, "the solve needs at least %.1f GiB of memory, and this process can use %.1f GiB",
+				float64(total)/(1<<30), float64(memory)/(1<<30))
 		}
 		return nil
 	}}
