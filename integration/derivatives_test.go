@@ -35,16 +35,17 @@ func TestDerivativesAgreeWithASL(t *testing.T) {
 
 func TestUnusualNLFilesAgreeWithASLOrAreRefusedByName(t *testing.T) {
 	refused := map[string]string{
-		"amplnlreader_bard1.nl": "complementarity", "moi_josephy.nl": "complementarity", "pyomo_t1a_nlxfrm.nl": "complementarity",
 		"mp_feasible.nl": "logical", "mp_test.nl": "logical", "scip_logic1.nl": "logical",
 		"mp_element.nl": `"element"`, "pounce_idaes_helmholtz.nl": `"vf_hp"`, "uno_hs068.nl": `"myerf"`, "uno_hs069.nl": `"myerf"`,
 		"scip_sos1a.nl": "SOS", "scip_sos2a.nl": "SOS", "scip_suffix1.nl": "SOS",
 	}
+	const pairs = "ASL evaluates the body of a complementarity row, and we its error"
 	misleadASL := map[string]string{
 		"moi_hs071_free_constraint.nl": "its column counts are wrong",
 		"pounce_parametric.nl":         "its header leaves out a nonlinear row and the gradient",
 		"mp_numberof.nl":               "ASL gives the step function numberof a slope",
-		"pyomo_cov3_nlxfrm.nl":         "it has no variables",
+		"amplnlreader_bard1.nl":        pairs, "moi_josephy.nl": pairs, "pyomo_t1a_nlxfrm.nl": pairs,
+		"pyomo_cov3_nlxfrm.nl": "it has no variables",
 	}
 	driver := aslDriver(t)
 	for _, path := range corpusNL(t, "formats") {

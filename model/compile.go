@@ -5,10 +5,24 @@ import (
 	"errors"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/internal/base/halt"
 	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/derive"
 	"github.com/saddle/saddle/model/internal/expr"
 )
+
+// compileSmooth is compile for a user's model, whose corners and complementarity constraints are solved in a smooth form.
+func compileSmooth(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, pairs []pair, limits Limits) (_ interior.Problem, err error) {
+	defer halt.Catch(&err)
+	plain, err := compile(ctx, d, g, objective, rows, limits)
+	if err != nil {
+		return nil, err
+	}
+	r, meter := restate(plain, g, objective, rows), halt.On(ctx)
+	r.removeCorners(&meter)
+	r.addPairs(pairs)
+	return r.compile(ctx, limits)
+}
 
 // compile gives the expressions of a graph their derivatives, within the limit on entries.
 func compile(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, limits Limits) (interior.Problem, error) {

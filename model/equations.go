@@ -58,9 +58,11 @@ func checkSquare(d *interior.Description, fix string) error {
 	return nil
 }
 
+// noBound is the size from which a bound counts as absent, as interior.Description has it.
+const noBound = 1e19
+
 // firstBound returns the index of the first bound that binds on the side of sign, or -1.
 func firstBound(bounds []float64, sign float64) int {
-	const noBound = 1e19 // as interior.Description has it
 	return slices.IndexFunc(bounds, func(bound float64) bool { return !(sign*bound >= noBound) })
 }
 

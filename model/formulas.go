@@ -75,7 +75,7 @@ func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Probl
 			return nil, &FieldError{Field: "equations", Err: err}
 		}
 	}
-	return compile(ctx, d, &p.graph, objective, rows, limits)
+	return compileSmooth(ctx, d, &p.graph, objective, rows, nil, limits)
 }
 
 // rows returns the equations or the constraints, and the name of their field.

@@ -27,9 +27,10 @@ type NLOptions struct {
 // ReadNL reads a model in AMPL's .nl format, text or binary, once it has been gunzipped. The
 // variables and rows keep the file's order. The warnings say what was relaxed or ignored. It does not keep data.
 //
+// A complementarity row evaluates to its pair's error, which must be zero; in a Result it has its body's value.
 // Integer variables are relaxed with a warning, and SOS constraints with them.
 // A malformed file gives a *SyntaxError, as does one with imported functions that are not built in,
-// complementarity or logical constraints, or SOS constraints but no integers.
+// logical constraints, or SOS constraints but no integers.
 // A model over the limits gives a *LimitError.
 func ReadNL(ctx context.Context, data []byte, opts NLOptions) (_ interior.Problem, warnings []string, err error) {
 	if data, err = text.Decode(data); err != nil {
@@ -64,7 +65,8 @@ func ReadNL(ctx context.Context, data []byte, opts NLOptions) (_ interior.Proble
 			w.add("the model has %d objectives; all but number %d, counted from 1, are ignored", len(m.Objectives), number)
 		}
 	}
-	problem, err := compile(ctx, d, &m.Graph, objective, m.Rows, opts.Limits)
+	pairs := statePairs(&d, &m.Graph, m.Rows, m.Pairs)
+	problem, err := compileSmooth(ctx, d, &m.Graph, objective, m.Rows, pairs, opts.Limits)
 	return problem, w, err
 }
 

@@ -39,6 +39,9 @@ type hidden struct {
 	lower, upper       []float64
 	rowLower, rowUpper []float64
 	owners             []int // the user's row, or newton.Objective, that each row serves
+
+	pairs         []pair
+	productWeight int // the fixed variable that multiplies the products of the pairs
 }
 
 // restate begins with the expressions from which plain was compiled.

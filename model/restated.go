@@ -59,11 +59,18 @@ func (p *restated) SolveRestated(ctx context.Context, opts interior.Options, obs
 			observe.Iteration(it)
 		}
 	}
-	result, err := interior.Solve(ctx, s, opts, mapped)
+	result, err := s.solve(ctx, opts, mapped)
 	if err != nil {
 		return result, err
 	}
-	return s.result(result), nil
+	return s.withPairBodies(s.result(result), result), nil
+}
+
+func (s *restatedSolve) solve(ctx context.Context, opts interior.Options, observe interior.Observer) (interior.Result, error) {
+	if len(s.restated.pairs) > 0 {
+		return s.solvePairs(ctx, opts, observe)
+	}
+	return interior.Solve(ctx, s, opts, observe)
 }
 
 // restatedSolve is the restated form, for the length of one solve.

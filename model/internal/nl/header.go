@@ -19,7 +19,6 @@ type Header struct {
 	GradientEntries int
 	Defined         int
 	LogicalRows     int
-	Complementarity int
 }
 
 // maxOptions is the most options that AMPL writes on line 1.
@@ -38,7 +37,7 @@ func (s *scanner) header() (h Header) {
 	sizes := s.headerLine(3, "the numbers of variables, rows and objectives")
 	h.Variables, h.Rows, h.Objectives, h.LogicalRows = sizes[0], sizes[1], sizes[2], sizes[5]
 	nonlinear := s.headerLine(2, "the numbers of nonlinear rows and objectives")
-	h.NonlinearRows, h.Complementarity = nonlinear[0], nonlinear[2]+nonlinear[3]
+	h.NonlinearRows = nonlinear[0]
 	s.headerLine(2, "the numbers of network rows")
 	s.headerLine(2, "the numbers of nonlinear variables")
 	machine := s.headerLine(2, "the numbers of network variables and functions")

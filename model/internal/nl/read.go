@@ -20,10 +20,14 @@ type Model struct {
 	Rows        []expr.Node
 	Objectives  []expr.Node
 	Maximize    []bool // by objective
+	Pairs       []Pair // by row
 	RelaxedSOS  bool
 
 	VariableScales, RowScales, ObjectiveScales []float64 // the suffix scaling_factor as written, or nil
 }
+
+// Pair says that a row complements a variable. The bounds of such a row mean nothing.
+type Pair struct{ Row, Variable int }
 
 // DepthError reports an expression that is nested more deeply than allowed.
 type DepthError struct{ Depth int }
@@ -76,8 +80,6 @@ func Read(ctx context.Context, data []byte, maxDepth int) (m *Model, err error) 
 
 func (r *reader) checkHeader() {
 	switch h, rest := r.Header, len(r.data)-r.at; {
-	case h.Complementarity > 0:
-		r.refuseComplementarity()
 	case h.LogicalRows > 0:
 		r.refuseLogic()
 	case h.Variables+h.Rows+h.Objectives+h.Defined > rest:
@@ -86,10 +88,6 @@ func (r *reader) checkHeader() {
 	case rest > math.MaxInt32:
 		r.fail("the file is over 2 GB, which is more than 32-bit indices can number")
 	}
-}
-
-func (r *reader) refuseComplementarity() {
-	r.refuse("complementarity constraints", "write each as bounds and a product, such as x*y <= 1e-8")
 }
 
 func (r *reader) refuseLogic() {

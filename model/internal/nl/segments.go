@@ -32,9 +32,10 @@ func (r *reader) segment(key byte) {
 		}
 		r.sparseVector(d.Duals.Row, "a row", "a starting dual")
 	case 'r':
-		d.RowLower, d.RowUpper = r.bounds(h.Rows)
+		r.Pairs = nil
+		d.RowLower, d.RowUpper = r.bounds(h.Rows, true)
 	case 'b':
-		d.Lower, d.Upper = r.bounds(h.Variables)
+		d.Lower, d.Upper = r.bounds(h.Variables, false)
 	case 'k', 'K':
 		r.skipColumnCounts()
 	case 'S':
@@ -99,13 +100,13 @@ func (r *reader) sparseVector(dst []float64, owner, what string) {
 	}
 }
 
-func (r *reader) bounds(count int) (lower, upper []float64) {
+func (r *reader) bounds(count int, ofRows bool) (lower, upper []float64) {
 	lower, upper = make([]float64, count), make([]float64, count)
 	for i := range count {
 		lower[i], upper[i] = math.Inf(-1), math.Inf(1)
-		const what = "a kind of bound, from 0 to 4"
+		const what = "a kind of bound, from 0 to 4, or 5 for a row"
 		kind := r.key(what)
-		if r.order == nil && r.wordEnd() > r.at {
+		if r.order == nil && r.wordEnd() > r.at || kind == '5' && !ofRows {
 			kind = 0
 		}
 		switch kind {
@@ -120,13 +121,22 @@ func (r *reader) bounds(count int) (lower, upper []float64) {
 			lower[i] = r.finite("a fixed value")
 			upper[i] = lower[i]
 		case '5':
-			r.refuseComplementarity()
+			r.pair(i)
 		default:
 			r.at--
 			r.unexpectedKey(what)
 		}
 	}
 	return lower, upper
+}
+
+func (r *reader) pair(row int) {
+	r.integer("which bounds of the complementing variable are finite") // segment b tells too
+	j := r.integer("the number of the complementing variable")
+	if j < 1 || j > r.Header.Variables {
+		r.fail("row %d complements variable %d; here the variables count from 1 to %d", row, j, r.Header.Variables)
+	}
+	r.Pairs = append(r.Pairs, Pair{Row: row, Variable: j - 1})
 }
 
 func (r *reader) unexpectedKey(what string) {
