@@ -13,6 +13,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/safeguarded"
 	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/internal/base/option"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -64,7 +65,7 @@ func (o Options) newRun(user *adapter) (*loop.Run, error) {
 		if err := user.completePattern(o.Reserve); err != nil {
 			return nil, err
 		}
-		model = differences.Estimate(user)
+		model = differences.Estimate(user, difference.Steps{Absolute: o.DifferenceStep, Relative: o.DifferenceRelativeStep})
 	}
 	d := model.Describe()
 	secant := o.Hessian == HessianLBFGS || d.Supplies < form.Hessians

@@ -35,11 +35,11 @@ type evaluator struct {
 	request     Evaluation
 	x           []float64            // the request's own copy, so that a system which changes it cannot move the iterate
 	differences *difference.Jacobian // nil if the system has a Jacobian, or is matrix-free
-	matrixFree  bool
-	undefined   string // why the last point was undefined, or ""
+	products    *difference.Products // nil unless it is matrix-free
+	undefined   string               // why the last point was undefined, or ""
 }
 
-func newEvaluator(system System, inner InnerName, tally *Result) (*evaluator, error) {
+func newEvaluator(system System, opts *Options, tally *Result) (*evaluator, error) {
 	if system == nil {
 		return nil, errors.New("newton: the system is nil")
 	}
@@ -51,21 +51,27 @@ func newEvaluator(system System, inner InnerName, tally *Result) (*evaluator, er
 	if d.Supplies != Values {
 		return e, nil
 	}
-	switch {
+	var err error
+	steps := difference.Steps{Absolute: opts.DifferenceStep, Relative: opts.DifferenceRelativeStep}
+	switch inner := opts.Inner; {
 	case d.Jacobian.Len() > 0:
 	case inner == InnerGMRES, inner == InnerAuto && n > denseByDefault:
-		e.matrixFree = true
-		return e, nil
+		e.products, err = difference.NewProducts(n, steps)
+		return e, err
 	case n > denseOnRequest:
 		return nil, &option.Error{Key: "inner", Reason: fmt.Sprintf(
 			"%s needs the Jacobian's pattern above %d variables; give the pattern, or use auto or gmres", inner, denseOnRequest)}
 	default:
 		e.Jacobian = densePattern(n)
 	}
-	var err error
-	e.differences, err = difference.New(n, n, e.Jacobian, nil, nil)
-	return e, err
+	if e.differences, err = difference.New(n, n, e.Jacobian, nil, nil); err != nil {
+		return nil, err
+	}
+	e.differences.Steps = steps
+	return e, nil
 }
+
+func (e *evaluator) matrixFree() bool { return e.products != nil }
 
 // densePattern lists every entry, row by row.
 func densePattern(n int) (c sparse.Coordinates) {
@@ -99,16 +105,17 @@ func (e *evaluator) evaluate(ctx context.Context, p *point, likely bool, needed 
 		return false, err
 	}
 	switch p.norm = vector.Norm(p.f); {
-	case e.matrixFree || !needed(p.norm):
+	case e.matrixFree() || !needed(p.norm):
 		return true, nil
 	case e.differences == nil:
 		return e.call(ctx, Gradients, p.x, p.f, p.jacobian)
 	}
-	err = e.differences.Estimate(p.jacobian, e.function(ctx), p.x, p.f, difference.FirstOrder)
+	err = e.differences.Estimate(p.jacobian, e.function(ctx), p.x, p.f, difference.FirstOrder())
 	if undefined := (*difference.UndefinedError)(nil); errors.As(err, &undefined) {
 		e.undefined += " on both sides of " + difference.Label("variable", undefined.Column, e.Names)
 		return false, nil
 	}
+	e.undefined = "" // whatever a sample met
 	return err == nil && e.finiteJacobian(p.jacobian), err
 }
 
@@ -166,7 +173,7 @@ func (e *evaluator) function(ctx context.Context) difference.Function {
 // checkJacobian names the wrong entries of the Jacobian at p. For one that
 // comes from finite differences, that finds the gaps in its pattern.
 func (e *evaluator) checkJacobian(ctx context.Context, p *point) (warnings []string, err error) {
-	if e.matrixFree {
+	if e.matrixFree() {
 		return nil, nil
 	}
 	if defined, err := e.evaluate(ctx, p, true, func(float64) bool { return true }); !defined {

@@ -50,7 +50,7 @@ func (s *solver) safeguardedStep(ctx context.Context, it *Iteration) error {
 			return err
 		}
 	}
-	if s.system.matrixFree {
+	if s.system.matrixFree() {
 		return s.matrixFreeStep(ctx, it)
 	}
 	if s.guard.resumeBelow == 0 {

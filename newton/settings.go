@@ -25,6 +25,10 @@ type Settings struct {
 	ReportIterates   bool          `key:"report_iterates" default:"false" help:"send x with every iteration"`
 	CheckDerivatives bool          `key:"check_derivatives" default:"false" help:"compare the derivatives with finite differences at the start"`
 
+	// These two replace the steps that finite differences would choose. If both are set, each variable takes the longer.
+	DifferenceStep         float64 `key:"difference_step" default:"0" range:"[0,inf)" help:"the step of finite differences, in the variables' units; 0 suits it to each variable and to the model's noise"`
+	DifferenceRelativeStep float64 `key:"difference_relative_step" default:"0" range:"[0,1]" help:"the step of finite differences, as a share of each variable's size; 0 suits it likewise"`
+
 	// Reserve, if set, is asked for the bytes of each factor after analysis and
 	// before allocation, and for what a factor or a Krylov basis of chosen length
 	// then gains. An error from it ends the solve with that error.

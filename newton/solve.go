@@ -43,7 +43,9 @@ func (s *solver) iterate(ctx context.Context) error {
 		reference := s.window.Reference() // ℓ(k), by (6)
 		it := Iteration{K: k, ReferenceIndex: reference.Index, ReferenceNorm: reference.Norm, ResidualNorm: s.current.norm}
 
-		s.jacobian.linearize(ctx, s.current)
+		if err := s.jacobian.linearize(ctx, s.current); err != nil {
+			return err
+		}
 		if err := step(ctx, &it); err != nil {
 			return err
 		}

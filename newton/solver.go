@@ -52,7 +52,7 @@ func newSolver(system System, opts Options, observe Observer) (*solver, error) {
 	}
 	s.forcing = forcing{opts: &s.opts, term: opts.Eta}
 	var err error
-	if s.system, err = newEvaluator(system, opts.Inner, &s.tally); err != nil {
+	if s.system, err = newEvaluator(system, &s.opts, &s.tally); err != nil {
 		return nil, err
 	}
 	if s.jacobian, err = newJacobian(s.system); err != nil {
@@ -78,7 +78,7 @@ func (s *solver) start(ctx context.Context) error {
 		Variables: len(s.step), JacobianEntries: s.system.Jacobian.Len(), Inner: s.opts.Inner,
 		Threads: s.opts.Threads, ResidualNorm: s.current.norm,
 	}
-	if s.system.matrixFree {
+	if s.system.matrixFree() {
 		started.Inner = InnerGMRES
 	} else if started.Inner == InnerAuto {
 		started.Inner = InnerDirect

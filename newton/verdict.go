@@ -58,7 +58,7 @@ func (s *solver) explain(err error) error {
 	switch {
 	case errors.As(err, &singular):
 		return &verdict{Stalled, "the Jacobian is singular at " + difference.Label("variable", singular.Column, s.system.Names)}
-	case errors.Is(err, errNoProduct):
+	case errors.As(err, new(*difference.UndefinedError)):
 		return &verdict{Undefined, s.system.undefined + " on both sides of the iterate"}
 	}
 	return err

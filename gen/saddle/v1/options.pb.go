@@ -456,6 +456,12 @@ type Options struct {
 	// Whether to compare the derivatives with finite differences at the start, and
 	// name the wrong entries. Unset: false.
 	CheckDerivatives *bool `protobuf:"varint,12,opt,name=check_derivatives,json=checkDerivatives,proto3,oneof" json:"check_derivatives,omitempty"`
+	// The step of the finite differences that stand in for derivatives, in the variables' units.
+	// In [0,inf). Unset: 0. Zero: it is suited to each variable and to the model's noise.
+	DifferenceStep *float64 `protobuf:"fixed64,13,opt,name=difference_step,json=differenceStep,proto3,oneof" json:"difference_step,omitempty"`
+	// The same step, as a share of each variable's size. If both are set, each variable
+	// takes the longer. In [0,1]. Unset: 0. Zero: as for difference_step.
+	DifferenceRelativeStep *float64 `protobuf:"fixed64,14,opt,name=difference_relative_step,json=differenceRelativeStep,proto3,oneof" json:"difference_relative_step,omitempty"`
 	// Whether to trust the start and its duals as nearly optimal, in MODE_AUTO. Unset: false.
 	// SolveRequest.warm_start turns it on.
 	WarmStart *bool `protobuf:"varint,30,opt,name=warm_start,json=warmStart,proto3,oneof" json:"warm_start,omitempty"`
@@ -628,6 +634,20 @@ func (x *Options) GetCheckDerivatives() bool {
 		return *x.CheckDerivatives
 	}
 	return false
+}
+
+func (x *Options) GetDifferenceStep() float64 {
+	if x != nil && x.DifferenceStep != nil {
+		return *x.DifferenceStep
+	}
+	return 0
+}
+
+func (x *Options) GetDifferenceRelativeStep() float64 {
+	if x != nil && x.DifferenceRelativeStep != nil {
+		return *x.DifferenceRelativeStep
+	}
+	return 0
 }
 
 func (x *Options) GetWarmStart() bool {
@@ -809,7 +829,7 @@ var File_saddle_v1_options_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_options_proto_rawDesc = "" +
 	"\n" +
-	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xa1\x0e\n" +
+	"\x17saddle/v1/options.proto\x12\tsaddle.v1\"\xbf\x0f\n" +
 	"\aOptions\x122\n" +
 	"\talgorithm\x18\x01 \x01(\x0e2\x14.saddle.v1.AlgorithmR\talgorithm\x12#\n" +
 	"\x04mode\x18\x02 \x01(\x0e2\x0f.saddle.v1.ModeR\x04mode\x129\n" +
@@ -824,37 +844,39 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\x0emax_backtracks\x18\n" +
 	" \x01(\x05H\x06R\rmaxBacktracks\x88\x01\x01\x12,\n" +
 	"\x0freport_iterates\x18\v \x01(\bH\aR\x0ereportIterates\x88\x01\x01\x120\n" +
-	"\x11check_derivatives\x18\f \x01(\bH\bR\x10checkDerivatives\x88\x01\x01\x12\"\n" +
+	"\x11check_derivatives\x18\f \x01(\bH\bR\x10checkDerivatives\x88\x01\x01\x12,\n" +
+	"\x0fdifference_step\x18\r \x01(\x01H\tR\x0edifferenceStep\x88\x01\x01\x12=\n" +
+	"\x18difference_relative_step\x18\x0e \x01(\x01H\n" +
+	"R\x16differenceRelativeStep\x88\x01\x01\x12\"\n" +
 	"\n" +
-	"warm_start\x18\x1e \x01(\bH\tR\twarmStart\x88\x01\x01\x12,\n" +
+	"warm_start\x18\x1e \x01(\bH\vR\twarmStart\x88\x01\x01\x12,\n" +
 	"\ahessian\x18\x1f \x01(\x0e2\x12.saddle.v1.HessianR\ahessian\x12\x15\n" +
-	"\x03chi\x18  \x01(\x01H\n" +
-	"R\x03chi\x88\x01\x01\x12\x19\n" +
-	"\x05theta\x18! \x01(\x01H\vR\x05theta\x88\x01\x01\x12\x17\n" +
-	"\x04tau1\x18\" \x01(\x01H\fR\x04tau1\x88\x01\x01\x12\x17\n" +
-	"\x04tau2\x18# \x01(\x01H\rR\x04tau2\x88\x01\x01\x12$\n" +
-	"\vdelta_tilde\x18$ \x01(\x01H\x0eR\n" +
+	"\x03chi\x18  \x01(\x01H\fR\x03chi\x88\x01\x01\x12\x19\n" +
+	"\x05theta\x18! \x01(\x01H\rR\x05theta\x88\x01\x01\x12\x17\n" +
+	"\x04tau1\x18\" \x01(\x01H\x0eR\x04tau1\x88\x01\x01\x12\x17\n" +
+	"\x04tau2\x18# \x01(\x01H\x0fR\x04tau2\x88\x01\x01\x12$\n" +
+	"\vdelta_tilde\x18$ \x01(\x01H\x10R\n" +
 	"deltaTilde\x88\x01\x01\x12 \n" +
-	"\tdelta_max\x18% \x01(\x01H\x0fR\bdeltaMax\x88\x01\x01\x12 \n" +
-	"\tsigma_min\x18& \x01(\x01H\x10R\bsigmaMin\x88\x01\x01\x12 \n" +
-	"\tsigma_max\x18' \x01(\x01H\x11R\bsigmaMax\x88\x01\x01\x12\x1e\n" +
-	"\bmu_share\x18( \x01(\x01H\x12R\amuShare\x88\x01\x01\x12*\n" +
-	"\x0eacceptable_tol\x18) \x01(\x01H\x13R\racceptableTol\x88\x01\x01\x12+\n" +
-	"\x0fconstr_viol_tol\x18* \x01(\x01H\x14R\rconstrViolTol\x88\x01\x01\x12%\n" +
-	"\fdual_inf_tol\x18+ \x01(\x01H\x15R\n" +
+	"\tdelta_max\x18% \x01(\x01H\x11R\bdeltaMax\x88\x01\x01\x12 \n" +
+	"\tsigma_min\x18& \x01(\x01H\x12R\bsigmaMin\x88\x01\x01\x12 \n" +
+	"\tsigma_max\x18' \x01(\x01H\x13R\bsigmaMax\x88\x01\x01\x12\x1e\n" +
+	"\bmu_share\x18( \x01(\x01H\x14R\amuShare\x88\x01\x01\x12*\n" +
+	"\x0eacceptable_tol\x18) \x01(\x01H\x15R\racceptableTol\x88\x01\x01\x12+\n" +
+	"\x0fconstr_viol_tol\x18* \x01(\x01H\x16R\rconstrViolTol\x88\x01\x01\x12%\n" +
+	"\fdual_inf_tol\x18+ \x01(\x01H\x17R\n" +
 	"dualInfTol\x88\x01\x01\x12'\n" +
-	"\rcompl_inf_tol\x18, \x01(\x01H\x16R\vcomplInfTol\x88\x01\x01\x12\"\n" +
+	"\rcompl_inf_tol\x18, \x01(\x01H\x18R\vcomplInfTol\x88\x01\x01\x12\"\n" +
 	"\n" +
-	"bound_push\x18- \x01(\x01H\x17R\tboundPush\x88\x01\x01\x12@\n" +
+	"bound_push\x18- \x01(\x01H\x19R\tboundPush\x88\x01\x01\x12@\n" +
 	"\x12nlp_scaling_method\x18. \x01(\x0e2\x12.saddle.v1.ScalingR\x10nlpScalingMethod\x12&\n" +
-	"\freport_duals\x18/ \x01(\bH\x18R\vreportDuals\x88\x01\x01\x12A\n" +
+	"\freport_duals\x18/ \x01(\bH\x1aR\vreportDuals\x88\x01\x01\x12A\n" +
 	"\x0epreconditioner\x18d \x01(\x0e2\x19.saddle.v1.PreconditionerR\x0epreconditioner\x12\x1d\n" +
-	"\arestart\x18e \x01(\x05H\x19R\arestart\x88\x01\x01\x12,\n" +
+	"\arestart\x18e \x01(\x05H\x1bR\arestart\x88\x01\x01\x12,\n" +
 	"\aforcing\x18f \x01(\x0e2\x12.saddle.v1.ForcingR\aforcing\x12\x15\n" +
-	"\x03eta\x18g \x01(\x01H\x1aR\x03eta\x88\x01\x01\x12\x1c\n" +
-	"\aeta_max\x18h \x01(\x01H\x1bR\x06etaMax\x88\x01\x01\x12 \n" +
-	"\ttheta_min\x18i \x01(\x01H\x1cR\bthetaMin\x88\x01\x01\x12 \n" +
-	"\ttheta_max\x18j \x01(\x01H\x1dR\bthetaMax\x88\x01\x01B\t\n" +
+	"\x03eta\x18g \x01(\x01H\x1cR\x03eta\x88\x01\x01\x12\x1c\n" +
+	"\aeta_max\x18h \x01(\x01H\x1dR\x06etaMax\x88\x01\x01\x12 \n" +
+	"\ttheta_min\x18i \x01(\x01H\x1eR\bthetaMin\x88\x01\x01\x12 \n" +
+	"\ttheta_max\x18j \x01(\x01H\x1fR\bthetaMax\x88\x01\x01B\t\n" +
 	"\a_memoryB\x06\n" +
 	"\x04_tolB\v\n" +
 	"\t_max_iterB\x0f\n" +
@@ -864,7 +886,9 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\x05_betaB\x11\n" +
 	"\x0f_max_backtracksB\x12\n" +
 	"\x10_report_iteratesB\x14\n" +
-	"\x12_check_derivativesB\r\n" +
+	"\x12_check_derivativesB\x12\n" +
+	"\x10_difference_stepB\x1b\n" +
+	"\x19_difference_relative_stepB\r\n" +
 	"\v_warm_startB\x06\n" +
 	"\x04_chiB\b\n" +
 	"\x06_thetaB\a\n" +

@@ -16,17 +16,20 @@ import (
 // differenced is a model whose first derivatives are finite differences.
 type differenced struct {
 	form.Model
-	description form.Description
-	stack       *stacked // made at first use
+	description   form.Description
+	steps         difference.Steps
+	stack         *stacked  // made at first use
+	noise, errors []float64 // of the stack's values and entries
 }
 
 // Estimate turns a problem that supplies Values into one that supplies
 // Gradients. The differences are of second order, as those of first order are too
-// rough for the default tolerance. The gradient is dense, so they take 2n evaluations.
-func Estimate(p form.Model) form.Model {
+// rough for the default tolerance. The gradient is dense, so they take 2n evaluations,
+// and more while the steps are being found. Each Evaluation says in Noise how far it can be trusted.
+func Estimate(p form.Model, steps difference.Steps) form.Model {
 	d := *p.Describe()
 	d.Supplies, d.Hessian = form.Gradients, sparse.Coordinates{}
-	return &differenced{Model: p, description: d}
+	return &differenced{Model: p, description: d, steps: steps}
 }
 
 func (p *differenced) Describe() *form.Description { return &p.description }
@@ -35,25 +38,40 @@ func (p *differenced) Evaluate(ctx context.Context, e *form.Evaluation) error {
 	order := e.Order
 	e.Order = form.Values
 	err := p.Model.Evaluate(ctx, e)
-	if e.Order = order; err != nil || order == form.Values {
+	if e.Order = order; err != nil {
 		return err
 	}
 	if p.stack == nil {
 		if p.stack, err = newStacked(p.Model); err != nil {
 			return err
 		}
+		p.stack.jacobian.Steps = p.steps
+		p.noise, p.errors = make([]float64, len(p.stack.values)), make([]float64, len(p.stack.entries))
 	}
-	s := p.stack
+	if order != form.Values {
+		err = p.differentiate(ctx, e)
+	}
+	e.Noise.Objective, e.Noise.RowValues = p.noise[0], append(e.Noise.RowValues[:0], p.noise[1:]...)
+	return err
+}
+
+func (p *differenced) differentiate(ctx context.Context, e *form.Evaluation) error {
+	s, n := p.stack, len(e.X)
 	stackValues(s.values, e)
 	if vector.FirstNonFinite(s.values) >= 0 {
 		return nil // the values themselves say that the point is undefined
 	}
-	err = s.jacobian.Estimate(s.entries, s.function(ctx), e.X, s.values, difference.SecondOrder)
-	if undefined := (*difference.UndefinedError)(nil); errors.As(err, &undefined) {
+	err := s.jacobian.Estimate(s.entries, s.function(ctx), e.X, s.values, difference.SecondOrder())
+	if undefined, ok := errors.AsType[*difference.UndefinedError](err); ok {
 		return &newton.UndefinedError{Row: undefined.Row - 1, Operation: undefined.Error()}
+	} else if err != nil {
+		return err
 	}
-	copy(e.Jacobian, s.entries[copy(e.Gradient, s.entries[:len(e.X)]):])
-	return err
+	copy(e.Gradient, s.entries[:n])
+	copy(e.Jacobian, s.entries[n:])
+	s.jacobian.Errors(p.noise, p.errors)
+	e.Noise.Gradient, e.Noise.Jacobian = append(e.Noise.Gradient[:0], p.errors[:n]...), append(e.Noise.Jacobian[:0], p.errors[n:]...)
+	return nil
 }
 
 // stacked is a problem seen as one function, x ↦ (f, c): row i is its output

@@ -3,12 +3,14 @@ package differences
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/newton"
 	"github.com/saddle/saddle/sparse"
 )
@@ -50,12 +52,31 @@ func (p spoilable) Evaluate(_ context.Context, e *form.Evaluation) error {
 }
 
 func TestDifferencesSupplyGradientsAtABound(t *testing.T) {
-	p := Estimate(spoilable{supplies: form.Values})
+	p := Estimate(spoilable{supplies: form.Values}, difference.Steps{})
 	e := p.Describe().NewEvaluation()
 	e.Order, e.X = form.Gradients, []float64{2, 3}
 	if err := p.Evaluate(t.Context(), e); err != nil || p.Describe().Supplies != form.Gradients ||
 		!floats.EqualApprox(e.Gradient, []float64{12, 4}, 1e-9) || !floats.EqualApprox(e.Jacobian, []float64{2.0 / 3, math.Log(3)}, 1e-9) {
 		t.Fatalf("Evaluate = %+v, %v", e, err)
+	}
+}
+
+func TestTheNoiseOfSinglePrecisionIsReportedWhereItIs(t *testing.T) {
+	p := Estimate(spoilable{form.Values, func(e *form.Evaluation) { e.Objective = float64(float32(e.Objective)) }}, difference.Steps{})
+	e := p.Describe().NewEvaluation()
+	e.Order, e.X = form.Gradients, []float64{2.5, 3.1}
+	if err := p.Evaluate(t.Context(), e); err != nil {
+		t.Fatal(err)
+	}
+	// Near 19, single precision has a spacing of 2e-6.
+	if noise := e.Noise; noise.Objective < 5e-7 || noise.Objective > 1e-5 || noise.RowValues[0] > 1e-13 {
+		t.Errorf("the noise is %+v", noise)
+	}
+	got, bounds := slices.Concat(e.Gradient, e.Jacobian), slices.Concat(e.Noise.Gradient, e.Noise.Jacobian)
+	for k, want := range []float64{15.5, 6.25, 2.5 / 3.1, math.Log(3.1)} {
+		if math.Abs(got[k]-want) > 2*bounds[k] || bounds[k] > 0.02*want {
+			t.Errorf("entry %d is %v ± %v; want %v", k, got[k], bounds[k], want)
+		}
 	}
 }
 

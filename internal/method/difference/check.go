@@ -2,7 +2,6 @@ package difference
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,6 +12,8 @@ const (
 	mostMistakes = 20
 	// mostGroups caps the cost of a check that finds nothing. Groups beyond it are merged.
 	mostGroups = 1000
+	// checkStep is relative to max(1, |x|). A step that proves too long makes the check lenient, not wrong.
+	checkStep = 0x1p-17
 )
 
 // Mistake is an entry of a Jacobian that finite differences contradict.
@@ -29,7 +30,7 @@ type Mistake struct {
 func (d *Jacobian) Check(values []float64, f Function, x, fx []float64) ([]Mistake, error) {
 	d.begin(f, x, fx)
 	d.matrix.Assemble(d.slots, values)
-	c := checker{Jacobian: d, claimed: make([]float64, len(fx)), size: make([]float64, len(fx))}
+	c := checker{Jacobian: d, near: d.samples[0], far: d.samples[1], claimed: make([]float64, len(fx)), size: make([]float64, len(fx))}
 	merged := make([][]int32, min(len(d.groups), mostGroups))
 	for g, group := range d.groups {
 		merged[g%mostGroups] = append(merged[g%mostGroups], group...)
@@ -51,17 +52,18 @@ func (d *Jacobian) Check(values []float64, f Function, x, fx []float64) ([]Mista
 
 type checker struct {
 	*Jacobian
-	claimed  []float64 // f′ times the step
-	size     []float64 // of the terms of each row, which may cancel in its value
-	mistakes []Mistake
+	near, far sample
+	claimed   []float64 // f′ times the step
+	size      []float64 // of the terms of each row, which may cancel in its value
+	mistakes  []Mistake
 }
 
 func (c *checker) check(group []int32) error {
 	if len(c.mistakes) == mostMistakes {
 		return nil
 	}
-	err := c.sampleAnySide(group, SecondOrder, []side{above, below}, Irregular)
-	if undefined := (*UndefinedError)(nil); err != nil && !errors.As(err, &undefined) {
+	err := c.sample(group)
+	if err != nil && !isUndefined(err) {
 		return err
 	}
 	if err == nil && !c.compare(group) || len(group) == 1 {
@@ -73,16 +75,26 @@ func (c *checker) check(group []int32) error {
 	return c.check(group[len(group)/2:])
 }
 
-// Irregular returns the j-th of a sequence in [0.5, 1) that never repeats, so that
-// errors weighted by it do not cancel.
-func Irregular(j int32) float64 {
-	_, fraction := math.Modf(float64(j+1) * math.Phi)
-	return (1 + fraction) / 2
+// sample fills near and far, on the first side where f is defined.
+func (c *checker) sample(group []int32) (err error) {
+	for _, side := range [...]side{above, below} {
+		for _, j := range group {
+			offsets := c.offsets(j, checkStep*Irregular(j)*max(1, math.Abs(c.x[j])), side)
+			c.near.offset[j], c.far.offset[j] = offsets[0], offsets[1]
+		}
+		if err = c.evaluate(c.near, group); err == nil {
+			err = c.evaluate(c.far, group)
+		}
+		if !isUndefined(err) {
+			break
+		}
+	}
+	return err
 }
 
 // compare reports whether any row disagrees with the samples. For a single column it records those rows.
 func (c *checker) compare(group []int32) (disagrees bool) {
-	const relative, absolute, noise = 1e-4, 1e-7 * float64(SecondOrder), 1e-14
+	const relative, absolute, noise = 1e-4, 1e-7 * checkStep, 1e-14
 	clear(c.claimed)
 	for _, j := range group {
 		rows, values := c.matrix.Column(int(j))

@@ -77,9 +77,9 @@ func TestEstimatesAreAccurateCheapAndWithinBounds(t *testing.T) {
 		scheme      Scheme
 		evaluations int
 		accuracy    float64
-	}{{FirstOrder, 2, 1e-6}, {SecondOrder, 4, 1e-9}} {
+	}{{FirstOrder(), 2, 1e-6}, {SecondOrder(), 4, 1e-8}} {
 		got, evaluations := make([]float64, len(want)), 0
-		err := mustNew(t, 5, 6, entries, lower, upper).Estimate(got, func(dst, x []float64) error {
+		d, counted := mustNew(t, 5, 6, entries, lower, upper), func(dst, x []float64) error {
 			evaluations++
 			for j := range x {
 				if x[j] < lower[j] || x[j] > upper[j] {
@@ -87,7 +87,10 @@ func TestEstimatesAreAccurateCheapAndWithinBounds(t *testing.T) {
 				}
 			}
 			return f(dst, x)
-		}, x, fx, c.scheme)
+		}
+		_ = d.Estimate(got, counted, x, fx, c.scheme) // which also finds the steps
+		evaluations = 0
+		err := d.Estimate(got, counted, x, fx, c.scheme)
 		if err != nil || evaluations != c.evaluations || !floats.EqualApprox(got, want, c.accuracy) {
 			t.Errorf("got %v in %d evaluations (%v), want %v", got, evaluations, err, want)
 		}
@@ -95,19 +98,19 @@ func TestEstimatesAreAccurateCheapAndWithinBounds(t *testing.T) {
 }
 
 func TestEstimateLooksOnTheSideWhereTheFunctionIsDefined(t *testing.T) {
-	d := mustNew(t, 2, 2, sparse.Coordinates{Row: []int32{0, 1}, Col: []int32{0, 1}}, nil, nil)
+	diagonal := sparse.Coordinates{Row: []int32{0, 1}, Col: []int32{0, 1}}
 	got, zero := make([]float64, 2), make([]float64, 2)
-	err := d.Estimate(got, func(dst, x []float64) error {
+	err := mustNew(t, 2, 2, diagonal, nil, nil).Estimate(got, func(dst, x []float64) error {
 		dst[0], dst[1] = 2*x[0]+0*math.Sqrt(x[0]), 3*x[1]+0*math.Sqrt(-x[1])
 		return nil
-	}, zero, zero, SecondOrder)
+	}, zero, zero, SecondOrder())
 	if err != nil || !floats.EqualApprox(got, []float64{2, 3}, 1e-12) {
 		t.Errorf("got %v, %v", got, err)
 	}
-	err = d.Estimate(got, func(dst, x []float64) error {
+	err = mustNew(t, 2, 2, diagonal, nil, nil).Estimate(got, func(dst, x []float64) error {
 		dst[0], dst[1] = 0, math.Sqrt(-x[1]*x[1])
 		return nil
-	}, zero, zero, FirstOrder)
+	}, zero, zero, FirstOrder())
 	if undefined := (*UndefinedError)(nil); !errors.As(err, &undefined) || *undefined != (UndefinedError{Row: 1, Column: 1}) {
 		t.Errorf("at an isolated point: %v", err)
 	}

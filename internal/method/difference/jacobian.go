@@ -1,52 +1,38 @@
 // Package difference estimates sparse Jacobians by finite differences, and checks
 // given ones against them. It never steps outside the bounds on the variables.
+//
+// Each variable has a step of its own, which it keeps from one point to the next. The step starts
+// as a share of the variable's size. It then grows while the function's measured noise spoils the
+// estimate, and shrinks while truncation does, which one more sample shows (Shi, Xie, Xuan and
+// Nocedal, "Adaptive Finite-Difference Interval Estimation for Noisy Derivative-Free Optimization", 2022).
 package difference
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
-	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/sparse"
 )
 
-// Function sets dst = f(x), with NaN where f is undefined. An error ends the work.
-type Function func(dst, x []float64) error
-
-// Scheme is a finite-difference formula. Its value is the step, relative to
-// max(1, |x|), that balances truncation against rounding.
-type Scheme float64
-
-// The schemes.
-const (
-	FirstOrder  Scheme = 0x1p-26 // one evaluation per group, about 8 digits
-	SecondOrder Scheme = 0x1p-17 // two evaluations per group, about 10 digits
-)
-
-// UndefinedError reports a variable that cannot be moved either way.
-type UndefinedError struct{ Row, Column int }
-
-func (e *UndefinedError) Error() string {
-	return fmt.Sprintf("no finite difference exists along variable %d", e.Column)
-}
-
-// Jacobian differentiates functions of one sparsity pattern.
+// Jacobian differentiates one function, of one sparsity pattern, at a series of points.
 type Jacobian struct {
-	matrix       sparse.Matrix
-	slots        []int32
-	groups       [][]int32
-	lower, upper []float64
+	// Steps, unless it is zero, takes the place of the steps that would be chosen.
+	Steps Steps
 
-	// The state of one use.
-	f         Function
-	x, fx     []float64
-	moved     []float64 // equal to x between evaluations
-	near, far sample
+	sampler
+	matrix  sparse.Matrix // the slopes
+	slots   []int32
+	groups  [][]int32
+	samples [3]sample
+
+	scheme  Scheme
+	columns []column
+	// divided[k] holds each entry's divided difference over x and the first k+1 samples.
+	// Those that the scheme needs are fresh. The next shows its truncation, and may be from an earlier point.
+	divided   [3][]float64
+	noise     noiseModel
+	unsettled []int32
+	misfits   []float64 // by row: what truncation adds to a sample, before a step shrinks
 }
-
-// sample is f at x moved by offset[j] in each column j of a group.
-type sample struct{ offset, f []float64 }
 
 // New prepares for a rows×cols Jacobian with the given entries. Either bound may be nil.
 func New(rows, cols int, entries sparse.Coordinates, lower, upper []float64) (*Jacobian, error) {
@@ -54,131 +40,165 @@ func New(rows, cols int, entries sparse.Coordinates, lower, upper []float64) (*J
 	if err != nil {
 		return nil, err
 	}
-	return &Jacobian{
-		matrix: sparse.NewMatrix(pattern), slots: slots, groups: color(pattern), lower: lower, upper: upper,
-		moved: make([]float64, cols),
-		near:  sample{make([]float64, cols), make([]float64, rows)},
-		far:   sample{make([]float64, cols), make([]float64, rows)},
-	}, nil
+	d := &Jacobian{sampler: sampler{lower: lower, upper: upper}, matrix: sparse.NewMatrix(pattern), slots: slots, groups: color(pattern)}
+	for k := range d.samples {
+		d.samples[k] = newSample(rows, cols)
+	}
+	return d, nil
 }
 
-// Estimate sets dst to the entries of f′(x), given fx = f(x). Of the entries at a
-// repeated position the first takes the value. A fixed variable gets zeros.
+// Estimate sets dst to the entries of f′(x), given fx = f(x). Of the entries at a repeated
+// position the first takes the value. A fixed variable gets zeros. Every call must name the same scheme.
 func (d *Jacobian) Estimate(dst []float64, f Function, x, fx []float64, scheme Scheme) error {
 	d.begin(f, x, fx)
+	if d.columns == nil {
+		d.allocate(scheme)
+	}
+	for j := range d.columns {
+		d.columns[j].prepare(x[j], d.Steps, scheme)
+	}
 	for _, group := range d.groups {
-		if err := d.estimateGroup(group, scheme); err != nil {
+		if err := d.estimateGroup(group); err != nil {
 			return err
 		}
 	}
+	if err := d.updateNoise(); err != nil {
+		return err
+	}
+	for _, group := range d.groups {
+		if err := d.settle(group); err != nil {
+			return err
+		}
+	}
+	d.scatter(dst)
+	return nil
+}
+
+// Errors sets rows to bounds on the noise of f, and entries to bounds on the errors of the last Estimate, in its order.
+func (d *Jacobian) Errors(rows, entries []float64) {
+	for i := range rows {
+		rows[i] = d.noise.bound(int32(i))
+	}
+	for j := range d.columns {
+		for k := d.matrix.ColStart[j]; k < d.matrix.ColStart[j+1]; k++ {
+			noise, truncation := d.errorsOf(int32(j), k)
+			d.matrix.Values[k] = noise + truncation
+		}
+	}
+	d.scatter(entries)
+}
+
+func (d *Jacobian) allocate(scheme Scheme) {
+	d.scheme, d.columns, d.misfits = scheme, make([]column, len(d.x)), make([]float64, len(d.fx))
+	for k := range scheme.order + 1 {
+		d.divided[k] = make([]float64, d.matrix.Len())
+	}
+	d.noise = newNoiseModel(len(d.fx), len(d.x), d.lower, d.upper)
+}
+
+// forget has the next Estimate measure noise and truncation again, as the function has changed.
+func (d *Jacobian) forget() {
+	d.noise.measured = false
+	for j := range d.columns {
+		d.columns[j].checked = false
+	}
+}
+
+// scatter moves the matrix's values to dst, in the order of the coordinates.
+func (d *Jacobian) scatter(dst []float64) {
 	for k, slot := range d.slots {
 		dst[k], d.matrix.Values[slot] = d.matrix.Values[slot], 0
 	}
-	return nil
 }
 
-func (d *Jacobian) begin(f Function, x, fx []float64) {
-	d.f, d.x, d.fx = f, x, fx
-	copy(d.moved, x)
-}
-
-// side is where a difference would rather look.
-type side float64
-
-const (
-	bothSides side = 0
-	above     side = 1
-	below     side = -1
-)
-
-// estimateGroup tries each side, then the halves of the group, whose columns may need opposite sides.
-func (d *Jacobian) estimateGroup(group []int32, scheme Scheme) error {
-	sides := []side{bothSides, above, below}
-	if scheme == FirstOrder {
-		sides = sides[1:]
-	}
-	err := d.sampleAnySide(group, scheme, sides, func(int32) float64 { return 1 })
-	if undefined := (*UndefinedError)(nil); errors.As(err, &undefined) && len(group) > 1 {
-		if err := d.estimateGroup(group[:len(group)/2], scheme); err != nil {
-			return err
-		}
-		return d.estimateGroup(group[len(group)/2:], scheme)
-	}
-	if err != nil {
-		return err
-	}
-	for _, j := range group {
-		a, b := d.near.offset[j], d.far.offset[j]
-		rows, values := d.matrix.Column(int(j))
-		for k, i := range rows {
-			values[k] = 0
-			if a != 0 {
-				values[k] = (d.near.f[i] - d.fx[i]) / a
-			}
-			if scheme == SecondOrder && a != 0 && a != b { // the slope at 0 of the parabola through 0, a and b
-				values[k] = (b*values[k] - a*(d.far.f[i]-d.fx[i])/b) / (b - a)
-			}
-		}
-	}
-	return nil
-}
-
-// sampleAnySide fills near, and far for SecondOrder, on the first of sides where f is defined.
-func (d *Jacobian) sampleAnySide(group []int32, scheme Scheme, sides []side, stretch func(j int32) float64) (err error) {
-	for _, side := range sides {
-		for _, j := range group {
-			d.near.offset[j], d.far.offset[j] = d.offsets(j, float64(scheme)*stretch(j), side)
-		}
-		if err = d.evaluate(d.near, group); err == nil && scheme == SecondOrder {
-			err = d.evaluate(d.far, group)
-		}
-		if undefined := (*UndefinedError)(nil); !errors.As(err, &undefined) {
+// estimateGroup finds the slopes of a group's columns at their present steps. It tries each side,
+// then the halves of the group, whose columns may need opposite sides, then shorter steps.
+func (d *Jacobian) estimateGroup(group []int32) (err error) {
+	for _, side := range d.scheme.sides() {
+		if err = d.sampleGroup(group, side); !isUndefined(err) {
 			break
 		}
 	}
-	return err
-}
-
-// offsets returns two steps for variable j that stay within its bounds.
-func (d *Jacobian) offsets(j int32, relative float64, want side) (near, far float64) {
-	lower, upper := d.bounds(j)
-	h, up, down := relative*max(1, math.Abs(d.x[j])), upper-d.x[j], d.x[j]-lower
 	switch {
-	case want == bothSides && min(up, down) >= h:
-		return h, -h
-	case want == below && down >= 2*h, up < 2*h && down > up:
-		h = -min(h, down/2)
-	default:
-		h = min(h, up/2)
-	}
-	return h, 2 * h
-}
-
-// bounds returns those of variable j, widened to hold x.
-func (d *Jacobian) bounds(j int32) (lower, upper float64) {
-	lower, upper = math.Inf(-1), math.Inf(1)
-	if d.lower != nil {
-		lower = min(d.lower[j], d.x[j])
-	}
-	if d.upper != nil {
-		upper = max(d.upper[j], d.x[j])
-	}
-	return lower, upper
-}
-
-// evaluate fills s.f, and corrects s.offset to the steps that rounding allowed.
-func (d *Jacobian) evaluate(s sample, group []int32) error {
-	for _, j := range group {
-		lower, upper := d.bounds(j)
-		d.moved[j] = min(max(d.x[j]+s.offset[j], lower), upper)
-		s.offset[j] = d.moved[j] - d.x[j]
-	}
-	err := d.f(s.f, d.moved)
-	for _, j := range group {
-		d.moved[j] = d.x[j]
-	}
-	if i := vector.FirstNonFinite(s.f); err == nil && i >= 0 {
-		return &UndefinedError{Row: i, Column: int(group[0])}
+	case err == nil:
+		d.fitSlopes(group)
+	case !isUndefined(err):
+	case len(group) > 1:
+		if err = d.estimateGroup(group[:len(group)/2]); err == nil {
+			err = d.estimateGroup(group[len(group)/2:])
+		}
+	case d.Steps == Steps{}:
+		c := &d.columns[group[0]]
+		if step := c.step; step/widestChange >= c.shortest(d.x[group[0]]) {
+			c.step /= widestChange
+			if err = d.estimateGroup(group); err != nil {
+				c.step = step
+			}
+		}
 	}
 	return err
 }
+
+func (d *Jacobian) sampleGroup(group []int32, side side) error {
+	for _, j := range group {
+		for k, offset := range d.offsets(j, d.columns[j].step, side) {
+			d.samples[k].offset[j] = offset
+		}
+	}
+	for _, s := range d.samples[:d.scheme.order] {
+		if err := d.evaluate(s, group); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fitSlopes takes the slope at x of the line, or the parabola, through the samples.
+func (d *Jacobian) fitSlopes(group []int32) {
+	for _, j := range group {
+		for k := range d.scheme.order {
+			d.divide(j, k)
+		}
+		for k := d.matrix.ColStart[j]; k < d.matrix.ColStart[j+1]; k++ {
+			d.matrix.Values[k] = d.divided[0][k]
+			if d.scheme.order == 2 {
+				d.matrix.Values[k] -= d.divided[1][k] * d.samples[0].offset[j]
+			}
+		}
+	}
+}
+
+// divide extends the divided differences of column j by its n-th sample. One that coincides with another adds nothing.
+func (d *Jacobian) divide(j int32, n int) {
+	s := d.samples[n]
+	for k := d.matrix.ColStart[j]; k < d.matrix.ColStart[j+1]; k++ {
+		i := d.matrix.RowIndex[k]
+		difference := (s.f[i] - d.fx[i]) / s.offset[j]
+		for earlier := range n {
+			difference = (difference - d.divided[earlier][k]) / (s.offset[j] - d.samples[earlier].offset[j])
+		}
+		if math.IsNaN(difference) || n > 0 && math.IsInf(difference, 0) || s.offset[j] == 0 {
+			difference = 0
+		}
+		d.divided[n][k] = difference
+	}
+}
+
+// errorsOf bounds what noise and truncation do to the k-th entry, which lies in column j.
+func (d *Jacobian) errorsOf(j, k int32) (noise, truncation float64) {
+	a, b := d.samples[0].offset[j], d.samples[1].offset[j]
+	if a == 0 {
+		return 0, 0
+	}
+	gain, truncation := math.Sqrt2, d.divided[d.scheme.order][k]*a
+	if d.scheme.order == 2 {
+		gain, truncation = centralGain, truncation*b
+		if (a > 0) == (b > 0) {
+			gain = oneSidedGain
+		}
+	}
+	return gain * d.noise.bound(d.matrix.RowIndex[k]) / math.Abs(a), math.Abs(truncation)
+}
+
+// The lengths of the vectors of weights (−½, ½) and (−3/2, 2, −½), by which a formula multiplies noise.
+const centralGain, oneSidedGain = 0.71, 2.55

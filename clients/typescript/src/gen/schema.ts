@@ -16,6 +16,8 @@ export const messages: Record<string, Record<string, Field>> = {
     maxBacktracks: {"type":"int32"},
     reportIterates: {"type":"bool"},
     checkDerivatives: {"type":"bool"},
+    differenceStep: {"type":"double"},
+    differenceRelativeStep: {"type":"double"},
     warmStart: {"type":"bool"},
     hessian: {"type":"Hessian"},
     chi: {"type":"double"},

@@ -83,7 +83,7 @@ FORCING_CHOICE1: Forcing
 FORCING_CHOICE2: Forcing
 
 class Options(_message.Message):
-    __slots__ = ("algorithm", "mode", "inner_solver", "memory", "tol", "max_iter", "max_cpu_time", "threads", "beta", "max_backtracks", "report_iterates", "check_derivatives", "warm_start", "hessian", "chi", "theta", "tau1", "tau2", "delta_tilde", "delta_max", "sigma_min", "sigma_max", "mu_share", "acceptable_tol", "constr_viol_tol", "dual_inf_tol", "compl_inf_tol", "bound_push", "nlp_scaling_method", "report_duals", "preconditioner", "restart", "forcing", "eta", "eta_max", "theta_min", "theta_max")
+    __slots__ = ("algorithm", "mode", "inner_solver", "memory", "tol", "max_iter", "max_cpu_time", "threads", "beta", "max_backtracks", "report_iterates", "check_derivatives", "difference_step", "difference_relative_step", "warm_start", "hessian", "chi", "theta", "tau1", "tau2", "delta_tilde", "delta_max", "sigma_min", "sigma_max", "mu_share", "acceptable_tol", "constr_viol_tol", "dual_inf_tol", "compl_inf_tol", "bound_push", "nlp_scaling_method", "report_duals", "preconditioner", "restart", "forcing", "eta", "eta_max", "theta_min", "theta_max")
     ALGORITHM_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
     INNER_SOLVER_FIELD_NUMBER: _ClassVar[int]
@@ -96,6 +96,8 @@ class Options(_message.Message):
     MAX_BACKTRACKS_FIELD_NUMBER: _ClassVar[int]
     REPORT_ITERATES_FIELD_NUMBER: _ClassVar[int]
     CHECK_DERIVATIVES_FIELD_NUMBER: _ClassVar[int]
+    DIFFERENCE_STEP_FIELD_NUMBER: _ClassVar[int]
+    DIFFERENCE_RELATIVE_STEP_FIELD_NUMBER: _ClassVar[int]
     WARM_START_FIELD_NUMBER: _ClassVar[int]
     HESSIAN_FIELD_NUMBER: _ClassVar[int]
     CHI_FIELD_NUMBER: _ClassVar[int]
@@ -133,6 +135,8 @@ class Options(_message.Message):
     max_backtracks: int
     report_iterates: bool
     check_derivatives: bool
+    difference_step: float
+    difference_relative_step: float
     warm_start: bool
     hessian: Hessian
     chi: float
@@ -158,4 +162,4 @@ class Options(_message.Message):
     eta_max: float
     theta_min: float
     theta_max: float
-    def __init__(self, algorithm: _Optional[_Union[Algorithm, str]] = ..., mode: _Optional[_Union[Mode, str]] = ..., inner_solver: _Optional[_Union[InnerSolver, str]] = ..., memory: _Optional[int] = ..., tol: _Optional[float] = ..., max_iter: _Optional[int] = ..., max_cpu_time: _Optional[float] = ..., threads: _Optional[int] = ..., beta: _Optional[float] = ..., max_backtracks: _Optional[int] = ..., report_iterates: bool = ..., check_derivatives: bool = ..., warm_start: bool = ..., hessian: _Optional[_Union[Hessian, str]] = ..., chi: _Optional[float] = ..., theta: _Optional[float] = ..., tau1: _Optional[float] = ..., tau2: _Optional[float] = ..., delta_tilde: _Optional[float] = ..., delta_max: _Optional[float] = ..., sigma_min: _Optional[float] = ..., sigma_max: _Optional[float] = ..., mu_share: _Optional[float] = ..., acceptable_tol: _Optional[float] = ..., constr_viol_tol: _Optional[float] = ..., dual_inf_tol: _Optional[float] = ..., compl_inf_tol: _Optional[float] = ..., bound_push: _Optional[float] = ..., nlp_scaling_method: _Optional[_Union[Scaling, str]] = ..., report_duals: bool = ..., preconditioner: _Optional[_Union[Preconditioner, str]] = ..., restart: _Optional[int] = ..., forcing: _Optional[_Union[Forcing, str]] = ..., eta: _Optional[float] = ..., eta_max: _Optional[float] = ..., theta_min: _Optional[float] = ..., theta_max: _Optional[float] = ...) -> None: ...
+    def __init__(self, algorithm: _Optional[_Union[Algorithm, str]] = ..., mode: _Optional[_Union[Mode, str]] = ..., inner_solver: _Optional[_Union[InnerSolver, str]] = ..., memory: _Optional[int] = ..., tol: _Optional[float] = ..., max_iter: _Optional[int] = ..., max_cpu_time: _Optional[float] = ..., threads: _Optional[int] = ..., beta: _Optional[float] = ..., max_backtracks: _Optional[int] = ..., report_iterates: bool = ..., check_derivatives: bool = ..., difference_step: _Optional[float] = ..., difference_relative_step: _Optional[float] = ..., warm_start: bool = ..., hessian: _Optional[_Union[Hessian, str]] = ..., chi: _Optional[float] = ..., theta: _Optional[float] = ..., tau1: _Optional[float] = ..., tau2: _Optional[float] = ..., delta_tilde: _Optional[float] = ..., delta_max: _Optional[float] = ..., sigma_min: _Optional[float] = ..., sigma_max: _Optional[float] = ..., mu_share: _Optional[float] = ..., acceptable_tol: _Optional[float] = ..., constr_viol_tol: _Optional[float] = ..., dual_inf_tol: _Optional[float] = ..., compl_inf_tol: _Optional[float] = ..., bound_push: _Optional[float] = ..., nlp_scaling_method: _Optional[_Union[Scaling, str]] = ..., report_duals: bool = ..., preconditioner: _Optional[_Union[Preconditioner, str]] = ..., restart: _Optional[int] = ..., forcing: _Optional[_Union[Forcing, str]] = ..., eta: _Optional[float] = ..., eta_max: _Optional[float] = ..., theta_min: _Optional[float] = ..., theta_max: _Optional[float] = ...) -> None: ...

@@ -494,6 +494,20 @@ export interface Options {
     | boolean
     | undefined;
   /**
+   * The step of the finite differences that stand in for derivatives, in the variables' units.
+   * In [0,inf). Unset: 0. Zero: it is suited to each variable and to the model's noise.
+   */
+  differenceStep?:
+    | number
+    | undefined;
+  /**
+   * The same step, as a share of each variable's size. If both are set, each variable
+   * takes the longer. In [0,1]. Unset: 0. Zero: as for difference_step.
+   */
+  differenceRelativeStep?:
+    | number
+    | undefined;
+  /**
    * Whether to trust the start and its duals as nearly optimal, in MODE_AUTO. Unset: false.
    * SolveRequest.warm_start turns it on.
    */
@@ -617,6 +631,8 @@ function createBaseOptions(): Options {
     maxBacktracks: undefined,
     reportIterates: undefined,
     checkDerivatives: undefined,
+    differenceStep: undefined,
+    differenceRelativeStep: undefined,
     warmStart: undefined,
     hessian: Hessian.HESSIAN_UNSPECIFIED,
     chi: undefined,
@@ -682,6 +698,12 @@ export const Options: MessageFns<Options> = {
     }
     if (message.checkDerivatives !== undefined) {
       writer.uint32(96).bool(message.checkDerivatives);
+    }
+    if (message.differenceStep !== undefined) {
+      writer.uint32(105).double(message.differenceStep);
+    }
+    if (message.differenceRelativeStep !== undefined) {
+      writer.uint32(113).double(message.differenceRelativeStep);
     }
     if (message.warmStart !== undefined) {
       writer.uint32(240).bool(message.warmStart);
@@ -868,6 +890,22 @@ export const Options: MessageFns<Options> = {
             }
 
             message.checkDerivatives = reader.bool();
+            continue;
+          }
+          case 13: {
+            if (tag !== 105) {
+              break;
+            }
+
+            message.differenceStep = reader.double();
+            continue;
+          }
+          case 14: {
+            if (tag !== 113) {
+              break;
+            }
+
+            message.differenceRelativeStep = reader.double();
             continue;
           }
           case 30: {
@@ -1099,6 +1137,8 @@ export const Options: MessageFns<Options> = {
     message.maxBacktracks = object.maxBacktracks ?? undefined;
     message.reportIterates = object.reportIterates ?? undefined;
     message.checkDerivatives = object.checkDerivatives ?? undefined;
+    message.differenceStep = object.differenceStep ?? undefined;
+    message.differenceRelativeStep = object.differenceRelativeStep ?? undefined;
     message.warmStart = object.warmStart ?? undefined;
     message.hessian = object.hessian ?? Hessian.HESSIAN_UNSPECIFIED;
     message.chi = object.chi ?? undefined;
