@@ -19,11 +19,13 @@
 //
 // In mode [Paper] that is all. In mode [Auto], a singular Jacobian or a stall
 // leads to Levenberg–Marquardt steps, until ‖F‖ has fallen enough for Newton's to resume.
+// Where rows of very different sizes make ‖F‖ a poor judge of steps, each is divided by its size.
 //
 // # The outcome
 //
-// Check [Result].Status: only [Optimal] is a root, with ‖F(x)‖₂ ≤ Tol. Any other
-// status comes with the best point found and a message that names the worst row.
+// Check [Result].Status: only [Optimal] is a root. Each row is then within Tol of the size of its
+// own terms, whatever its units, and ‖F(x)‖₂ ≤ Tol unless rounding or noise prevents that.
+// Any other status comes with the best point found and a message that names the worst row.
 // An error means bad input, or that the System itself failed.
 //
 // # Shared with package interior

@@ -26,6 +26,11 @@ type point struct {
 	jacobian []float64 // in the order of the coordinates
 }
 
+// set makes p a copy of from, without its Jacobian.
+func (p *point) set(from *point) {
+	p.x, p.f, p.norm = append(p.x[:0], from.x...), append(p.f[:0], from.f...), from.norm
+}
+
 // evaluator is a System as the solver needs it: checked, counted, and with
 // finite differences in place of a missing Jacobian.
 type evaluator struct {

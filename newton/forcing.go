@@ -26,5 +26,9 @@ func (f *forcing) update(it Iteration) {
 	if floor > 0.1 {
 		term = max(term, floor)
 	}
-	f.term = min(max(term, 0.5*f.opts.Tol/it.NextResidualNorm), f.opts.EtaMax)
+	least := 0.5 * f.opts.Tol / it.NextResidualNorm
+	if it.NextResidualNorm <= f.opts.Tol {
+		least = 1e-4 // it is the rest of the root test that is still to be met
+	}
+	f.term = min(max(term, least), f.opts.EtaMax)
 }

@@ -31,6 +31,7 @@ type Rule string
 const (
 	RuleNonmonotone Rule = "nonmonotone"  // the paper's test: (13), or (47)
 	RuleRegularized Rule = "regularized"  // a Levenberg–Marquardt step reduced ‖F‖
+	RuleBalanced    Rule = "balanced"     // the step was judged with each row of F divided by the size of its terms
 	RuleFilter      Rule = "filter"       // the step reduced the barrier objective or the violation
 	RuleSecondOrder Rule = "second_order" // as RuleFilter, after a second-order correction
 	RuleRestoration Rule = "restoration"  // the step reduced the violation, ignoring the objective; in Algorithm 2.1, it went back to the best iterate

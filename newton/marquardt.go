@@ -26,14 +26,18 @@ func (s *solver) regularizedStep(ctx context.Context, it *Iteration) (moved bool
 			return false, err
 		}
 	}
-	m, scale := s.guard.marquardt, floats.Norm(s.jacobian.matrix.Values, math.Inf(1))
+	m := s.guard.marquardt
+	if m.damping == 0 {
+		m.chooseUnits(func(j int) float64 { return s.test.size(j, s.current.x[j]) })
+	}
+	scale := m.load()
 	if m.damping == 0 {
 		m.damping = firstDamping * scale
 	}
 	it.Rule = RuleRegularized
 	for attempt, growth := 0, 0.0; attempt < attempts && scale > 0; attempt++ {
 		m.damping = max(m.damping, leastDamping*scale)
-		if err := m.step(ctx, s.step, s.current.f, it); err != nil {
+		if err := m.step(ctx, s.step, s.balance.weigh(s.rhs, s.current.f), it); err != nil {
 			return false, err
 		}
 		predicted := it.ResidualNorm - it.InnerResidualNorm
@@ -63,7 +67,7 @@ func (s *solver) regularizedStep(ctx context.Context, it *Iteration) (moved bool
 	return false, nil
 }
 
-// marquardt minimises ‖F + J·s‖² + μ²‖s‖² through
+// marquardt minimises ‖F + J·s‖² + μ²‖s‖², with s in units of its own, through
 //
 //	[ μI   J  ] [ r ]   [ −F ]
 //	[ Jᵀ  −μI ] [ s ] = [  0 ]
@@ -72,7 +76,9 @@ func (s *solver) regularizedStep(ctx context.Context, it *Iteration) (moved bool
 type marquardt struct {
 	damping          float64 // μ; 0 until the first step
 	jacobian, matrix sparse.Matrix
-	slots            []int32 // of J, then Jᵀ, then the diagonal
+	slots            []int32   // of J, then Jᵀ, then the diagonal
+	units            []float64 // of the variables
+	largest          float64   // of the entries of J, in those units
 	inner            innerSolver
 	rhs, solution    []float64
 	random           *rand.Rand
@@ -98,9 +104,37 @@ func newMarquardt(jacobian sparse.Matrix, opts *Options, tally *Result) (*marqua
 	matrix := sparse.NewMatrix(pattern)
 	return &marquardt{
 		jacobian: jacobian, matrix: matrix, slots: slots, rhs: make([]float64, 2*n), solution: make([]float64, 2*n),
-		inner:  newFastDirect(&linearProblem{order: 2 * n, matrix: matrix, apply: matrix.MulVec, opts: opts, tally: tally}),
-		random: rand.New(rand.NewPCG(1, 1)),
+		inner: newFastDirect(&linearProblem{order: 2 * n, matrix: matrix, apply: matrix.MulVec, opts: opts, tally: tally}),
+		units: make([]float64, n), random: rand.New(rand.NewPCG(1, 1)),
 	}, nil
+}
+
+// chooseUnits measures each variable by its size, if that evens out columns that are far from even.
+func (m *marquardt) chooseUnits(size func(j int) float64) {
+	n := len(m.units)
+	plain, sized := m.rhs[:n], m.rhs[n:]
+	for j := range n {
+		_, values := m.jacobian.Column(j)
+		m.units[j] = powerOfTwoNear(size(j))
+		plain[j] = vector.MaxAbs(values)
+		sized[j] = plain[j] * m.units[j]
+	}
+	if spread(plain) <= max(imbalance, spread(sized)) {
+		vector.Fill(m.units, 1)
+	}
+}
+
+// load takes in the Jacobian's new values, and returns the largest.
+func (m *marquardt) load() float64 {
+	m.largest = 0
+	for j, unit := range m.units {
+		for k := int(m.jacobian.ColStart[j]); k < int(m.jacobian.ColStart[j+1]); k++ {
+			value := m.jacobian.Values[k] * unit
+			m.matrix.Values[m.slots[k]], m.matrix.Values[m.slots[m.jacobian.Len()+k]] = value, value
+			m.largest = max(m.largest, math.Abs(value))
+		}
+	}
+	return m.largest
 }
 
 // step sets dst = s, and records ‖F + J·s‖ in it.
@@ -124,7 +158,7 @@ func (m *marquardt) weakDirection(ctx context.Context, dst []float64) error {
 	for j := range n {
 		m.rhs[n+j] = m.random.NormFloat64()
 	}
-	damping := small * floats.Norm(m.jacobian.Values, math.Inf(1))
+	damping := small * m.largest
 	if damping == 0 {
 		damping = 1
 	}
@@ -135,15 +169,12 @@ func (m *marquardt) weakDirection(ctx context.Context, dst []float64) error {
 // solve sets dst to the lower half of the solution, or to zero if rounding has made the matrix singular.
 func (m *marquardt) solve(ctx context.Context, dst []float64, damping float64) (iterations int, err error) {
 	n, entries := len(dst), m.jacobian.Len()
-	for k, value := range m.jacobian.Values {
-		m.matrix.Values[m.slots[k]], m.matrix.Values[m.slots[entries+k]] = value, value
-	}
 	damping = min(damping, math.MaxFloat64)
 	for i, diagonal := 0, m.slots[2*entries:]; i < n; i++ {
 		m.matrix.Values[diagonal[i]], m.matrix.Values[diagonal[n+i]] = damping, -damping
 	}
 	reached, err := m.inner.solve(ctx, m.solution, m.rhs, 0)
-	copy(dst, m.solution[n:])
+	floats.MulTo(dst, m.solution[n:], m.units)
 	if singular := (*sparse.SingularError)(nil); errors.As(err, &singular) {
 		clear(dst)
 		err = nil

@@ -4,7 +4,7 @@ import "github.com/saddle/saddle/internal/base/option"
 
 // Options controls a solve. Start from DefaultOptions: the zero value is not valid.
 // Each field's tag gives its key on the command line, its default, its range and its meaning.
-// The solve has converged once ‖F(x)‖₂ ≤ Tol.
+// Tol bounds ‖F(x)‖₂, and each row as a share of its own terms.
 type Options struct {
 	Settings
 

@@ -17,7 +17,8 @@ type Started struct {
 	Warnings        []string
 }
 
-// Result is the outcome of a solve. Unless Status is Optimal, it holds the point of least ‖F‖.
+// Result is the outcome of a solve. Unless Status is Optimal, it holds the point of least ‖F‖,
+// or for LocalMinimum, the least in the norm that judged the steps.
 type Result struct {
 	Status    Status
 	Message   string // the verdict in a sentence, naming the rows or variables concerned

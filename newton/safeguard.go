@@ -25,7 +25,26 @@ type guard struct {
 	patience, idle int
 	record         float64 // ‖F‖ at the last progress
 	resumeBelow    float64 // 0 while Newton steps are trusted
+	troubled       bool    // the last step was shortened, or gained little
+	best           point   // in the norm that judges steps
+	bestNorm       float64
 	marquardt      *marquardt
+}
+
+// restart forgets what was measured in another norm.
+func (g *guard) restart() {
+	g.idle, g.record, g.resumeBelow, g.bestNorm = 0, math.Inf(1), 0, math.Inf(1)
+}
+
+// remember keeps p if it is the best point so far, and reports whether it is.
+func (g *guard) remember(p *point, b *balance) bool {
+	norm := b.norm(p)
+	if !(norm < g.bestNorm) {
+		return false
+	}
+	g.best.set(p)
+	g.bestNorm = norm
+	return true
 }
 
 func (g *guard) trustsNewton(norm float64) bool {
@@ -41,27 +60,38 @@ func (g *guard) trustsNewton(norm float64) bool {
 // safeguardedStep is a Newton step while those work, and otherwise one that reduces ‖F‖ directly.
 func (s *solver) safeguardedStep(ctx context.Context, it *Iteration) error {
 	if s.guard.idle >= hopeless+s.guard.patience {
-		const advice = "so try another start, scale the rows, or check the Jacobian with check_derivatives"
+		const advice = "so try another start, or check the Jacobian with check_derivatives"
 		return &verdict{Stalled, fmt.Sprintf("‖F‖ fell by less than 1%% in %d iterations, %s", s.guard.idle, advice)}
 	}
-	var failed *verdict
-	if s.guard.trustsNewton(it.ResidualNorm) {
-		if err := s.newtonStep(ctx, it); !errors.As(err, &failed) {
+	if s.guard.troubled && s.rebalance() {
+		*it = s.begin(it.K)
+	}
+	for s.guard.trustsNewton(it.ResidualNorm) || s.root != nil {
+		err := s.newtonStep(ctx, it)
+		if failed, ok := errors.AsType[*verdict](err); !ok || failed == errRoot {
 			return err
 		}
+		if s.rebalance() {
+			*it = s.begin(it.K)
+			continue
+		}
+		if err := s.excuse(ctx, noisy); err != nil {
+			return err
+		}
+		break
 	}
 	if s.system.matrixFree() {
 		return s.matrixFreeStep(ctx, it)
 	}
 	if s.guard.resumeBelow == 0 {
-		s.guard.resumeBelow = recovery * s.best.norm
+		s.guard.resumeBelow = recovery * s.guard.bestNorm
 	}
 	it.Alpha = 1
 	if moved, err := s.regularizedStep(ctx, it); moved || err != nil {
 		return err
 	}
 	stuck := s.diagnose()
-	if moved, err := s.escape(ctx, it); moved || err != nil {
+	if moved, err := s.escape(ctx, it, stuck.status == LocalMinimum); moved || err != nil {
 		return err
 	}
 	return stuck
@@ -83,19 +113,24 @@ func (s *solver) matrixFreeStep(ctx context.Context, it *Iteration) error {
 // escape leaves a point at which no regularised step helps. It goes back to a better
 // iterate if there was one. Otherwise it probes the directions in which F′ is
 // weakest, which shows whether ‖F‖ has a maximum or a saddle here.
-func (s *solver) escape(ctx context.Context, it *Iteration) (moved bool, err error) {
+func (s *solver) escape(ctx context.Context, it *Iteration, stationary bool) (moved bool, err error) {
 	const directions, clearly = 4, 1 - 1e-10
+	changed, decades := false, 3
+	if stationary {
+		decades = 12
+	}
 	try := func(alpha float64) (bool, error) {
 		better := func(norm float64) bool { return norm < clearly*it.ResidualNorm }
 		norm, err := s.try(ctx, alpha, better)
+		changed = changed || !(norm*clearly <= it.ResidualNorm)
 		// The linear model knows nothing of this step, so η̄ is what (8) allows.
 		it.Forcing, it.InnerResidualNorm, it.Regularization = norm/it.ReferenceNorm, it.ResidualNorm, 0
 		return better(norm), err
 	}
 	s.guard.marquardt.damping = 0
 	it.Rule = RuleRestoration
-	if s.best.norm < clearly*it.ResidualNorm {
-		floats.SubTo(s.step, s.best.x, s.current.x)
+	if s.guard.bestNorm < clearly*it.ResidualNorm {
+		floats.SubTo(s.step, s.guard.best.x, s.current.x)
 		if moved, err = try(1); moved || err != nil {
 			return moved, err
 		}
@@ -105,10 +140,23 @@ func (s *solver) escape(ctx context.Context, it *Iteration) (moved bool, err err
 		if err := s.guard.marquardt.weakDirection(ctx, s.step); err != nil {
 			return false, err
 		}
-		floats.Scale(max(1, floats.Norm(s.current.x, math.Inf(1)))/floats.Norm(s.step, math.Inf(1)), s.step)
-		for _, alpha := range [...]float64{1, -1, 0.1, -0.1, 1e-2, -1e-2, 1e-4, -1e-4} {
-			if moved, err = try(alpha); moved || err != nil {
-				return moved, err
+		longest := 0.0
+		for j, x := range s.current.x {
+			longest = max(longest, math.Abs(s.step[j])/s.test.size(j, x))
+		}
+		floats.Scale(1/longest, s.step)
+		// A size may be a guess, so the probes lengthen until the norm changes, and then shorten until it does not.
+		for _, factor := range [...]float64{10, 0.1} {
+			for k, alpha := 0, min(factor, 1); k <= decades; k, alpha = k+1, alpha*factor {
+				changed = false
+				for _, alpha := range [...]float64{alpha, -alpha} {
+					if moved, err = try(alpha); moved || err != nil {
+						return moved, err
+					}
+				}
+				if changed == (factor > 1) {
+					break
+				}
 			}
 		}
 	}

@@ -39,7 +39,8 @@ func TestVerdicts(t *testing.T) {
 		"root needs no slope": {scalar(0, math.Sin, inverse), "", Optimal, 0, ""},
 		"root beyond domain":  {scalar(1, func(x float64) float64 { return x + 1 + 0*math.Sqrt(x) }, nil), "", Undefined, 0, "row 0 is NaN"},
 		"wrong derivative":    {scalar(3, square(-2), func(x float64) float64 { return -2 * x }), "", Stalled, math.NaN(), "check_derivatives"},
-		"rounding":            {scalar(1, func(x float64) float64 { return 1e12 * (x*x - 2) }, nil), "", Stalled, math.Sqrt2, "rounding"},
+		"rounding":            {scalar(1, func(x float64) float64 { return 1e12 * (x*x - 2) }, nil), "", Optimal, math.Sqrt2, "rounding"},
+		"impossible tol":      {scalar(1, square(-2), twice), "tol=1e-20", Stalled, math.Sqrt2, "rounding"},
 		"huge values":         {scalar(500, math.Expm1, math.Exp), "", Optimal, 0, ""},
 	} {
 		result, _ := solve(t, c.system, c.settings)

@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -26,32 +27,43 @@ func Solve(ctx context.Context, system System, opts Options, observe Observer) (
 	if err = s.start(ctx); err == nil {
 		err = s.iterate(ctx)
 	}
+	if v, ok := errors.AsType[*verdict](err); ok && (v.status == Stalled || v.status == LocalMinimum || v.status == Undefined) && !math.IsNaN(s.current.norm) {
+		err = cmp.Or(s.excuse(ctx, lastResort), err)
+	}
 	return s.result(ctx, err)
 }
 
-// iterate is the loop of Algorithm 2.1. It returns nil at a root, and otherwise the reason why it stopped.
+// iterate is the loop of Algorithm 2.1. It returns the reason why it stopped.
 func (s *solver) iterate(ctx context.Context) error {
 	step := s.safeguardedStep
 	if s.opts.Mode == Paper {
 		step = s.newtonStep
 	}
-	for k := 0; s.current.norm > s.opts.Tol; k++ {
+	for k := 0; ; k++ {
+		if err := s.examine(ctx); err != nil {
+			return err
+		}
 		if err := s.checkLimits(ctx, k); err != nil {
 			return err
 		}
 		s.window.Push(k, s.current.norm)
-		reference := s.window.Reference() // ℓ(k), by (6)
-		it := Iteration{K: k, ReferenceIndex: reference.Index, ReferenceNorm: reference.Norm, ResidualNorm: s.current.norm}
-
-		if err := s.jacobian.linearize(ctx, s.current); err != nil {
-			return err
-		}
+		it := s.begin(k)
 		if err := step(ctx, &it); err != nil {
 			return err
 		}
 		s.advance(it) // Step 4
 	}
-	return nil
+}
+
+// begin opens iteration k, in the norm that judges steps.
+func (s *solver) begin(k int) Iteration {
+	norm, window := s.balance.norm(s.current), s.window
+	if s.balance.weights != nil {
+		window = s.balance.window
+		window.Push(k, norm)
+	}
+	reference := window.Reference() // ℓ(k), by (6)
+	return Iteration{K: k, ReferenceIndex: reference.Index, ReferenceNorm: reference.Norm, ResidualNorm: norm}
 }
 
 // newtonStep is Steps 2 and 3. It leaves x_{k+1} in the trial point.
@@ -59,6 +71,9 @@ func (s *solver) newtonStep(ctx context.Context, it *Iteration) error {
 	it.Rule, it.Forcing = RuleNonmonotone, s.forcing.term
 	if err := s.solveNewtonEquation(ctx, it); err != nil { // Step 2
 		return err
+	}
+	if s.root != nil && s.test.length(s.step, s.current.x) <= errorOverTol*s.opts.Tol {
+		return errRoot
 	}
 	// Step 3: α ← θα, from 1, until (13) holds.
 	step, err := s.backtracking.Run(nonmonotone.Search{
@@ -84,7 +99,7 @@ func (s *solver) solveNewtonEquation(ctx context.Context, it *Iteration) error {
 	if s.opts.Mode == Paper && s.opts.Forcing == ForcingConstant {
 		tol = min(it.Forcing*it.ReferenceNorm, s.opts.EtaMax*it.ResidualNorm)
 	}
-	floats.ScaleTo(s.rhs, -1, s.current.f)
+	floats.Scale(-1, s.balance.weigh(s.rhs, s.current.f))
 	reached, err := s.inner.solve(ctx, s.step, s.rhs, tol)
 	it.InnerIterations, it.InnerResidualNorm = it.InnerIterations+reached.Iterations, reached.ResidualNorm
 	if err = errors.Join(err, s.jacobian.failure); err != nil {
@@ -99,12 +114,19 @@ func (s *solver) solveNewtonEquation(ctx context.Context, it *Iteration) error {
 
 // advance moves to the trial point, and reports the iteration.
 func (s *solver) advance(it Iteration) {
-	it.Eta, it.NextResidualNorm = 1-it.Alpha*(1-it.Forcing), s.trial.norm
+	const fast = 0.5 // the share of the norm that is left by a step that makes good progress
+	it.Eta, it.NextResidualNorm = 1-it.Alpha*(1-it.Forcing), s.balance.norm(s.trial)
 	it.StepNorm, it.Elapsed = floats.Distance(s.trial.x, s.current.x, math.Inf(1)), time.Since(s.began)
 	s.forcing.update(it)
+	s.slow = s.trial.norm > fast*s.current.norm
+	s.guard.troubled = it.Backtracks > 0 || it.NextResidualNorm > fast*it.ResidualNorm
+	if s.balance.weights != nil {
+		s.unweigh(&it)
+	}
 	s.current, s.trial = s.trial, s.current
 	s.expectFullStep = it.Backtracks == 0
 	s.remember(s.current)
+	s.test.noteStep(s.step, s.current.x)
 
 	s.tally.Iterations++
 	s.tally.Backtracks += it.Backtracks

@@ -61,6 +61,7 @@ func brokenCondition(history []Iteration, memory int) string {
 		return "the sequence"
 	case it.ReferenceIndex != reference || it.ReferenceNorm != history[reference].ResidualNorm:
 		return "(6)"
+	case it.Rule == RuleBalanced: // (7) and (8) hold in another norm
 	case it.Rule != RuleCurvature && it.Rule != RuleRestoration && it.InnerResidualNorm > slack*it.Forcing*it.ReferenceNorm:
 		return "(7)"
 	case it.Eta != 1-it.Alpha*(1-it.Forcing) || it.NextResidualNorm > slack*(1-beta*(1-it.Eta))*it.ReferenceNorm:

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/internal/method/nonmonotone"
 )
 
@@ -28,10 +29,16 @@ type solver struct {
 	forcing      forcing
 	backtracking nonmonotone.Backtracking
 	guard        guard
+	balance      balance
+	test         rootTest
+	gauge        *difference.Gauge // made at first use
 
 	current, trial *point
 	best           point     // without its Jacobian
+	root           *point    // the latest to pass the root test, or nil
 	step, rhs      []float64 // s̄_k and −F(x_k)
+	slow           bool      // the last iteration did not halve ‖F‖
+	normAtNoise    float64   // ‖F‖ where its noise was last measured
 	expectFullStep bool      // the last iteration did not backtrack
 }
 
@@ -48,8 +55,9 @@ func newSolver(system System, opts Options, observe Observer) (*solver, error) {
 		backtracking: nonmonotone.Backtracking{
 			Beta: opts.Beta, ThetaMin: opts.ThetaMin, ThetaMax: opts.ThetaMax, MaxBacktracks: opts.MaxBacktracks,
 		},
-		guard: guard{patience: opts.Memory + extraPatience, record: math.Inf(1)},
+		guard: guard{patience: opts.Memory + extraPatience}, normAtNoise: math.Inf(1),
 	}
+	s.guard.restart()
 	s.forcing = forcing{opts: &s.opts, term: opts.Eta}
 	var err error
 	if s.system, err = newEvaluator(system, &s.opts, &s.tally); err != nil {
@@ -64,12 +72,13 @@ func newSolver(system System, opts Options, observe Observer) (*solver, error) {
 	s.current, s.trial = s.system.newPoint(), s.system.newPoint()
 	s.best = point{x: slices.Clone(s.current.x), f: slices.Clone(s.current.f), norm: math.NaN()}
 	s.step, s.rhs = make([]float64, len(s.best.x)), make([]float64, len(s.best.x))
+	s.test = newRootTest(len(s.step), opts.Tol)
 	return s, nil
 }
 
 // start evaluates x_0 and reports Started.
 func (s *solver) start(ctx context.Context) error {
-	defined, err := s.system.evaluate(ctx, s.current, true, func(norm float64) bool { return norm > s.opts.Tol })
+	defined, err := s.system.evaluate(ctx, s.current, true, func(norm float64) bool { return norm > 0 })
 	s.remember(s.current)
 	if err != nil {
 		return err
@@ -94,8 +103,8 @@ func (s *solver) start(ctx context.Context) error {
 	return err
 }
 
-// try makes x_k + α·step the trial point and returns its ‖F‖. That is NaN if F is undefined,
-// or if accept would take the point and no step could leave it, for want of a Jacobian.
+// try makes x_k + α·step the trial point and returns its norm. That is NaN if F is undefined, or
+// if accept would take the point, which is no root, and no step could leave it, for want of a Jacobian.
 func (s *solver) try(ctx context.Context, alpha float64, accept func(norm float64) bool) (float64, error) {
 	floats.AddScaledTo(s.trial.x, s.current.x, alpha, s.step)
 	if vector.FirstNonFinite(s.trial.x) >= 0 || floats.Equal(s.trial.x, s.current.x) {
@@ -105,19 +114,23 @@ func (s *solver) try(ctx context.Context, alpha float64, accept func(norm float6
 	// Asking for the Jacobian of a likely point at once saves a round trip to a remote system.
 	likely := s.expectFullStep
 	s.expectFullStep = false
-	defined, err := s.system.evaluate(ctx, s.trial, likely, func(norm float64) bool { return norm > s.opts.Tol && accept(norm) })
-	if !defined {
+	defined, err := s.system.evaluate(ctx, s.trial, likely, func(norm float64) bool { return norm > 0 && accept(s.balance.norm(s.trial)) })
+	if !defined && (err != nil || math.IsNaN(s.trial.norm) || !s.passesNearby(s.trial, strict)) {
 		return math.NaN(), err
 	}
-	return s.trial.norm, err
+	if !defined {
+		copy(s.trial.jacobian, s.current.jacobian)
+	}
+	return s.balance.norm(s.trial), nil
 }
 
 // remember keeps p if it is the best point so far.
 func (s *solver) remember(p *point) {
 	if p.norm < s.best.norm || math.IsNaN(s.best.norm) && !math.IsNaN(p.norm) {
-		copy(s.best.x, p.x)
-		copy(s.best.f, p.f)
-		s.best.norm = p.norm
+		s.best.set(p)
+	}
+	if s.guard.remember(p, &s.balance) {
+		s.test.noteBest(p.x)
 	}
 }
 

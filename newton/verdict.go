@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,14 +27,21 @@ var errTimeLimit = errors.New("newton: max_cpu_time was reached")
 
 // result decides the status, in this one place, from the best point and the reason for stopping.
 func (s *solver) result(ctx context.Context, stop error) (Result, error) {
-	r := s.tally
-	r.X, r.RowValues, r.ResidualNorm, r.Timings.Total = s.best.x, s.best.f, s.best.norm, time.Since(s.began)
-	var v *verdict
+	v, concluded := errors.AsType[*verdict](stop)
+	r, answer := s.tally, &s.best
+	if concluded && v.status == LocalMinimum {
+		answer = &s.guard.best
+	}
+	answer = cmp.Or(s.root, answer)
+	r.X, r.RowValues, r.ResidualNorm, r.Timings.Total = answer.x, answer.f, answer.norm, time.Since(s.began)
 	switch {
-	case r.ResidualNorm <= s.opts.Tol:
+	case s.root != nil && (concluded || ctx.Err() != nil):
 		r.Status, r.Message = Optimal, fmt.Sprintf("found a root: ‖F‖ = %.3g", r.ResidualNorm)
+		if r.ResidualNorm > s.opts.Tol {
+			r.Message += ", which is above tol, but is only the rounding error or noise of F"
+		}
 		return r, nil
-	case errors.As(stop, &v):
+	case concluded:
 		r.Status, r.Message = v.status, v.reason
 	case errors.Is(context.Cause(ctx), errTimeLimit):
 		r.Status, r.Message = TimeLimit, fmt.Sprintf("max_cpu_time=%g was reached", s.opts.MaxCPUTime.Seconds())
@@ -48,6 +56,9 @@ func (s *solver) result(ctx context.Context, stop error) (Result, error) {
 			worst = least
 		}
 		r.Message += fmt.Sprintf("; ‖F‖ = %.3g, and %s is furthest from zero, at %.3g", r.ResidualNorm, s.system.row(worst), r.RowValues[worst])
+	}
+	if r.ResidualNorm <= s.opts.Tol {
+		r.Message += "; that is within tol, but a root must also be small beside the terms of each row"
 	}
 	return r, nil
 }
@@ -74,23 +85,21 @@ func (s *solver) rejected() *verdict {
 
 // diagnose says why no regularised step reduces ‖F‖.
 func (s *solver) diagnose() *verdict {
-	const roundingErrors, flat = 100 * 0x1p-52, 1e-3
-	j, at, terms := s.jacobian.matrix, s.current, s.rhs
-	clear(terms)
+	const flat = 1e-3
+	j, norm, f := s.jacobian.matrix, s.balance.norm(s.current), s.balance.weigh(s.rhs, s.current.f)
 	stationary := true
-	for column, x := range at.x {
+	for column, x := range s.current.x {
 		rows, values := j.Column(column)
-		slope := 0.0 // of ‖F‖
+		slope := 0.0 // of the norm
 		for k, i := range rows {
-			terms[i] += math.Abs(values[k] * x)
-			slope += values[k] * (at.f[i] / at.norm)
+			slope += values[k] * (f[i] / norm)
 		}
 		// F is orthogonal to the column, or the column is too small to matter.
-		stationary = stationary && math.Abs(slope) <= flat*max(vector.Norm(values), at.norm/max(1, math.Abs(x)))
+		stationary = stationary && math.Abs(slope) <= flat*max(vector.Norm(values), norm/s.test.size(column, x))
 	}
 	switch {
-	case at.norm <= roundingErrors*vector.Norm(terms):
-		return &verdict{Stalled, "what is left of F is rounding error, so raise tol or scale the rows"}
+	case norm <= roundingErrors*vector.Norm(s.balance.weigh(s.rhs, s.test.terms)):
+		return &verdict{Stalled, "what is left of F is rounding error, so raise tol"}
 	case stationary:
 		return &verdict{LocalMinimum, "stopped at a local minimum of ‖F‖ that is not a root, so try another start"}
 	case s.system.undefined != "":

@@ -41,6 +41,8 @@ const (
 	Rule_RULE_CURVATURE Rule = 6
 	// The solve began again from another point.
 	Rule_RULE_RESTART Rule = 7
+	// The step was judged with each row of F divided by the size of its terms. The norms reported are still those of F.
+	Rule_RULE_BALANCED Rule = 8
 )
 
 // Enum value maps for Rule.
@@ -54,6 +56,7 @@ var (
 		5: "RULE_RESTORATION",
 		6: "RULE_CURVATURE",
 		7: "RULE_RESTART",
+		8: "RULE_BALANCED",
 	}
 	Rule_value = map[string]int32{
 		"RULE_UNSPECIFIED":  0,
@@ -64,6 +67,7 @@ var (
 		"RULE_RESTORATION":  5,
 		"RULE_CURVATURE":    6,
 		"RULE_RESTART":      7,
+		"RULE_BALANCED":     8,
 	}
 )
 
@@ -1198,7 +1202,7 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\x10analysis_seconds\x18\x03 \x01(\x01R\x0fanalysisSeconds\x123\n" +
 	"\x15factorization_seconds\x18\x04 \x01(\x01R\x14factorizationSeconds\x12.\n" +
 	"\x13inner_solve_seconds\x18\x05 \x01(\x01R\x11innerSolveSeconds\x12!\n" +
-	"\fload_seconds\x18\x06 \x01(\x01R\vloadSeconds*\xac\x01\n" +
+	"\fload_seconds\x18\x06 \x01(\x01R\vloadSeconds*\xbf\x01\n" +
 	"\x04Rule\x12\x14\n" +
 	"\x10RULE_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10RULE_NONMONOTONE\x10\x01\x12\x14\n" +
@@ -1207,7 +1211,8 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\x11RULE_SECOND_ORDER\x10\x04\x12\x14\n" +
 	"\x10RULE_RESTORATION\x10\x05\x12\x12\n" +
 	"\x0eRULE_CURVATURE\x10\x06\x12\x10\n" +
-	"\fRULE_RESTART\x10\a*\xee\x01\n" +
+	"\fRULE_RESTART\x10\a\x12\x11\n" +
+	"\rRULE_BALANCED\x10\b*\xee\x01\n" +
 	"\x06Status\x12\x16\n" +
 	"\x12STATUS_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eSTATUS_OPTIMAL\x10\x01\x12\x15\n" +

@@ -436,7 +436,8 @@ type Options struct {
 	// N, how many earlier iterates the reference norm looks back over. In [0,1000].
 	// Unset: 4. Zero: the method is monotone.
 	Memory *int32 `protobuf:"varint,4,opt,name=memory,proto3,oneof" json:"memory,omitempty"`
-	// The convergence tolerance: on the optimality conditions, or on ‖F(x)‖₂. In (0,1). Unset: 1e-8.
+	// The convergence tolerance: on the optimality conditions, or on ‖F(x)‖₂ and on each
+	// equation as a share of its own terms. In (0,1). Unset: 1e-8.
 	Tol *float64 `protobuf:"fixed64,5,opt,name=tol,proto3,oneof" json:"tol,omitempty"`
 	// The most outer iterations. In [0,2147483647]. Unset: 3000. Zero: report the start.
 	MaxIter *int32 `protobuf:"varint,6,opt,name=max_iter,json=maxIter,proto3,oneof" json:"max_iter,omitempty"`

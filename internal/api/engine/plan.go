@@ -76,7 +76,7 @@ func (s source) system() (newton.System, error) {
 }
 
 // asksForNewton reports whether the options point to Algorithm 2.1, which is the paper's method for equations.
-// A file goes to Algorithm 3.1 otherwise: that scales the rows, as the author of a model for any NLP solver expects.
+// A file goes to Algorithm 3.1 otherwise: that is the more robust, as the author of a model for any NLP solver expects.
 func asksForNewton(options *pb.Options) bool {
 	_, unfitForNewton := wire.ToOptions[newton.Options](options, "")
 	_, unfitForInterior := wire.ToOptions[interior.Options](options, "")

@@ -18,6 +18,7 @@ class Rule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     RULE_RESTORATION: _ClassVar[Rule]
     RULE_CURVATURE: _ClassVar[Rule]
     RULE_RESTART: _ClassVar[Rule]
+    RULE_BALANCED: _ClassVar[Rule]
 
 class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -39,6 +40,7 @@ RULE_SECOND_ORDER: Rule
 RULE_RESTORATION: Rule
 RULE_CURVATURE: Rule
 RULE_RESTART: Rule
+RULE_BALANCED: Rule
 STATUS_UNSPECIFIED: Status
 STATUS_OPTIMAL: Status
 STATUS_INFEASIBLE: Status

@@ -31,6 +31,8 @@ export const Rule = {
   RULE_CURVATURE: "RULE_CURVATURE",
   /** RULE_RESTART - The solve began again from another point. */
   RULE_RESTART: "RULE_RESTART",
+  /** RULE_BALANCED - The step was judged with each row of F divided by the size of its terms. The norms reported are still those of F. */
+  RULE_BALANCED: "RULE_BALANCED",
   UNRECOGNIZED: "UNRECOGNIZED",
 } as const;
 
@@ -45,6 +47,7 @@ export namespace Rule {
   export type RULE_RESTORATION = typeof Rule.RULE_RESTORATION;
   export type RULE_CURVATURE = typeof Rule.RULE_CURVATURE;
   export type RULE_RESTART = typeof Rule.RULE_RESTART;
+  export type RULE_BALANCED = typeof Rule.RULE_BALANCED;
   export type UNRECOGNIZED = typeof Rule.UNRECOGNIZED;
 }
 
@@ -74,6 +77,9 @@ export function ruleFromJSON(object: any): Rule {
     case 7:
     case "RULE_RESTART":
       return Rule.RULE_RESTART;
+    case 8:
+    case "RULE_BALANCED":
+      return Rule.RULE_BALANCED;
     case -1:
     case "UNRECOGNIZED":
     default:
@@ -99,6 +105,8 @@ export function ruleToNumber(object: Rule): number {
       return 6;
     case Rule.RULE_RESTART:
       return 7;
+    case Rule.RULE_BALANCED:
+      return 8;
     case Rule.UNRECOGNIZED:
     default:
       return -1;

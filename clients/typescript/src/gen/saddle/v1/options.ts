@@ -449,7 +449,10 @@ export interface Options {
   memory?:
     | number
     | undefined;
-  /** The convergence tolerance: on the optimality conditions, or on ‖F(x)‖₂. In (0,1). Unset: 1e-8. */
+  /**
+   * The convergence tolerance: on the optimality conditions, or on ‖F(x)‖₂ and on each
+   * equation as a share of its own terms. In (0,1). Unset: 1e-8.
+   */
   tol?:
     | number
     | undefined;
