@@ -1,0 +1,5 @@
+"""A pytest plugin that makes the one call by which packages built on cyipopt use saddle."""
+
+import saddle.ipopt
+
+saddle.ipopt.install()
