@@ -11,6 +11,7 @@ import pytest
 import support as hs
 
 import saddle
+from saddle._duplex import InlineCall
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -73,6 +74,15 @@ def test_mutual_tls(serve, tmp_path):
     assert solves(saddle.Client(address, tls=saddle.TLS(ca, cert.read_bytes(), str(key), server_name="solver.test")))
     for tls in (False, True, saddle.TLS(ca, server_name="solver.test"), saddle.TLS(ca, cert, key)):
         assert f"server at {address} is not available" in str(refusal(saddle.Client(address, tls=tls)))
+
+
+def test_a_grpcio_with_other_internals_still_solves(monkeypatch, serve):
+    solve = saddle.iterate(hs.hs71_formulas())
+    assert solve.result().success
+    assert isinstance(solve._call.stream._call, InlineCall)
+    monkeypatch.setattr("saddle._duplex.import_module", lambda name: None)
+    assert saddle.minimize(lambda x: (x[0] - 7) ** 2, [0]).x.round(6) == 7
+    assert refusal(saddle.Client(serve("--max-variables=3"))).code == grpc.StatusCode.RESOURCE_EXHAUSTED
 
 
 def test_a_limit_names_its_flag(serve):

@@ -6,13 +6,14 @@ import os
 import re
 import threading
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Generic, TypeAlias
 
 import grpc
 from google.protobuf.message import Message
 
+from saddle._duplex import open_duplex
 from saddle._errors import Error, translated
 from saddle._server import PrivateServer
 from saddle._wire import M, joined
@@ -84,6 +85,12 @@ class Connection:
         channel, metadata = self._open()
         call: Any = channel.stream_stream(f"/saddle.v1.{method}")
         return Stream(call(requests, metadata=metadata), kind, self._address)
+
+    def duplex(self, method: str, kind: type[M]) -> tuple[Callable[[bytes], None], Stream[M]]:
+        """Starts a call whose requests answer its responses. Returns the function that sends one, and the responses."""
+        channel, metadata = self._open()
+        call = open_duplex(channel, f"/saddle.v1.{method}", metadata)
+        return call.put, Stream(call, kind, self._address)
 
     def ask(self, method: str, requests: Iterator[bytes] | Message, kind: type[M]) -> M:
         """Makes a call that has one response."""

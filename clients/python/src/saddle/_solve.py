@@ -1,7 +1,6 @@
 """One solve: its stream of iterations, and the callbacks between them."""
 
 import dataclasses
-import queue
 import sys
 import time
 import weakref
@@ -12,7 +11,7 @@ from typing import Any, TypeAlias
 import grpc
 
 from saddle._client import Client, connection_of
-from saddle._connection import Connection, Stream
+from saddle._connection import Connection
 from saddle._errors import Error, warn
 from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of
 from saddle._model import Callbacks, PatternGrewError
@@ -170,23 +169,16 @@ class Solve:
 
 
 class _Call:
-    """Both directions of SolveDuplex. gRPC drains the outbox on a thread of its own."""
+    """Both directions of SolveDuplex."""
 
     def __init__(self, connection: Connection) -> None:
-        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self.stream = connection.stream("SolverService/SolveDuplex", iter(self._outbox.get, None), SolveDuplexResponse)
-        self.cancel = weakref.finalize(self, _hang_up, self.stream, self._outbox)  # an abandoned call too
+        self._put, self.stream = connection.duplex("SolverService/SolveDuplex", SolveDuplexResponse)
+        self.cancel = weakref.finalize(self, self.stream.cancel)  # an abandoned call too
 
     def send(self, request: SolveDuplexRequest) -> None:
         for data in chunks(request):
-            self._outbox.put(data)
+            self._put(data)
 
     def finish(self) -> None:
-        self._outbox.put(None)
         self.stream.finish()
         self.cancel.detach()
-
-
-def _hang_up(stream: Stream[SolveDuplexResponse], outbox: "queue.SimpleQueue[bytes | None]") -> None:
-    stream.cancel()
-    outbox.put(None)
