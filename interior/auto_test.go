@@ -254,11 +254,3 @@ func TestMissingDerivativesAreApproximated(t *testing.T) {
 		}
 	}
 }
-
-// No step can meet this tolerance, so the search fails at the saddle point (0, log 3).
-func TestAnAcceptablePointIsTestedForCurvature(t *testing.T) {
-	s := statement{variables: vars(free("x", 0), free("y", 3)), objective: "exp(y) - 3*y + x^4 - 2*x^2"}
-	r, _ := run(t, s.problem(t), func(o *interior.Options) { o.Tol = 1e-30 })
-	wantStatus(t, r, newton.Optimal)
-	wantNear(t, "objective", []float64{r.Objective}, []float64{2 - 3*math.Log(3)}, 1e-9)
-}

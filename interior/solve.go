@@ -11,6 +11,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/interior/internal/loop"
 	"github.com/saddle/saddle/interior/internal/safeguarded"
+	"github.com/saddle/saddle/interior/internal/start"
 	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/internal/method/difference"
@@ -78,7 +79,13 @@ func (o Options) newRun(user *adapter) (*loop.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	settings := loop.Settings{Settings: o.Settings, AcceptableTol: o.AcceptableTol, DeltaMax: o.DeltaMax, WarmStart: o.WarmStart}
+	settings := loop.Settings{
+		Settings: o.Settings, DeltaMax: o.DeltaMax, WarmStart: o.WarmStart, BoundPush: o.BoundPush,
+		Scaling: map[Scaling]start.Method{ScalingUser: start.FromUser, ScalingNone: start.Unscaled}[o.Scaling],
+		Tolerances: judge.Tolerances{
+			Tol: o.Tol, Acceptable: o.AcceptableTol, Violation: o.ConstrViolTol, Dual: o.DualInfTol, Complementarity: o.ComplInfTol,
+		},
+	}
 	return structure.NewWorkspace(d, o.innerKind(), o.innerConfig()).NewRun(model, settings, &system.Work{}), nil
 }
 

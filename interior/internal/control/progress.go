@@ -23,7 +23,7 @@ const (
 // Sample is what Progress needs to know of an iterate.
 type Sample struct {
 	Norm, Violation, Objective, Gap float64 // ‖H‖, θ, f and sᵀw
-	Error                           float64 // of the optimality test
+	Error, Lenient                  float64 // of the optimality test
 	Acceptable, Feasible            bool    // to acceptable_tol
 }
 
@@ -41,8 +41,9 @@ type streaks struct {
 	tiny   int // steps in a row too small to change the iterate
 	jammed int // steps in a row that the bounds cut very short
 
-	leastError float64 // once acceptable
-	idle       int     // iterations since that last fell by a useful share
+	acceptable               bool    // some iterate was
+	leastError, leastLenient float64 // since then
+	idle                     int     // iterations since either last fell by a useful share
 
 	violationMark float64 // θ when it last changed by a useful share
 	blocked       int     // iterations since then
@@ -50,12 +51,14 @@ type streaks struct {
 
 // NewProgress returns a watch that compares each iterate with the memory+1 before it.
 func NewProgress(memory int) Progress {
-	return Progress{memory: memory, recent: make([]Sample, 0, max(patience, memory+1)+1), frontier: NewFilter()}
+	p := Progress{memory: memory, recent: make([]Sample, 0, max(patience, memory+1)+1), frontier: NewFilter()}
+	p.Reset()
+	return p
 }
 
 // Reset forgets every iterate.
 func (p *Progress) Reset() {
-	p.recent, p.streaks = p.recent[:0], streaks{}
+	p.recent, p.streaks = p.recent[:0], streaks{leastError: math.Inf(1), leastLenient: math.Inf(1)}
 	p.frontier.Clear()
 }
 
@@ -69,9 +72,9 @@ func (p *Progress) Note(s Sample) {
 		p.frontier.Add(Pair{(1 - frontierShare) * s.Violation, s.Objective - frontierShare*s.Gap})
 	}
 
-	if s.Acceptable && (p.leastError == 0 || s.Error < settlingFall*p.leastError) {
-		p.leastError, p.idle = s.Error, 0
-	} else if p.leastError > 0 {
+	if s.Acceptable && (!p.acceptable || s.Error < settlingFall*p.leastError || s.Lenient < settlingFall*p.leastLenient) {
+		p.acceptable, p.leastError, p.leastLenient, p.idle = true, min(s.Error, p.leastError), min(s.Lenient, p.leastLenient), 0
+	} else if p.acceptable {
 		p.idle++
 	}
 	if s.Feasible || s.Violation < usefulFall*p.violationMark || s.Violation > notableRise*p.violationMark {

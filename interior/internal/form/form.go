@@ -30,6 +30,7 @@ type Side struct {
 type Scale struct {
 	Objective float64 // negative when the user maximises
 	Rows      []float64
+	Variables []float64 // the other way: the user's x is the solver's times this. All 1 if nil
 }
 
 // New returns the form of d, which has that shape, in the user's own units.
@@ -47,21 +48,61 @@ func (f *Form) Load(d *Description) {
 		f.Scale.Objective = -1
 	}
 	vector.Fill(f.Scale.Rows, 1)
+	f.Scale.Variables = nil
 	f.deriveBounds()
 }
 
-// Rescale multiplies the scale by positive factors.
+// Rescale multiplies the objective and the rows by positive factors, and sets the units of the variables if given.
 func (f *Form) Rescale(by Scale) {
 	f.Scale.Objective *= by.Objective
 	for i, factor := range by.Rows {
 		f.Scale.Rows[i] *= factor
 	}
+	if by.Variables != nil {
+		f.Scale.Variables = by.Variables
+	}
 	f.deriveBounds()
+}
+
+// UserScale is the one that the description states, with 0 where it states none. The units of variables are rounded to powers of two, so that bounds stay exact.
+func (f *Form) UserScale() Scale {
+	given := f.User.Scales
+	scale := Scale{Objective: given.Objective}
+	if len(given.Rows) > 0 {
+		for _, row := range f.Rows {
+			scale.Rows = append(scale.Rows, given.Rows[row])
+		}
+	}
+	if len(given.Variables) > 0 {
+		for _, variable := range f.Variables {
+			unit := given.Variables[variable]
+			if unit > 0 {
+				unit = PowerOfTwo(1 / unit)
+			}
+			scale.Variables = append(scale.Variables, unit)
+		}
+	}
+	return scale
+}
+
+// PowerOfTwo rounds a positive factor so that scaling by it loses no digit.
+func PowerOfTwo(factor float64) float64 {
+	const most = 200 // leaves room for a square
+	return math.Ldexp(1, int(min(max(math.Round(math.Log2(factor)), -most), most)))
+}
+
+// Unit is the user's value of variable j when the solver's is 1.
+func (f *Form) Unit(j int) float64 {
+	if f.Scale.Variables == nil {
+		return 1
+	}
+	return f.Scale.Variables[j]
 }
 
 func (f *Form) deriveBounds() {
 	for j, variable := range f.Variables {
-		f.Lower[j], f.Upper[j] = f.User.Bounds(int(variable))
+		lower, upper := f.User.Bounds(int(variable))
+		f.Lower[j], f.Upper[j] = lower/f.Unit(j), upper/f.Unit(j)
 	}
 	for i, row := range f.Rows {
 		lower, upper := f.User.RowBounds(int(row))
@@ -103,13 +144,19 @@ func (f *Form) RowOf(at Side) int { return int(at.Body) - f.N }
 
 // Inside moves a value strictly inside the bounds of its body: by push times a bound's size, or their distance if less.
 func (f *Form) Inside(body int, value, push float64) float64 {
+	return f.InsideBy(body, value, push, push, push)
+}
+
+// InsideBy keeps a value from each bound by the larger of a distance and a share of that bound, or by a share of their width if less.
+func (f *Form) InsideBy(body int, value, distance, share, widthShare float64) float64 {
 	lower, upper := f.Lower[body], f.Upper[body]
-	room := max(push*(upper-lower), min((upper-lower)/2, Resolution*math.Abs(lower)))
+	room := max(widthShare*(upper-lower), min((upper-lower)/2, Resolution*math.Abs(lower)))
+	share = max(share, Resolution)
 	if vector.IsFinite(lower) {
-		value = max(value, lower+min(push*max(1, math.Abs(lower)), room))
+		value = max(value, lower+min(max(distance, share*math.Abs(lower)), room))
 	}
 	if vector.IsFinite(upper) {
-		value = min(value, upper-min(push*max(1, math.Abs(upper)), room))
+		value = min(value, upper-min(max(distance, share*math.Abs(upper)), room))
 	}
 	return value
 }

@@ -34,9 +34,9 @@ func (f *Form) ToUser(dst Solution, raw *Evaluation, y, w []float64) {
 	}
 	for k, at := range f.Sides[:f.BoundSides] {
 		if at.Sign > 0 {
-			dst.Duals.Lower[f.Variables[at.Body]] = w[k] * unscale
+			dst.Duals.Lower[f.Variables[at.Body]] = w[k] * unscale / f.Unit(int(at.Body))
 		} else {
-			dst.Duals.Upper[f.Variables[at.Body]] = -w[k] * unscale
+			dst.Duals.Upper[f.Variables[at.Body]] = -w[k] * unscale / f.Unit(int(at.Body))
 		}
 	}
 	if f.N < len(dst.X) {
@@ -71,7 +71,7 @@ func (f *Form) priceFixedVariables(duals Duals, raw *Evaluation) {
 func (f *Form) StartX(j int) float64 { return f.FromUser(f.User.Start, j) }
 
 // FromUser is variable j of a point in the user's terms, in the solver's units.
-func (f *Form) FromUser(x []float64, j int) float64 { return x[f.Variables[j]] }
+func (f *Form) FromUser(x []float64, j int) float64 { return x[f.Variables[j]] / f.Unit(j) }
 
 // StartY is the user's starting dual of a row, in the solver's units, or 0.
 func (f *Form) StartY(row int) float64 {
@@ -81,9 +81,9 @@ func (f *Form) StartY(row int) float64 {
 // StartW is the user's starting dual of a variable's side, in the solver's units, or 0.
 func (f *Form) StartW(at Side) float64 {
 	if at.Sign > 0 {
-		return f.startDual(f.User.Duals.Lower, f.Variables[at.Body])
+		return f.startDual(f.User.Duals.Lower, f.Variables[at.Body]) * f.Unit(int(at.Body))
 	}
-	return -f.startDual(f.User.Duals.Upper, f.Variables[at.Body])
+	return -f.startDual(f.User.Duals.Upper, f.Variables[at.Body]) * f.Unit(int(at.Body))
 }
 
 func (f *Form) startDual(duals []float64, index int32) float64 {

@@ -59,6 +59,9 @@ func (e *Evaluator) Weighted(ctx context.Context, p *Point, order form.Order, ob
 	if order >= form.Gradients {
 		p.scaleGradients()
 	}
+	if p.Raw.Order == form.Hessians {
+		p.scaleHessian()
+	}
 	return true, nil
 }
 
@@ -67,7 +70,7 @@ func (p *Point) request(order form.Order, objectiveWeight float64) {
 	f, raw := p.Form, p.Raw
 	raw.Order = order
 	for j, variable := range f.Variables {
-		raw.X[variable] = p.X[j]
+		raw.X[variable] = p.X[j] * f.Unit(j)
 	}
 	if order == form.Hessians {
 		raw.ObjectiveWeight = objectiveWeight

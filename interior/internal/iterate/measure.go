@@ -2,6 +2,7 @@ package iterate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/internal/base/vector"
@@ -24,7 +25,7 @@ func (p *Point) scaleValues() {
 func (p *Point) scaleGradients() {
 	f := p.Form
 	for j, variable := range f.Variables {
-		p.Gradient[j] = f.Scale.Objective * p.Raw.Gradient[variable]
+		p.Gradient[j] = f.Scale.Objective * p.Raw.Gradient[variable] * f.Unit(j)
 	}
 	form.Scatter(p.Gradients.Values, f.GradientSlot, p.Raw.Jacobian)
 	for i, scale := range f.Scale.Rows {
@@ -32,6 +33,26 @@ func (p *Point) scaleGradients() {
 			_, values := p.Gradients.Column(i)
 			for k := range values {
 				values[k] *= scale
+			}
+		}
+	}
+	if units := f.Scale.Variables; units != nil {
+		for k, j := range p.Gradients.RowIndex {
+			p.Gradients.Values[k] *= units[j]
+		}
+	}
+}
+
+// scaleHessian applies the units of the variables. Its weights have applied the other factors.
+func (p *Point) scaleHessian() {
+	f := p.Form
+	if f.Scale.Variables == nil {
+		return
+	}
+	for _, indices := range [...][]int32{f.User.Hessian.Row, f.User.Hessian.Col} {
+		for k, index := range indices {
+			if int(index) < len(f.Position) && f.Position[index] >= 0 {
+				p.Raw.Hessian[k] *= f.Scale.Variables[f.Position[index]]
 			}
 		}
 	}
@@ -85,4 +106,24 @@ func (p *Point) MeasureDual() {
 	}
 	squares := vector.Dot(p.Dual, p.Dual) + vector.Dot(p.Primal.Rows, p.Primal.Rows) + vector.Dot(p.Primal.Sides, p.Primal.Sides)
 	p.Gap, p.NormG, p.Norm = gap, math.Sqrt(squares), math.Sqrt(squares+products)
+}
+
+// DualNoise sets dst to the error that estimated derivatives leave in each component of ∇ₓL.
+func (p *Point) DualNoise(dst []float64) {
+	f, noise := p.Form, p.Raw.Noise
+	if noise.Gradient == nil {
+		return
+	}
+	for j, variable := range f.Variables {
+		dst[j] = math.Abs(f.Scale.Objective) * noise.Gradient[variable]
+	}
+	for k, value := range noise.Jacobian {
+		if slot := f.GradientSlot[k]; slot >= 0 {
+			i, _ := slices.BinarySearch(f.Rows, f.User.Jacobian.Row[k])
+			dst[f.Gradients.RowIndex[slot]] += math.Abs(p.Y[i]) * f.Scale.Rows[i] * value
+		}
+	}
+	for j := range dst {
+		dst[j] *= f.Unit(j)
+	}
 }

@@ -1,6 +1,8 @@
 package iterate
 
 import (
+	"math"
+
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/internal/base/vector"
 )
@@ -97,4 +99,15 @@ func (p *Point) Along(d Unknowns, direction []float64, multiple float64) {
 	}
 	clear(d.Y)
 	clear(d.W)
+}
+
+// MoveWithin sets x = from + α·dx, but stops each variable τ of the way to a bound on its own. The multipliers are zero.
+func (p *Point) MoveWithin(from *Point, dx []float64, alpha, tau float64) {
+	f := p.Form
+	for j, x := range from.X {
+		p.X[j] = min(max(x+alpha*dx[j], x-tau*(x-f.Lower[j])), x+tau*(f.Upper[j]-x))
+		p.X[j] = min(max(p.X[j], math.Nextafter(f.Lower[j], x)), math.Nextafter(f.Upper[j], x))
+	}
+	p.SetSides(func(_ int, at form.Side) (s, w float64) { return p.Distance(at), 0 })
+	p.ClearLambda()
 }

@@ -37,7 +37,7 @@ func NewResiduals(f *form.Form) Residuals {
 type Point struct {
 	Unknowns
 	Form *form.Form
-	Raw  *form.Evaluation // in the user's numbering and units
+	Raw  *form.Evaluation // in the user's numbering and units, but for the units of its Hessian
 
 	Bodies    []float64 // x, then the rows
 	Objective float64

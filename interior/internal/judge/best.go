@@ -36,21 +36,37 @@ func NewBest(f *form.Form) Best {
 }
 
 // Consider keeps p if it is the best so far.
-func (b *Best) Consider(p *iterate.Point, q Quality, acceptable float64) {
+func (b *Best) Consider(p *iterate.Point, q Quality) {
 	class, score := Infeasible, q.Infeasibility
 	switch {
-	case q.Error <= acceptable:
+	case q.Acceptable:
 		class, score = NearlyOptimal, q.Error
-	case q.Infeasibility <= acceptable:
+	case q.NearlyFeasible:
 		class, score = Feasible, p.Objective/math.Abs(p.Form.Scale.Objective)
 	}
-	if b.age++; class > b.class || class == b.class && score <= b.score {
+	if b.age++; class > b.class || class == b.class && b.yields(q, score) {
 		b.class, b.score, b.age = class, score, 0
 		b.Keep(p, q)
 		if class == NearlyOptimal {
 			b.Unknowns.Set(p.Unknowns)
 		}
 	}
+}
+
+// yields reports whether a point of the same class, with this quality and score, is at least as good.
+func (b *Best) yields(q Quality, score float64) bool {
+	if b.class == NearlyOptimal {
+		return !b.Quality.Beats(q)
+	}
+	return score <= b.score
+}
+
+// Beats reports whether q is nearer to optimal than other. Between two that are feasible to within rounding, the violation decides.
+func (q Quality) Beats(other Quality) bool {
+	if q.Optimal != other.Optimal {
+		return q.Optimal
+	}
+	return q.Error < other.Error || q.Error == other.Error && q.PrimalNorm < other.PrimalNorm
 }
 
 // Keep makes p the answer, whatever its rank.

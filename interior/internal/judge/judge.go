@@ -1,37 +1,48 @@
 // Package judge says what "optimal", "infeasible" and "unbounded" mean, and keeps the best point.
+//
+// Every residual is measured against the sizes of its own terms (Oettli and Prager), so that no
+// change of units, added constant or costly term elsewhere can excuse it. Where the same measure
+// in the user's units is stricter, that applies instead, as far as rounding allows.
 package judge
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/iterate"
-	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/interior/internal/system"
+	"github.com/saddle/saddle/interior/internal/units"
 )
 
-// All empirical.
-const (
-	// gapAllowance is how much looser than tol the test is on the duality gap, which is a sum over all bounds.
-	gapAllowance = 10
-	// floorShare is the share of the allowed product of a multiplier and its slack that the barrier aims at.
-	floorShare = 0.05
-	// mostExcused is how much larger than ∇f multipliers can make the dual scale: they also grow where no solution is.
-	mostExcused = 1e6
-	// looseSeverity takes the leniency of acceptable_tol from a product, whose factors may each be off by its root.
-	looseSeverity = 100
-	// slackRounding is how far a slack may fall short of the true distance, relative to the bound, and still stand for it.
-	slackRounding = 1e-9
-	// tinySlope is the gradient below which a row is written in tiny units, and is held to them.
-	tinySlope = 1e-3
-)
+// acceptableViolation is the default of Ipopt's acceptable_constr_viol_tol.
+const acceptableViolation = 1e-2
 
-// Judge decides how near to optimal a point is. It works in the user's units,
-// so no scaling can make a point look better than it is.
+// Tolerances are those of package interior's options.
+type Tolerances struct {
+	Tol, Acceptable                  float64 // relative
+	Violation, Dual, Complementarity float64 // in the user's units
+}
+
+// Judge decides how near to optimal a point is.
 type Judge struct {
-	form           *form.Form
-	tol            float64
-	startSlope     []float64 // the largest entry of each row's gradient at the start
-	startObjective float64
+	form   *form.Form
+	system *system.System
+	tol    Tolerances
+
+	// At the start.
+	typical                     []float64 // the size of each variable, at most its unit
+	startTerms                  []float64 // of each row
+	startObjective, startEnergy float64
+	startFeasible               bool
+
+	excused []float64 // the size that a variable counts as, if it should lie beyond a bound
+
+	// At the point last assessed.
+	sizes, stiffness []float64 // of each variable
+	terms, noise     []float64 // of each component of ∇ₓL
+	rowTerms         []float64
 }
 
 // Measures is package interior's.
@@ -40,109 +51,81 @@ type Measures struct{ Objective, PrimalNorm, DualNorm, ComplementarityNorm float
 // Quality is a point's standing in the optimality test.
 type Quality struct {
 	Measures
-	Infeasibility float64 // the largest violation, relative to its bound
-	Error         float64 // the point is optimal to any tolerance of at least this
+	Infeasibility float64 // the largest relative violation
+	Error         float64 // the largest of all relative measures
+	Lenient       float64 // the same, but a row whose terms have all but vanished is measured by those at the start
+
 	// Floor is the ρ at which the test is met with room to spare.
 	Floor float64
+	// Energy is how much the objective changes when the variables do by their own sizes, in the solver's units.
+	// Unlike its value, that is blind to an added constant.
+	Energy float64
+
+	Feasible, Optimal          bool // to tol, and to the absolute tolerances
+	NearlyFeasible, Acceptable bool // to acceptable_tol
+	Rounded                    bool // every violation could be rounding alone
 }
 
 // New returns a judge of the points of f.
-func New(f *form.Form) *Judge { return &Judge{form: f, startSlope: make([]float64, f.M)} }
-
-// Start begins a solve to the given tolerance at p.
-func (j *Judge) Start(p *iterate.Point, tol float64) {
-	j.tol, j.startObjective = tol, p.Raw.Objective
-	for i := range j.startSlope {
-		j.startSlope[i] = slope(p, i)
+func New(f *form.Form, s *system.System) *Judge {
+	variables, rows := func() []float64 { return make([]float64, f.N) }, func() []float64 { return make([]float64, f.M) }
+	return &Judge{
+		form: f, system: s, startTerms: rows(), rowTerms: rows(),
+		excused: variables(), sizes: variables(), stiffness: variables(), terms: variables(), noise: variables(),
 	}
+}
+
+// Start begins a solve at p.
+func (j *Judge) Start(p *iterate.Point, tol Tolerances) {
+	j.tol, j.startObjective, j.startEnergy, j.typical = tol, p.Raw.Objective, 0, units.Sizes(p)
+	for k, size := range j.typical {
+		j.typical[k] = min(size, 1)
+	}
+	clear(j.excused)
+	j.measureTerms(p)
+	copy(j.startTerms, j.rowTerms)
+	j.startEnergy = j.energyAt(p).total
+	j.startFeasible = j.violations(p).strict <= tol.Tol
 }
 
 // StartObjective is the user's objective at the start.
 func (j *Judge) StartObjective() float64 { return j.startObjective }
 
-// slope is the largest entry of a row's gradient, unscaled.
-func slope(p *iterate.Point, row int) float64 {
-	_, values := p.Gradients.Column(row)
-	return vector.MaxAbs(values) / p.Form.Scale.Rows[row]
-}
-
 // Assess measures p.
 func (j *Judge) Assess(p *iterate.Point) Quality {
-	f := j.form
-	unscale := 1 / math.Abs(f.Scale.Objective)
-	q := Quality{Measures: Measures{Objective: p.Raw.Objective, DualNorm: unscale * vector.MaxAbs(p.Dual)}}
-	j.measureViolations(p, &q)
-
-	multipliers := 0.0
-	for i, y := range p.Y {
-		multipliers += math.Abs(y) * f.Scale.Rows[i]
-	}
-	steepest := max(1, unscale*vector.MaxAbs(p.Gradient))
-	dualScale := min(max(steepest, unscale*multipliers/float64(iterate.LargeMultiplier*max(1, len(p.Raw.RowValues)))), mostExcused*steepest)
-
-	// To first order, the objective can improve by at most the duality gap.
-	gap, worst := 0.0, 0.0
-	for k, at := range f.Sides {
-		product := p.W[k] * vector.Larger(0, math.Abs(p.Distance(at))-form.Resolution*math.Abs(at.Bound))
-		gap += product
-		worst = vector.Larger(worst, product)
-	}
-	gap += math.Abs(vector.Dot(p.Y, p.Primal.Rows))
-	if f.User.Linear {
-		gap += math.Abs(vector.Dot(p.X, p.Dual))
-	}
-	looseness := j.looseness(p) * unscale / dualScale
-	if looseness > j.tol {
-		looseness *= looseSeverity
-	}
-	q.ComplementarityNorm = unscale * worst
-	gap *= unscale / max(1, math.Abs(q.Objective))
-	if gap <= gapAllowance*j.tol {
-		gap /= gapAllowance
-	}
-	q.Error = max(q.Infeasibility, q.DualNorm/dualScale, looseness, gap)
-	each := min(dualScale, gapAllowance*max(1, math.Abs(q.Objective))/float64(max(1, len(p.S))))
-	q.Floor = floorShare * j.tol * each * math.Abs(f.Scale.Objective)
+	j.measureTerms(p)
+	e, scale, v, t := j.energyAt(p), j.dualScale(p), j.violations(p), j.tol
+	q := Quality{Measures: Measures{Objective: p.Raw.Objective, PrimalNorm: v.absolute}, Infeasibility: v.strict, Energy: e.total, Rounded: v.rounded}
+	dual := max(j.stationarity(p, e, scale, &q), j.complementarity(p, e, scale, &q))
+	q.Error, q.Lenient = max(v.strict, dual), max(v.lenient, dual)
+	q.Feasible = v.strict <= t.Tol && v.absolute <= t.Violation
+	q.Optimal = q.Feasible && dual <= t.Tol && q.DualNorm <= t.Dual && q.ComplementarityNorm <= t.Complementarity
+	q.NearlyFeasible = v.lenient <= t.Acceptable && v.absolute <= max(t.Violation, acceptableViolation)
+	q.Acceptable = q.Optimal || q.NearlyFeasible && dual <= t.Acceptable
 	return q
 }
 
-// looseness is the largest product of a multiplier and its slack. What
-// separates that slack from the true distance counts as a violation would.
-func (j *Judge) looseness(p *iterate.Point) float64 {
-	worst := 0.0
-	for k, s := range p.S {
-		at := j.form.Sides[k]
-		distance := p.Distance(at)
-		if distance-s < slackRounding*vector.Larger(1, math.Abs(at.Bound)) && s < distance {
-			distance = s
-		}
-		worst = vector.Larger(worst, p.W[k]*distance)
+// Remark adds to a verdict of optimal, on a point of that quality, what its reader would not expect.
+func (j *Judge) Remark(end *Verdict, q Quality) {
+	if k := slices.IndexFunc(j.excused, func(size float64) bool { return size > 0 }); k >= 0 && !q.Rounded {
+		end.Acceptable = true
+		end.Message += fmt.Sprintf("; the exact solution lies just outside the bounds of %s", j.form.User.VariableLabel(int(j.form.Variables[k])))
 	}
-	return worst
+	if j.WorseThanStart(q) {
+		end.Message += fmt.Sprintf("; it is a local one, and the start was feasible with the better objective %.6g", j.startObjective)
+	}
 }
 
-func (j *Judge) measureViolations(p *iterate.Point, q *Quality) {
-	f := j.form
-	note := func(excess, bound, unit float64) {
-		q.PrimalNorm = vector.Larger(q.PrimalNorm, excess)
-		q.Infeasibility = vector.Larger(q.Infeasibility, excess/(unit*vector.Larger(1, math.Abs(bound))))
+// WorseThanStart reports whether the start was feasible, and clearly better than a point of this quality.
+func (j *Judge) WorseThanStart(q Quality) bool {
+	loss := j.form.Scale.Objective * (q.Objective - j.startObjective)
+	return j.startFeasible && loss > math.Sqrt(j.tol.Tol)*min(q.Energy, math.Abs(j.form.Scale.Objective*q.Objective))+rounding*q.Energy
+}
+
+// ratio is residual/scale, and 0 if both vanish.
+func ratio(residual, scale float64) float64 {
+	if residual <= 0 {
+		return 0
 	}
-	for _, at := range f.Sides[:f.BoundSides] {
-		if distance := p.Distance(at); distance < 0 {
-			note(-distance, at.Bound, 1)
-		}
-	}
-	kept := 0
-	for i, value := range p.Raw.RowValues {
-		unit := 1.0
-		if kept < f.M && int(f.Rows[kept]) == i {
-			if first := j.startSlope[kept]; first < tinySlope && first > 0 {
-				unit = min(1, (1/tinySlope)*max(first, slope(p, kept)))
-			}
-			kept++
-		}
-		if excess, bound := f.User.RowExcess(i, value); excess > 0 {
-			note(excess, bound, unit)
-		}
-	}
+	return residual / scale
 }

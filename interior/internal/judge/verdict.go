@@ -10,8 +10,10 @@ import (
 
 // Verdict ends a solve. It travels as an error, and reaches the caller as a result.
 type Verdict struct {
-	Status  newton.Status
-	Message string
+	Status     newton.Status
+	Message    string
+	Acceptable bool   // optimal only to acceptable_tol
+	Unverified string // what is taken on trust
 }
 
 func (v *Verdict) Error() string { return v.Message }

@@ -87,7 +87,7 @@ func (r *Run) begin(ctx context.Context, mode Mode) error {
 		return err
 	}
 	r.Adopt()
-	if err := judge.ConstantRows(r.Cur, r.Settings.AcceptableTol); err != nil {
+	if err := judge.ConstantRows(r.Cur, max(r.Settings.Tol, r.Settings.Tolerances.Acceptable)); err != nil {
 		return err
 	}
 	return r.System.Prepare(ctx, r.Cur) // now, so that the caller can be told which inner solver it is

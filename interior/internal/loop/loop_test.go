@@ -32,7 +32,7 @@ func workspaceOf(t *testing.T, m form.Model, secant bool) (*Structure, *Workspac
 }
 
 func paperRun(w *Workspace, m form.Model) (*Run, Mode) {
-	r := w.NewRun(m, Settings{Settings: newton.DefaultOptions().Settings, AcceptableTol: 1e-6, DeltaMax: 0.3}, &system.Work{})
+	r := w.NewRun(m, Settings{Settings: newton.DefaultOptions().Settings, Tolerances: judge.Tolerances{Tol: 1e-8, Acceptable: 1e-6, Violation: 1, Dual: 1, Complementarity: 1}, DeltaMax: 0.3}, &system.Work{})
 	return r, NewPaper(r, Parameters{Theta: 0.5, Tau1: 0.5e-7, Tau2: 1e-7, DeltaTilde: 1e-8, SigmaMin: 1e-4, SigmaMax: 0.5})
 }
 

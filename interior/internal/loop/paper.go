@@ -16,11 +16,12 @@ import (
 // The rule for σ that reproduces the paper's Table 3: min(0.2, 100·sᵀw), and more after a short step. Empirical.
 const usualSigma, sigmaPerGap, sigmaPerShortfall = 0.2, 100, 0.5
 
-// Both empirical.
+// All empirical.
 const (
 	// inexactRowsShare tightens δ for a solver that leaves its residual in the rows: with so small a τ₂, (46) does not stop that from stalling the method.
 	inexactRowsShare = 1e-3
 	mostHalvings     = 60
+	mostOvertime     = 10
 )
 
 // Parameters are those that only the algorithm as printed has. Package interior documents them.
@@ -34,6 +35,9 @@ type paper struct {
 	given    Parameters
 	products []float64
 
+	leastError float64 // of the optimality test, since ‖H‖ was within tol
+	overtime   int     // iterations since that last halved
+
 	tau2       float64
 	lastAlpha  float64
 	trialAlpha float64 // where the trial point stands along Δv, or 0
@@ -43,7 +47,7 @@ type paper struct {
 // NewPaper returns the mode that is the algorithm and nothing else.
 func NewPaper(r *Run, given Parameters) Mode {
 	r.Rule.ThetaMin, r.Rule.ThetaMax, r.Rule.MaxBacktracks = given.Theta, given.Theta, r.Settings.MaxBacktracks
-	return &paper{run: r, given: given, products: make([]float64, len(r.Form.Sides)), tau2: 1, lastAlpha: 1}
+	return &paper{run: r, given: given, products: make([]float64, len(r.Form.Sides)), leastError: math.Inf(1), tau2: 1, lastAlpha: 1}
 }
 
 func (m *paper) Start(ctx context.Context) error {
@@ -70,13 +74,22 @@ func (m *paper) Stop(ctx context.Context) error {
 		return nil
 	}
 	// Step 2's test lets the duality gap be √p times tol.
-	if r.Quality.Error > max(r.Settings.AcceptableTol, 2*math.Sqrt(float64(len(r.Cur.S)))*r.Settings.Tol) {
-		return judge.Conclude(newton.Stalled, "‖H‖ is within tol, yet the point fails the optimality test; lower tol or use mode=auto")
+	if q := r.Quality; !(q.Error <= max(r.Settings.Tolerances.Acceptable, 2*math.Sqrt(float64(len(r.Cur.S)))*r.Settings.Tol)) {
+		if m.overtime++; q.Error < m.leastError/2 {
+			m.leastError, m.overtime = q.Error, 0
+		}
+		if m.overtime < mostOvertime {
+			return nil // the model is in small units, so the same steps go on
+		}
+		return judge.Conclude(newton.Stalled, "‖H‖ is within tol, yet the point fails the optimality test; use mode=auto")
 	}
-	if descent, err := r.System.FindDescent(ctx, r.Cur); err != nil || descent.Curvature < 0 {
+	found, err := r.FindDescent(ctx, false)
+	if err != nil || found.Alpha > 0 {
 		return judge.Conclude(newton.Stalled, "‖H‖ is within tol at a saddle point or a maximum; use mode=auto").Or(err)
 	}
-	return judge.Optimal()
+	end := judge.Optimal()
+	end.Unverified = found.Unverified
+	return end
 }
 
 func (m *paper) Direct(ctx context.Context, st *Step) error {

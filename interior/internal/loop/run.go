@@ -3,9 +3,11 @@ package loop
 import (
 	"context"
 
+	"github.com/saddle/saddle/interior/internal/descent"
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/iterate"
 	"github.com/saddle/saddle/interior/internal/judge"
+	"github.com/saddle/saddle/interior/internal/start"
 	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/internal/method/nonmonotone"
 	"github.com/saddle/saddle/newton"
@@ -14,8 +16,10 @@ import (
 // Settings are the options that every mode reads. Package interior documents them.
 type Settings struct {
 	newton.Settings
-	AcceptableTol, DeltaMax float64
-	WarmStart               bool
+	Tolerances          judge.Tolerances
+	Scaling             start.Method
+	DeltaMax, BoundPush float64
+	WarmStart           bool
 }
 
 // Run is the state of one solve.
@@ -36,8 +40,14 @@ type Run struct {
 	Quality       judge.Quality // of Cur
 	Best          judge.Best
 
+	aside   *finding // an optimum that the solve has gone on from
 	window  *nonmonotone.Window
 	started bool
+}
+
+type finding struct {
+	best    judge.Best
+	verdict judge.Verdict
 }
 
 // NewRun readies the workspace for a solve of the model, and counts its linear algebra in work.
@@ -69,7 +79,7 @@ func (r *Run) Evaluated(ctx context.Context) error {
 func (r *Run) Adopt() {
 	r.window.Clear()
 	r.Best.Forget()
-	r.Judge.Start(r.Cur, r.Settings.Tol)
+	r.Judge.Start(r.Cur, r.Settings.Tolerances)
 	r.record()
 	r.started = true
 }
@@ -83,18 +93,39 @@ func (r *Run) Accept() {
 func (r *Run) record() {
 	r.window.Push(r.K, r.Cur.Norm)
 	r.Quality = r.Judge.Assess(r.Cur)
-	r.Best.Consider(r.Cur, r.Quality, r.Settings.AcceptableTol)
+	r.Best.Consider(r.Cur, r.Quality)
 }
 
-// Finish leaves the answer in Best: the last iterate if it settles the matter, and otherwise the best one.
-// It returns the violated rows of an answer that is no solution.
+// FindDescent looks for a way down from the iterate, which is stationary, along Delta.
+// Definite says that the last matrix had the inertia of a minimum.
+func (r *Run) FindDescent(ctx context.Context, definite bool) (descent.Finding, error) {
+	return r.Descent.Find(ctx, descent.Site{Model: &r.Model, At: r.Cur, Trial: r.Trial, Step: r.Delta, Energy: r.Quality.Energy, Definite: definite})
+}
+
+// SetAside keeps the iterate, which has the given verdict, as the answer unless the solve finds a better optimum.
+func (r *Run) SetAside(end *judge.Verdict) {
+	r.conclude(end)
+	r.aside, r.Best = &finding{r.Best, *end}, judge.NewBest(r.Form)
+}
+
+// Finish leaves the answer in Best, and the verdict on it in end. It returns the violated rows of an answer that is no solution.
 func (r *Run) Finish(end *judge.Verdict) []judge.Violation {
+	r.conclude(end)
+	if a := r.aside; a != nil && (end.Status != newton.Optimal || r.Form.Scale.Objective*(r.Best.Quality.Objective-a.best.Quality.Objective) > 0) {
+		r.Best, *end = a.best, a.verdict
+	}
 	switch {
-	case !r.started:
-	case end.Status == newton.Unbounded, end.Status == newton.Optimal && r.Quality.Error <= r.Best.Quality.Error:
-		r.Best.Keep(r.Cur, r.Quality)
-	case end.Status != newton.Optimal:
+	case end.Status == newton.Optimal:
+		r.Judge.Remark(end, r.Best.Quality)
+	case r.started && end.Status != newton.Unbounded:
 		return judge.WorstRows(r.Form.User, r.Best.Solution.RowValues, r.Settings.Tol)
 	}
 	return nil
+}
+
+// conclude prefers the last iterate to the best one, if it settles the matter.
+func (r *Run) conclude(end *judge.Verdict) {
+	if r.started && (end.Status == newton.Unbounded || end.Status == newton.Optimal && !r.Best.Quality.Beats(r.Quality)) {
+		r.Best.Keep(r.Cur, r.Quality)
+	}
 }

@@ -1,6 +1,7 @@
 package loop
 
 import (
+	"github.com/saddle/saddle/interior/internal/descent"
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/inner"
 	"github.com/saddle/saddle/interior/internal/iterate"
@@ -30,6 +31,7 @@ type Workspace struct {
 	Form       *form.Form
 	System     *system.System
 	Judge      *judge.Judge
+	Descent    *descent.Finder
 	Cur, Trial *iterate.Point
 	Delta      iterate.Unknowns // Δv
 
@@ -47,8 +49,10 @@ func WorkspaceBytes(variablesAndRows, entries int64) int64 {
 func (s *Structure) NewWorkspace(d *form.Description, kind inner.Kind, config inner.Config) *Workspace {
 	f := form.New(s.shape, d)
 	config.Analyses = &s.analyses
+	equation := system.New(f, s.layout, kind, config)
+	arbiter := judge.New(f, equation)
 	return &Workspace{
-		Form: f, System: system.New(f, s.layout, kind, config), Judge: judge.New(f),
+		Form: f, System: equation, Judge: arbiter, Descent: descent.New(f, equation, arbiter),
 		Cur: iterate.NewPoint(f), Trial: iterate.NewPoint(f), Delta: iterate.NewUnknowns(f),
 		kind: kind, config: config,
 	}

@@ -3,7 +3,6 @@ package safeguarded
 import (
 	"context"
 
-	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/interior/internal/loop"
 	"github.com/saddle/saddle/internal/base/vector"
 )
@@ -14,18 +13,18 @@ type feasibility struct {
 	objectiveVaries bool
 }
 
-func (f *feasibility) finish(ctx context.Context, r *loop.Run) error {
-	v, t, tol := r.Cur, r.Trial, r.Settings.Tol
+func (f *feasibility) finish(ctx context.Context, r *loop.Run) (cleared bool, err error) {
+	v, t := r.Cur, r.Trial
 	f.objectiveVaries = f.objectiveVaries || v.Raw.Objective != r.Judge.StartObjective() || vector.MaxAbs(v.Gradient) != 0
-	if f.objectiveVaries || r.K == 0 || r.Quality.Infeasibility > tol || r.Quality.Error <= tol {
-		return nil
+	if f.objectiveVaries || r.K == 0 || !r.Quality.Feasible || r.Quality.Optimal {
+		return false, nil
 	}
 	t.Set(v.Unknowns)
 	t.ClearMultipliers()
 	defined, err := r.Model.Complete(ctx, t)
 	if f.objectiveVaries = !defined || t.Form.LargestCurvature(t.Raw.Hessian) != 0; f.objectiveVaries {
-		return err
+		return false, err
 	}
 	r.Accept()
-	return judge.Optimal()
+	return true, nil
 }

@@ -41,10 +41,10 @@ func (g *guards) reset(v *iterate.Point) {
 }
 
 func (g *guards) noteIterate() {
-	v, q, acceptable := g.run.Cur, g.run.Quality, g.run.Settings.AcceptableTol
+	v, q := g.run.Cur, g.run.Quality
 	g.progress.Note(control.Sample{
 		Norm: v.Norm, Violation: v.Violation, Objective: v.Objective, Gap: v.Gap,
-		Error: q.Error, Acceptable: q.Error <= acceptable, Feasible: q.Infeasibility <= acceptable,
+		Error: q.Error, Lenient: q.Lenient, Acceptable: q.Acceptable, Feasible: q.NearlyFeasible,
 	})
 }
 

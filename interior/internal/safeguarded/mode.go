@@ -21,9 +21,12 @@ type phase int
 
 const (
 	stepping   phase = iota // Newton's step, judged by (47) or by the filter
+	equating                // there is no objective, so the rows are solved alone
+	abandoning              // that has failed, so the barrier takes over
 	recovering              // that has failed, so restoration begins, or else a restart
 	restoring               // the violation is being reduced
 	restarting              // steps are accepted, but lead nowhere
+	returning               // an optimum is worse than the start, so the solve goes back there
 	escaping                // a stationary point that is no minimum is being left
 )
 
@@ -40,6 +43,8 @@ type Mode struct {
 	restarts    restarts
 	escape      escape
 	feasibility feasibility
+	returned    bool       // to the start
+	equations   *equations // if the model is a system of them
 
 	// anchor is set if this solve is itself a restoration.
 	anchor *anchor
@@ -58,15 +63,30 @@ func New(r *loop.Run) *Mode {
 	return m
 }
 
+// Start sets v₀, and the first phase.
+func (m *Mode) Start(ctx context.Context) (err error) {
+	m.phase, err = m.begin(ctx)
+	return err
+}
+
 // Stop ends the solve if it can, and otherwise chooses the next phase.
 func (m *Mode) Stop(ctx context.Context) (err error) {
-	m.phase, err = m.review(ctx)
+	if m.phase, err = m.review(ctx); m.setsAside(err) {
+		m.phase, err = returning, nil
+	}
 	return err
 }
 
 // Direct finds Δv, in the phase that has one.
 func (m *Mode) Direct(ctx context.Context, st *loop.Step) error {
 	m.trial.alpha = 0
+	if m.phase == equating {
+		found, err := m.equations.step.find(ctx, st)
+		if st.SkipTest = !found || st.Delta >= 1; !found {
+			m.phase = abandoning
+		}
+		return err
+	}
 	if st.SkipTest = m.phase != stepping; st.SkipTest {
 		return nil
 	}
@@ -98,6 +118,9 @@ func (m *Mode) Limit(ctx context.Context, st *loop.Step) (err error) {
 
 // MoveTrial offers (47) a point along Δv, unless its ‖H‖ would mislead.
 func (m *Mode) MoveTrial(ctx context.Context, st *loop.Step, alpha float64) (float64, error) {
+	if m.phase == equating {
+		return m.equations.move(ctx, alpha)
+	}
 	t := m.trial
 	if alpha != t.alpha {
 		if err := t.place(ctx, m.run.Delta, alpha, st.DualAlpha, form.Hessians); err != nil || !t.defined {
@@ -119,16 +142,31 @@ func (m *Mode) Rescue(ctx context.Context, st *loop.Step) (err error) {
 		}
 		m.phase = recovering
 	}
+	if m.phase == equating {
+		st.Rule = newton.RuleFilter
+		if accepted, err := m.equations.damp(ctx, st); accepted || err != nil {
+			return err
+		}
+		m.phase = abandoning
+	}
+	abandoned := m.phase == abandoning
 	switch m.phase {
+	case abandoning:
+		m.phase, err = stepping, m.abandonEquations(ctx, st)
+	case returning:
+		m.phase, err = stepping, m.returnToStart(ctx, st)
 	case restoring:
 		m.phase, err = m.restoration.step(ctx, st)
 	case restarting:
 		m.phase, err = stepping, m.restarts.next(ctx, st, m.trial.stuck())
 	case escaping:
-		m.phase = stepping
-		m.escape.take(st)
+		m.phase, err = stepping, m.escape.take(ctx, st)
 	default:
 		m.phase, err = m.recover(ctx, st)
+	}
+	if err == nil && !abandoned && st.Rule == newton.RuleRestart && m.equations != nil {
+		m.phase = equating // from each new point, Newton's method has the first try
+		m.equations.begin(m.run.Trial)
 	}
 	return err
 }
@@ -152,12 +190,12 @@ func (m *Mode) recover(ctx context.Context, st *loop.Step) (phase, error) {
 	case r.Best.Class() == judge.NearlyOptimal:
 		err := m.settle(ctx)
 		if err == nil {
-			m.escape.take(st)
+			err = m.escape.take(ctx, st)
 		}
 		return stepping, err
 	case m.anchor != nil:
 		return stepping, judge.Conclude(newton.Stalled, "no step reduces the violation")
-	case g.knownFeasible(), r.Quality.Infeasibility <= r.Settings.Tol && r.Cur.Violation <= negligible*g.filter.Small():
+	case g.knownFeasible(), r.Quality.Feasible && r.Cur.Violation <= negligible*g.filter.Small():
 		return stepping, m.restarts.next(ctx, st, m.trial.stuck())
 	default:
 		return m.restoration.begin(ctx, st)

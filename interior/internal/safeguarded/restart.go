@@ -64,7 +64,7 @@ func (s *restarts) next(ctx context.Context, st *loop.Step, end error) error {
 func (s *restarts) follow(ctx context.Context, plan restartPlan) error {
 	r, g, t := s.run, s.guards, s.run.Trial
 	s.scatter(plan)
-	err := starter(r).FindDomain(ctx, t, plan.push)
+	err := starter(r).Enter(ctx, t, start.Push{Share: plan.push})
 	if err != nil {
 		return err
 	}

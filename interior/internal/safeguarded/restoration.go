@@ -117,7 +117,7 @@ func (s *restoration) resume(ctx context.Context) error {
 // finish decides what the end of the inner solve means for the outer one.
 func (s *restoration) finish(ctx context.Context, st *loop.Step, end *judge.Verdict) (phase, error) {
 	switch r := s.run; {
-	case r.Quality.Infeasibility <= r.Settings.AcceptableTol && r.K > s.origin:
+	case r.Quality.NearlyFeasible && r.K > s.origin:
 		s.guards.filter.Clear() // feasible, so only the filter's memory stood in the way
 		st.Rule, st.Alpha = newton.RuleRestoration, 0
 		if err := s.follow(ctx); err != nil {
@@ -127,6 +127,8 @@ func (s *restoration) finish(ctx context.Context, st *loop.Step, end *judge.Verd
 	case end.Status != newton.Optimal && r.K > s.origin+1:
 		return s.enter(ctx, st)
 	case end.Status != newton.Optimal || r.Best.Class() >= judge.Feasible:
+		return stepping, s.restarts.next(ctx, st, s.trial.stuck())
+	case r.Form.User.Linear && !judge.ProvesInfeasible(r.Cur, s.inner.run.Cur.Y):
 		return stepping, s.restarts.next(ctx, st, s.trial.stuck())
 	case r.Form.User.Linear:
 		return stepping, judge.Conclude(newton.Infeasible, "no point satisfies the rows and the bounds")

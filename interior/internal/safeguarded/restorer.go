@@ -62,7 +62,7 @@ func (s *restorer) start(ctx context.Context, from *iterate.Point, rho float64, 
 	if afresh {
 		v.SetX(func(int) float64 { return 0 })
 		clear(s.mode.anchor.weights)
-		if err := starter(s.run).FindDomain(ctx, v, start.ColdPush); err != nil {
+		if err := starter(s.run).Enter(ctx, v, start.Push{Share: start.ColdPush}); err != nil {
 			return false, err
 		}
 		if err := starter(s.run).Centred(ctx, v, 1); err != nil {

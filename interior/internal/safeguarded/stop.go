@@ -2,6 +2,8 @@ package safeguarded
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/newton"
@@ -12,14 +14,28 @@ const stallIterations = 200
 
 // review returns the verdict on the iterate if there is one, and otherwise the phase that comes next.
 func (m *Mode) review(ctx context.Context) (phase, error) {
-	r, o := m.run, m.run.Settings
+	r := m.run
+	if m.phase == equating {
+		switch {
+		case m.equations.solved():
+			if r.Form.N == r.Form.M {
+				return m.phase, judge.Optimal()
+			}
+			return escaping, m.escape.find(ctx)
+		case m.equations.lost():
+			return abandoning, nil
+		}
+		return m.phase, nil
+	}
 	m.guards.noteIterate()
-	if err := m.feasibility.finish(ctx, r); err != nil {
+	if cleared, err := m.feasibility.finish(ctx, r); err != nil {
 		return m.phase, err
+	} else if cleared {
+		m.guards.certain = false
 	}
 	switch {
-	case r.Quality.Error <= o.Tol:
-		return escaping, m.confirmMinimum(ctx)
+	case r.Quality.Optimal:
+		return escaping, m.escape.find(ctx)
 	case m.guards.progress.Settled():
 		return escaping, m.settle(ctx)
 	case r.K > 0 && r.Judge.Unbounded(r.Trial, r.Cur):
@@ -30,15 +46,17 @@ func (m *Mode) review(ctx context.Context) (phase, error) {
 	return m.phase, nil
 }
 
-// confirmMinimum ends the solve at a stationary point, unless a way down from it has been found.
-func (m *Mode) confirmMinimum(ctx context.Context) error {
-	if m.run.K > 0 && !m.guards.shifts.Shifted() && m.guards.certain {
-		return judge.Optimal() // the last matrix had the inertia of a minimum
+// setsAside keeps an optimum that is worse than the user's start from ending the solve, once. The barrier can push x out of a narrow well.
+func (m *Mode) setsAside(err error) bool {
+	r := m.run
+	if err == nil || m.returned || m.anchor != nil || r.Settings.WarmStart || m.guards.tactics.exactModel {
+		return false
 	}
-	if found, err := m.escape.find(ctx); found || err != nil {
-		return err
+	end, ok := errors.AsType[*judge.Verdict](err)
+	if m.returned = ok && end.Status == newton.Optimal && r.Judge.WorseThanStart(r.Best.Quality); m.returned {
+		r.SetAside(end)
 	}
-	return judge.Optimal()
+	return m.returned
 }
 
 // isWandering reports whether steps are still accepted, but lead nowhere.
@@ -58,8 +76,18 @@ func (m *Mode) settle(ctx context.Context) error {
 		r.Accept()
 		m.guards.certain = false
 	}
-	if err := m.confirmMinimum(ctx); !judge.Is(err, newton.Optimal) {
-		return err
+	err := m.escape.find(ctx)
+	if end, ok := errors.AsType[*judge.Verdict](err); ok {
+		return m.nearlyOptimal(end)
 	}
-	return judge.Conclude(newton.Optimal, "optimal solution found, to a tolerance of %.1e: no step gets nearer to tol", r.Best.Quality.Error)
+	return err
+}
+
+// nearlyOptimal adds to a verdict of optimal that the best point meets only acceptable_tol, if so.
+func (m *Mode) nearlyOptimal(end *judge.Verdict) error {
+	if q := m.run.Best.Quality; !q.Optimal {
+		end.Acceptable = true
+		end.Message += fmt.Sprintf(", to a tolerance of %.1e: no step gets nearer to tol", q.Lenient)
+	}
+	return end
 }

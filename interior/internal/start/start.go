@@ -11,6 +11,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/iterate"
 	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/interior/internal/system"
+	"github.com/saddle/saddle/interior/internal/units"
 )
 
 // How far inside its bounds a start is moved, relative to their size and their width.
@@ -32,12 +33,41 @@ type Starter struct {
 	System *system.System
 }
 
-// FindDomain moves v inside the bounds and evaluates it. Where the model is undefined, it tries points nearby.
-func (s Starter) FindDomain(ctx context.Context, v *iterate.Point, push float64) error {
-	if defined, err := s.evaluateInside(ctx, v, push); defined || err != nil {
+// Push says how far inside its bounds a point is moved: by a share of the larger of a bound and the variable's unit.
+type Push struct {
+	Share float64
+	Kind  PushKind
+}
+
+// PushKind refines a Push.
+type PushKind int
+
+// The kinds.
+const (
+	Plain    PushKind = iota
+	Gentle            // a value that is inside already moves by at most that share of itself
+	Absolute          // the unit is the user's, as in Ipopt
+)
+
+func (p Push) inside(f *form.Form, j int, x float64) float64 {
+	switch {
+	case p.Kind == Absolute:
+		return f.InsideBy(j, x, p.Share/f.Unit(j), p.Share, ColdPush)
+	case p.Kind == Gentle && f.Lower[j] < x && x < f.Upper[j] && math.Abs(x) > units.Residue:
+		return f.InsideBy(j, x, p.Share*min(1, math.Abs(x)), p.Share, p.Share)
+	default:
+		return f.Inside(j, x, p.Share)
+	}
+}
+
+// Enter moves v inside the bounds and evaluates it. Where the model is undefined, it tries points nearby.
+func (s Starter) Enter(ctx context.Context, v *iterate.Point, push Push) error {
+	f := v.Form
+	v.SetX(func(j int) float64 { return push.inside(f, j, v.X[j]) })
+	if defined, err := s.Model.At(ctx, v, form.Hessians); defined || err != nil {
 		return err
 	}
-	given, undefined := slices.Clone(v.X), judge.UndefinedAtStart(v.Form.User, s.Model.Undefined)
+	given, undefined := slices.Clone(v.X), judge.UndefinedAtStart(f.User, s.Model.Undefined)
 	random := rand.New(rand.NewPCG(2, 2))
 	for try := range decades*triesPerDecade - 1 {
 		distance := math.Pow(10, float64(nearestDecade+try/triesPerDecade))
@@ -46,16 +76,11 @@ func (s Starter) FindDomain(ctx context.Context, v *iterate.Point, push float64)
 			if (try+1)%triesPerDecade == 0 {
 				noise = 2*noise - 1
 			}
-			return given[j] + distance*max(1, math.Abs(given[j]))*noise
+			return f.Inside(j, given[j]+distance*max(1, math.Abs(given[j]))*noise, max(push.Share, retryPush))
 		})
-		if defined, err := s.evaluateInside(ctx, v, max(push, retryPush)); defined || err != nil {
+		if defined, err := s.Model.At(ctx, v, form.Hessians); defined || err != nil {
 			return err
 		}
 	}
 	return undefined
-}
-
-func (s Starter) evaluateInside(ctx context.Context, v *iterate.Point, push float64) (defined bool, err error) {
-	v.SetX(func(j int) float64 { return v.Form.Inside(j, v.X[j], push) })
-	return s.Model.At(ctx, v, form.Hessians)
 }

@@ -3,7 +3,6 @@ package system
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 
 	"github.com/saddle/saddle/interior/internal/inner"
 	"github.com/saddle/saddle/interior/internal/iterate"
@@ -33,73 +32,45 @@ func (s *System) LooksConvex(p *iterate.Point) bool {
 	return true
 }
 
-// All empirical.
-const (
-	curvatureNoise   = 1e-4 // of the largest second derivative: less could be the error of the multipliers, or rounding
-	slopeAsCurvature = 1e-2
-	testDualShift    = 1e-10
-	shiftGrowth      = 3
-	hopelessShift    = 1e8 // times the largest second derivative
-	inverseSteps     = 30
-	inverseTol       = 1e-8
-)
+// testDualShift allows for dependent rows in a test of curvature. Empirical.
+const testDualShift = 1e-10
 
-// Descent is a unit direction that keeps the active constraints, and the curvature along it.
-type Descent struct {
-	Direction []float64 // valid until the next solve
-	Curvature float64   // 0 if none is negative
-}
-
-// FindDescent tests whether the stationary point p is a minimum, which ‖H‖ cannot tell.
-func (s *System) FindDescent(ctx context.Context, p *iterate.Point) (descent Descent, err error) {
-	if s.secant != nil || s.form.N == 0 {
-		return descent, nil
-	}
-	s.Linearize(p)
-	size := s.form.LargestCurvature(p.Raw.Hessian)
-	if size == 0 {
-		return descent, nil
-	}
+// KeepSolver returns a function that undoes any change of inner solver by FactorizeWithInertia.
+func (s *System) KeepSolver() (restore func()) {
 	usual := s.solver
-	defer func() { s.solver = usual }()
-	if s.solver, err = inner.WithInertia(ctx, usual, s.matrix, s.config); err != nil {
-		return descent, err
-	}
-	noise := curvatureNoise * max(size, slopeAsCurvature*vector.MaxAbs(p.Gradient))
-	for by := (kkt.Shift{Primal: noise, Dual: testDualShift}); ; by.Primal *= shiftGrowth {
-		curvature, err := s.Factorize(ctx, by)
-		if err != nil || curvature != kkt.Negative && by.Primal == noise || by.Primal > hopelessShift*size {
-			return descent, err
-		}
-		if curvature != kkt.Negative {
-			return s.lowestMode(ctx, by.Primal, noise)
-		}
-	}
+	return func() { s.solver = usual }
 }
 
-// lowestMode runs inverse iteration, which converges to the most negative eigenvalue, as that lies just below the shift.
-func (s *System) lowestMode(ctx context.Context, shift, noise float64) (Descent, error) {
-	const offCentre = 0.25 // so that the first vector has a part along a constant one
-	mode, n, curvature := s.last.values, s.form.N, 0.0
-	random := rand.New(rand.NewPCG(1, 1))
-	for j := range n {
-		mode[j] = random.Float64() - offCentre
+// FactorizeWithInertia factorises the matrix at p, plus a multiple of a diagonal, with a solver that reveals its curvature.
+func (s *System) FactorizeWithInertia(ctx context.Context, p *iterate.Point, multiple float64, diagonal []float64) (kkt.Curvature, error) {
+	s.Linearize(p)
+	solver, err := inner.WithInertia(ctx, s.solver, s.matrix, s.config)
+	if err != nil {
+		return kkt.Unknown, err
 	}
-	for range inverseSteps {
-		clear(s.rhs[copy(s.rhs, mode[:n]):])
-		if _, err := s.solveReduced(ctx, inverseTol); err != nil {
-			return Descent{}, err
-		}
-		length := vector.Length(mode[:n])
-		for j := range mode {
-			mode[j] /= length
-		}
-		if curvature = s.StepCurvature() - shift; curvature < -max(noise, shift/(2*shiftGrowth)) {
-			break
-		}
+	s.solver = solver
+	s.AddToDiagonal(multiple, diagonal)
+	known, err := s.Factorize(ctx, kkt.Shift{Dual: testDualShift})
+	s.added, s.addedMultiple = diagonal, multiple
+	return known, err
+}
+
+// FactorizeAt factorises the matrix at p as it is.
+func (s *System) FactorizeAt(ctx context.Context, p *iterate.Point) (kkt.Curvature, error) {
+	s.Linearize(p)
+	return s.Factorize(ctx, kkt.Shift{Dual: testDualShift})
+}
+
+// Respond sets dst to how x moves under a force, within the active constraints. It returns
+// the curvature of the matrix along that motion, less what FactorizeWithInertia added.
+func (s *System) Respond(ctx context.Context, dst, force []float64) (curvature float64, err error) {
+	const tol = 1e-6 // empirical
+	clear(s.rhs[copy(s.rhs, force):])
+	_, err = s.solveReduced(ctx, tol*vector.Length(force))
+	copy(dst, s.last.values)
+	curvature = vector.Dot(s.rhs[:len(dst)], dst) // equal to it, where the rows hold
+	for j, weight := range s.added {
+		curvature -= s.addedMultiple * weight * dst[j] * dst[j]
 	}
-	if curvature < -noise {
-		return Descent{mode[:n], curvature}, nil
-	}
-	return Descent{}, nil
+	return curvature, err
 }

@@ -20,19 +20,30 @@ func (s *System) FactorizeProjection(ctx context.Context, p *iterate.Point) erro
 	f, k := s.form, s.matrix
 	clear(k.Values)
 	s.setGradients(p)
+	s.setSimpleDiagonal(1, func(i int) float64 {
+		if f.IsEquality(i) {
+			return 0
+		}
+		return 1
+	})
+	_, err := s.Factorize(ctx, kkt.Shift{Dual: projectionShift})
+	return err
+}
+
+// setSimpleDiagonal makes A a multiple of the identity, and sets D by row.
+func (s *System) setSimpleDiagonal(a float64, d func(row int) float64) {
+	k := s.matrix
 	for j := range s.diagonal {
 		switch i := j - k.Variables; {
 		case i < 0:
-			s.diagonal[j] = 1
-		case i < f.M && f.IsEquality(i):
-			s.diagonal[j] = 0
-		default:
+			s.diagonal[j] = a
+		case i < s.form.M:
+			s.diagonal[j] = -d(i)
+		default: // the border of the Hessian
 			s.diagonal[j] = -1
 		}
 		*k.Diagonal(j) = s.diagonal[j]
 	}
-	_, err := s.Factorize(ctx, kkt.Shift{Dual: projectionShift})
-	return err
 }
 
 // Project solves the projection system for a right-hand side whose blocks may be nil.

@@ -37,7 +37,11 @@ type System struct {
 	sideForce  []float64 // what the sides add to each body's right-hand side
 	diagonal   []float64 // of the matrix, before any shift
 
+	added         []float64 // to it, times addedMultiple, by FactorizeWithInertia
+	addedMultiple float64
+
 	rhs, scratch []float64
+	bordered     [2][]float64 // scratch for the variables and the hidden ones
 	last, kept   solution
 	onProgress   func(residual float64)
 	expansion    expansion
@@ -58,6 +62,9 @@ func New(f *form.Form, layout *Layout, kind inner.Kind, config inner.Config) *Sy
 		sideWeight: make([]float64, f.N+f.M), sideForce: make([]float64, f.N+f.M), diagonal: make([]float64, order),
 		rhs: make([]float64, order), scratch: make([]float64, order),
 		last: solution{values: make([]float64, order)}, kept: solution{values: make([]float64, order)},
+	}
+	if f.User.HessianBorder > 0 {
+		s.bordered = [2][]float64{make([]float64, layout.variables), make([]float64, layout.variables)}
 	}
 	if layout.secant {
 		s.secant = newLBFGS(f.N)
@@ -100,7 +107,7 @@ func (s *System) Unlearn() {
 // Linearize sets the matrix to H′ at p, which must not change until the last solve with it.
 func (s *System) Linearize(p *iterate.Point) {
 	f, k := s.form, s.matrix
-	s.at = p
+	s.at, s.added = p, nil
 	clear(s.sideWeight)
 	for side, at := range f.Sides {
 		s.sideWeight[at.Body] += p.W[side] / p.S[side]
@@ -140,12 +147,20 @@ func (s *System) setGradients(p *iterate.Point) {
 	}
 }
 
+// A row that has become flatter than flatRow gets a share of the dual shift, which would otherwise drown it. Both are empirical.
+const flatRow, leastDualShare = 1e-2, 1e-7
+
 func (s *System) setDiagonal(by kkt.Shift) {
 	k := s.matrix
 	for j := range s.form.N {
 		*k.Diagonal(j) = s.diagonal[j] + by.Primal
 	}
 	for j := k.Variables; j < k.Variables+s.form.M; j++ {
-		*k.Diagonal(j) = s.diagonal[j] - by.Dual
+		_, slopes := k.OffDiagonal(j)
+		share := 1.0
+		if slope := vector.MaxAbs(slopes) / flatRow; slope < 1 && slope > 0 {
+			share = max(slope*slope, leastDualShare)
+		}
+		*k.Diagonal(j) = s.diagonal[j] - by.Dual*share
 	}
 }

@@ -1,0 +1,144 @@
+// Package descent tests whether a stationary point is a minimum, which ‖H‖ cannot tell, by looking for a way down from it.
+//
+// It finds directions that keep the active constraints and along which the Lagrangian
+// curves down or is flat. Only the model's own values decide whether one leads lower.
+package descent
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/iterate"
+	"github.com/saddle/saddle/interior/internal/judge"
+	"github.com/saddle/saddle/interior/internal/system"
+	"github.com/saddle/saddle/internal/base/vector"
+)
+
+// All empirical.
+const (
+	// flatShare is the rise along a direction, against the objective's energy, below which second derivatives prove nothing.
+	flatShare      = 1e-6
+	flatDirections = 4
+)
+
+// Finder holds the scratch of the search.
+type Finder struct {
+	system *system.System
+	judge  *judge.Judge
+	random *rand.Rand
+	seed   *rand.PCG
+
+	spans, metric []float64 // how far each variable may move, and the curvature that counts for it
+	direction     []float64
+	product, rest []float64
+}
+
+// New returns a finder for the points of f.
+func New(f *form.Form, s *system.System, j *judge.Judge) *Finder {
+	seed, vector := rand.NewPCG(0, 0), func() []float64 { return make([]float64, f.N) }
+	return &Finder{
+		system: s, judge: j, random: rand.New(seed), seed: seed,
+		spans: vector(), metric: vector(), direction: vector(), product: vector(), rest: vector(),
+	}
+}
+
+// Site is a stationary point, which the judge assessed last, and the room to try others.
+type Site struct {
+	Model     *iterate.Evaluator
+	At, Trial *iterate.Point
+	Step      iterate.Unknowns
+	Energy    float64 // see judge.Quality
+	// Definite says that the system holds a factor from near the point, with the inertia of a minimum.
+	Definite bool
+}
+
+// Finding is the outcome of a search.
+type Finding struct {
+	Alpha      float64 // of a step along Site.Step that leads lower, or 0
+	Unverified string  // if there is none: why one may exist all the same
+}
+
+// Find looks for a way down.
+func (f *Finder) Find(ctx context.Context, at Site) (Finding, error) {
+	shape := at.At.Form
+	if shape.N == 0 {
+		return Finding{}, nil
+	}
+	f.seed.Seed(1, 1)
+	f.measure(at)
+	if !f.system.HasHessian() {
+		return f.withoutHessian(ctx, at)
+	}
+	if !at.Definite {
+		defer f.system.KeepSolver()()
+		if curvature, err := f.findNegative(ctx, at.At); err != nil {
+			return Finding{}, err
+		} else if curvature < 0 {
+			if alpha, err := f.slide(ctx, at, curvature); alpha > 0 || err != nil {
+				return Finding{Alpha: alpha}, err
+			}
+		}
+	}
+	return f.probeFlat(ctx, at)
+}
+
+// measure sets the spans and the metric. Each variable has its own, so a stiff one hides no other's curvature.
+func (f *Finder) measure(at Site) {
+	for j := range f.spans {
+		f.spans[j] = f.judge.Span(j)
+	}
+	f.system.Stiffness(f.metric, at.At, f.spans)
+	for j, span := range f.spans {
+		f.metric[j] = (f.metric[j] + flatShare*at.Energy/span) / span
+	}
+}
+
+// scatter fills dst with forces that are random, and alike for the size of each variable.
+func (f *Finder) scatter(dst []float64) {
+	for j := range dst {
+		dst[j] = f.random.NormFloat64() * f.metric[j] * f.spans[j]
+	}
+}
+
+// normalize scales the direction so that some variable moves by its span, and returns the factor, or 0 if none moves.
+func (f *Finder) normalize() float64 {
+	largest := 0.0
+	for j, change := range f.direction {
+		largest = vector.Larger(largest, math.Abs(change)/f.spans[j])
+	}
+	if !vector.IsFinite(1/largest) || vector.FirstNonFinite(f.direction) >= 0 {
+		return 0
+	}
+	for j := range f.direction {
+		f.direction[j] /= largest
+	}
+	return 1 / largest
+}
+
+// probeFlat tries the softest directions of the factorised matrix, if it is flat along them.
+func (f *Finder) probeFlat(ctx context.Context, at Site) (found Finding, err error) {
+	if shape := at.At.Form; shape.N <= len(shape.Equalities) && at.Definite {
+		return found, nil
+	}
+	for range flatDirections {
+		f.scatter(f.direction)
+		curvature, err := f.invert(ctx)
+		if err == nil && !math.IsInf(curvature, 1) {
+			f.weigh()
+			curvature, err = f.invert(ctx)
+		}
+		if err != nil || curvature > flatShare*at.Energy {
+			return found, err
+		}
+		level, alpha, err := f.probe(ctx, at)
+		if alpha > 0 || err != nil {
+			return Finding{Alpha: alpha}, err
+		}
+		if !level {
+			found.Unverified = "the Hessian is singular here, so only a few of the directions in which it is flat were tried for a lower point"
+		}
+	}
+	return found, nil
+}

@@ -1,0 +1,106 @@
+package judge
+
+import (
+	"math"
+
+	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/interior/internal/iterate"
+	"github.com/saddle/saddle/internal/base/vector"
+)
+
+// All empirical.
+const (
+	// gapAllowance is how much looser than tol the test is on the duality gap, which is a sum over all bounds.
+	gapAllowance = 10
+	// floorShare is the share of the allowed product of a multiplier and its slack that the barrier aims at.
+	floorShare = 0.05
+	// mostExcused is how much larger than ∇f multipliers can make the dual scale: they also grow where no solution is.
+	mostExcused = 1e6
+	// mostBorrowed is how much of that scale, against its own terms, a component may have.
+	mostBorrowed = 30
+	// looseSeverity takes the leniency of acceptable_tol from a product, whose factors may each be off by its root.
+	looseSeverity = 100
+	// rootShare is how small the lesser factor of a product must be, against the root of tol, for the other not to count.
+	rootShare = 0.1
+)
+
+// dualScale is the largest of 1, ‖∇f‖∞ and a share of the mean multiplier, in the user's units (Wächter and Biegler, equation 6).
+func (j *Judge) dualScale(p *iterate.Point) float64 {
+	f := j.form
+	multipliers, steepest := 0.0, 1.0
+	for i, y := range p.Y {
+		multipliers += math.Abs(y) * f.Scale.Rows[i]
+	}
+	for _, variable := range f.Variables {
+		steepest = vector.Larger(steepest, math.Abs(p.Raw.Gradient[variable]))
+	}
+	mean := multipliers / math.Abs(f.Scale.Objective) / float64(max(1, len(p.Raw.RowValues)))
+	return min(max(steepest, mean/iterate.LargeMultiplier), mostExcused*steepest)
+}
+
+// stationarity is the largest relative component of ∇ₓL. It sets the absolute one in q.
+func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Quality) (worst float64) {
+	f := j.form
+	p.DualNoise(j.noise)
+	for k, residual := range p.Dual {
+		residual = math.Abs(residual)
+		one, span := math.Abs(f.Scale.Objective)*f.Unit(k), j.Span(k)
+		q.DualNorm = vector.Larger(q.DualNorm, residual/one)
+		// The rounding of x excuses a slope, but not one that x has run off too far to resolve.
+		residual -= j.noise[k] + rounding*j.terms[k] + min(rounding*j.stiffness[k], leastShare*j.startEnergy/span)
+		own := j.terms[k] + j.stiffness[k] + e.shared/span
+		user := min(one*dualScale, mostBorrowed*vector.Larger(one, j.terms[k]))
+		worst = vector.Larger(worst, ratio(residual, min(user, own)))
+	}
+	return worst
+}
+
+// complementarity is the largest relative product of a multiplier and its slack, or the relative duality gap.
+// It sets the largest absolute product in q, and the floor of ρ.
+func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q *Quality) float64 {
+	f, one, tol := j.form, math.Abs(j.form.Scale.Objective), j.tol.Tol
+	gap, worst, strictest := 0.0, 0.0, one*j.tol.Complementarity/tol
+	for k := range f.Sides {
+		product, scale := j.product(p, k, e, dualScale)
+		gap += product
+		q.ComplementarityNorm = vector.Larger(q.ComplementarityNorm, product/one)
+		worst, strictest = vector.Larger(worst, ratio(product, scale)), min(strictest, scale)
+	}
+	if worst > tol {
+		worst *= looseSeverity
+	}
+
+	// To first order, the objective can improve by at most the duality gap.
+	gap += math.Abs(vector.Dot(p.Y, p.Primal.Rows))
+	if f.User.Linear {
+		gap += math.Abs(vector.Dot(p.X, p.Dual))
+	}
+	scale := min(e.total, max(one*max(1, math.Abs(q.Objective)), leastShare*e.present))
+	if gap /= scale; gap <= gapAllowance*tol {
+		gap /= gapAllowance
+	}
+	q.Floor = floorShare * tol * min(strictest, gapAllowance*scale/float64(max(1, len(p.S))))
+	return max(worst, gap)
+}
+
+// product returns that of a side's multiplier and its distance, and what it is measured against.
+func (j *Judge) product(p *iterate.Point, k int, e energy, dualScale float64) (product, scale float64) {
+	f, at, w, one := j.form, j.form.Sides[k], p.W[k], math.Abs(j.form.Scale.Objective)
+	distance := p.Distance(at)
+	var size, terms, stiffness, unit float64 // of the body, and unit is the user's 1 of that
+	if k < f.BoundSides {
+		size, terms, stiffness, unit = j.Span(int(at.Body)), j.terms[at.Body], j.stiffness[at.Body], 1/f.Unit(int(at.Body))
+	} else {
+		size, terms, unit = j.rowTerms[f.RowOf(at)], w, f.Scale.Rows[f.RowOf(at)]
+		if p.S[k] < distance && distance-p.S[k] < j.tol.Tol*size {
+			distance = p.S[k] // what separates them counts as a violation would
+		}
+	}
+	distance = math.Abs(distance)
+	own := vector.Larger(sharedShare*size*(terms+stiffness), e.shared)
+	// In the user's units, either the distance or the multiplier's share of its terms must be small.
+	terms = vector.Larger(one, terms*unit)
+	larger := vector.Larger(distance/unit, w*unit/terms)
+	user := min(one*dualScale, terms*vector.Larger(1, rootShare*larger/math.Sqrt(j.tol.Tol)))
+	return w * vector.Larger(0, distance-form.Resolution*math.Abs(at.Bound)), min(own, vector.Larger(user, leastShare*e.shared))
+}
