@@ -54,6 +54,7 @@ func TestServeTakesMutualTLS(t *testing.T) {
 func TestServeRefusesAnUnsafeStart(t *testing.T) {
 	for words, args := range map[string][]string{
 		"--allow-unauthenticated": {"--listen", "0.0.0.0:0"},
+		"no HTTP port":            {"--http-host", "solver.test"},
 		"holds no token":          {"--token-file", harness.SecretFile(t, "# nobody yet\n")},
 		"--tls-key":               {"--tls-client-ca", harness.SecretFile(t, "")},
 		"--max-solves":            {"--max-solves", "-1"},

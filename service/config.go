@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,6 +26,10 @@ type Config struct {
 	TLS *tls.Config
 	// Tokens, if there are any, are the bearer tokens of which each call must bring one.
 	Tokens []string
+	// OperatorTokens are further tokens, whose callers may list, watch and stop every caller's solves.
+	OperatorTokens []string
+	// HTTPHosts are the names by which browsers may reach the server, besides localhost, IP addresses and those in its certificate.
+	HTTPHosts []string
 	// AllowUnauthenticated lets a server that authenticates nobody listen beyond loopback.
 	AllowUnauthenticated bool
 	// Grace is how long running solves may go on once the server is told to stop.
@@ -60,9 +65,14 @@ func DefaultConfig() Config {
 
 func (c Config) validate() error {
 	const shortestToken = 16
-	for i, token := range c.Tokens {
+	for i, token := range slices.Concat(c.Tokens, c.OperatorTokens) {
 		if len(token) < shortestToken || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 			return fmt.Errorf("token %d is not valid; give at least %d printable ASCII characters and no space, such as the output of `openssl rand -hex 16`", i+1, shortestToken)
+		}
+	}
+	for _, host := range c.HTTPHosts {
+		if host == "" || strings.ContainsAny(host, ":/* ") {
+			return fmt.Errorf("--http-host: %q is not valid; give a name alone, such as solver.example.com", host)
 		}
 	}
 	if c.Grace < 0 {
@@ -73,7 +83,7 @@ func (c Config) validate() error {
 
 // checkExposure refuses an address that strangers could reach, unless that is meant.
 func (c Config) checkExposure(address net.Addr) error {
-	authenticates := len(c.Tokens) > 0 || c.TLS != nil && c.TLS.ClientAuth == tls.RequireAndVerifyClientCert
+	authenticates := len(c.Tokens)+len(c.OperatorTokens) > 0 || c.TLS != nil && c.TLS.ClientAuth == tls.RequireAndVerifyClientCert
 	if isLocal(address) || authenticates || c.AllowUnauthenticated {
 		return nil
 	}

@@ -51,12 +51,7 @@ type duplex struct {
 }
 
 func (d *duplex) run(ctx context.Context, request *pb.SolveRequest) error {
-	e, err := d.pass.Start(ctx)
-	if err != nil {
-		return err
-	}
-	e.Evaluate = d.evaluate
-	return d.solve(ctx, e, request, func(event *pb.SolveResponse) error {
+	return d.solve(ctx, request, d.evaluate, func(event *pb.SolveResponse) error {
 		if fault := d.fault.Load(); fault != nil {
 			return *fault
 		}

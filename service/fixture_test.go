@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"sync"
@@ -27,10 +28,12 @@ import (
 type fixture struct {
 	*Server
 	pb.SolverServiceClient
-	conn    *grpc.ClientConn
-	logs    *lockedBuffer
-	stop    func() // tells the server to stop
-	stopped chan error
+	conn     *grpc.ClientConn
+	web      *http.Client
+	listener *bufconn.Listener
+	logs     *lockedBuffer
+	stop     func() // tells the server to stop
+	stopped  chan error
 }
 
 type lockedBuffer struct {
@@ -59,17 +62,19 @@ func serve(t *testing.T, configure func(*Config)) *fixture {
 		configure(&config)
 	}
 	f.Server = must(NewServer(config))
-	listener := bufconn.Listen(64 << 10)
+	listener, web := bufconn.Listen(64<<10), bufconn.Listen(64<<10)
 	ctx, stop := context.WithCancel(context.Background())
-	f.stop = stop
+	f.stop, f.listener = stop, listener
 	go func() {
-		f.stopped <- f.Serve(ctx, listener)
+		f.stopped <- f.ServeWithHTTP(ctx, listener, web)
 		close(f.stopped)
 	}()
 	dial := grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return listener.DialContext(ctx) })
 	f.conn = must(grpc.NewClient("passthrough:///memory", dial, grpc.WithTransportCredentials(insecure.NewCredentials())))
 	f.SolverServiceClient = pb.NewSolverServiceClient(f.conn)
+	f.web = &http.Client{Transport: &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return web.DialContext(ctx) }}}
 	t.Cleanup(func() {
+		f.web.CloseIdleConnections()
 		f.conn.Close()
 		stop()
 		if err := <-f.stopped; err != nil {

@@ -30,9 +30,9 @@ func usableRequestID(id string) bool {
 	return id != "" && len(id) <= 64 && strings.Trim(id, tame) == ""
 }
 
-// interceptors guards every call, in this order: request id, metrics, log, panics, identity, rate, size.
+// interceptors guards every call, over gRPC or HTTP, in this order: request id, metrics, log, panics, identity, rate, size.
 // Health checks come from probes that hold no token, so they skip the log, the identity and the rate.
-func (s *Server) interceptors() []grpc.ServerOption {
+func (s *Server) interceptors() ([]grpc.UnaryServerInterceptor, []grpc.StreamServerInterceptor) {
 	logger := logging.LoggerFunc(func(ctx context.Context, level logging.Level, message string, fields ...any) {
 		s.log.Log(ctx, slog.Level(level), message, fields...)
 	})
@@ -43,28 +43,26 @@ func (s *Server) interceptors() []grpc.ServerOption {
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, value any) error {
 		return s.reportPanic(ctx, &engine.PanicError{Value: value, Stack: debug.Stack()})
 	})
-	authenticate, throttle := caller.Authenticator(s.config.Tokens), &caller.Throttle{PerSecond: s.limits.Rate}
+	authenticate, throttle := caller.Authenticator(s.config.Tokens, s.config.OperatorTokens), &caller.Throttle{PerSecond: s.limits.Rate}
 	notHealth := selector.MatchFunc(func(_ context.Context, call interceptors.CallMeta) bool {
 		return call.Service != healthpb.Health_ServiceDesc.ServiceName
 	})
-	return []grpc.ServerOption{
-		grpc.ChainUnaryInterceptor(
-			identifyUnary,
-			s.metrics.Calls.UnaryServerInterceptor(),
-			selector.UnaryServerInterceptor(logging.UnaryServerInterceptor(logger, logOptions...), notHealth),
-			recovery.UnaryServerInterceptor(onPanic),
-			selector.UnaryServerInterceptor(auth.UnaryServerInterceptor(authenticate), notHealth),
-			selector.UnaryServerInterceptor(ratelimit.UnaryServerInterceptor(throttle), notHealth),
-		),
-		grpc.ChainStreamInterceptor(
-			s.identifyStream,
-			s.metrics.Calls.StreamServerInterceptor(),
-			selector.StreamServerInterceptor(logging.StreamServerInterceptor(logger, logOptions...), notHealth),
-			recovery.StreamServerInterceptor(onPanic),
-			selector.StreamServerInterceptor(auth.StreamServerInterceptor(authenticate), notHealth),
-			selector.StreamServerInterceptor(ratelimit.StreamServerInterceptor(throttle), notHealth),
-			s.measureStream,
-		),
+	unary := []grpc.UnaryServerInterceptor{
+		identifyUnary,
+		s.metrics.Calls.UnaryServerInterceptor(),
+		selector.UnaryServerInterceptor(logging.UnaryServerInterceptor(logger, logOptions...), notHealth),
+		recovery.UnaryServerInterceptor(onPanic),
+		selector.UnaryServerInterceptor(auth.UnaryServerInterceptor(authenticate), notHealth),
+		selector.UnaryServerInterceptor(ratelimit.UnaryServerInterceptor(throttle), notHealth),
+	}
+	return unary, []grpc.StreamServerInterceptor{
+		s.identifyStream,
+		s.metrics.Calls.StreamServerInterceptor(),
+		selector.StreamServerInterceptor(logging.StreamServerInterceptor(logger, logOptions...), notHealth),
+		recovery.StreamServerInterceptor(onPanic),
+		selector.StreamServerInterceptor(authenticateStream(authenticate), notHealth),
+		selector.StreamServerInterceptor(ratelimit.StreamServerInterceptor(throttle), notHealth),
+		s.measureStream,
 	}
 }
 

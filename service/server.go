@@ -11,18 +11,17 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/credentials"
-	_ "google.golang.org/grpc/encoding/gzip" // lets clients compress their calls
 	"google.golang.org/grpc/health"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
-	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/reflection"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/service/internal/admission"
+	"github.com/saddle/saddle/service/internal/gateway"
 	"github.com/saddle/saddle/service/internal/jobs"
 	"github.com/saddle/saddle/service/internal/metrics"
+	"github.com/saddle/saddle/service/internal/solves"
 )
 
 // Server is a gRPC server with saddle's services on it.
@@ -34,6 +33,9 @@ type Server struct {
 	metrics *metrics.Metrics
 	health  *health.Server
 	grpc    *grpc.Server
+	http    *http.Server // nil unless it is asked for
+	gateway *gateway.Gateway
+	solves  *solves.Registry
 	jobs    *jobService
 
 	// draining ends when the server is told to stop, and overdue when the grace that follows has passed.
@@ -50,38 +52,25 @@ func newServer(config Config, role jobs.Role) (_ *Server, err error) {
 	}
 	s := &Server{
 		config: config, limits: limit.Limits(config.Limits), log: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)),
-		gate: admission.NewGate(limit.Limits(config.Limits)), health: health.NewServer(),
+		gate: admission.NewGate(limit.Limits(config.Limits)), health: health.NewServer(), solves: solves.NewRegistry(config.Limits.MemoryBytes),
 	}
 	s.metrics = metrics.New(s.gate)
 	s.draining, s.drain = context.WithCancel(context.Background())
 	s.overdue, s.expire = context.WithCancel(context.Background())
-	s.grpc = grpc.NewServer(append(s.transportOptions(), s.interceptors()...)...)
+	unary, streaming := s.interceptors()
+	s.grpc = grpc.NewServer(append(s.transportOptions(), grpc.ChainUnaryInterceptor(unary...), grpc.ChainStreamInterceptor(streaming...))...)
+	s.gateway = gateway.New(s.limits, unary, streaming)
 	if s.jobs, err = newJobService(s, role); err != nil {
 		return nil, err
 	}
 
-	pb.RegisterSolverServiceServer(s.grpc, &solverService{server: s})
-	pb.RegisterJobServiceServer(s.grpc, s.jobs)
+	for _, transport := range []grpc.ServiceRegistrar{s.grpc, s.gateway} {
+		pb.RegisterSolverServiceServer(transport, &solverService{server: s})
+		pb.RegisterJobServiceServer(transport, s.jobs)
+	}
 	healthpb.RegisterHealthServer(s.grpc, s.health)
 	reflection.Register(s.grpc)
 	return s, nil
-}
-
-func (s *Server) transportOptions() []grpc.ServerOption {
-	options := []grpc.ServerOption{
-		grpc.MaxRecvMsgSize(transportCeiling(s.limits)),
-		grpc.MaxConcurrentStreams(16 << 10), // on one connection; far above any queue, so that refusals are ours
-		grpc.MaxHeaderListSize(64 << 10),
-		grpc.ConnectionTimeout(20 * time.Second),
-		// Pings find a peer that has vanished without closing its connection.
-		grpc.KeepaliveParams(keepalive.ServerParameters{Time: 30 * time.Second, Timeout: 20 * time.Second}),
-		// By default grpc-go hangs up on a client that pings more often than every five minutes.
-		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
-	}
-	if s.config.TLS != nil {
-		options = append(options, grpc.Creds(credentials.NewTLS(s.config.TLS)))
-	}
-	return options
 }
 
 // Metrics returns the handler of the server's Prometheus metrics.
@@ -105,13 +94,25 @@ func (s *Server) Listen(address string) (net.Listener, error) {
 // away, and gives running solves Config.Grace to finish; any that remain end with their best point so far.
 // A server serves once, and is closed when Serve returns.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	return s.ServeWithHTTP(ctx, listener, nil)
+}
+
+// ServeWithHTTP is Serve, and also serves the page, and the calls as JSON, on web unless that is nil.
+func (s *Server) ServeWithHTTP(ctx context.Context, listener, web net.Listener) error {
 	defer s.Close()
-	if err := s.config.checkExposure(listener.Addr()); err != nil {
-		listener.Close()
-		return err
+	listeners := []net.Listener{listener}
+	if web != nil {
+		defer web.Close()
+		listeners = append(listeners, web)
 	}
-	if !isLocal(listener.Addr()) && s.config.TLS == nil {
-		s.log.Warn("connections are not encrypted; give --tls-cert and --tls-key unless a proxy provides TLS")
+	for _, l := range listeners {
+		if err := s.config.checkExposure(l.Addr()); err != nil {
+			listener.Close()
+			return err
+		}
+		if !isLocal(l.Addr()) && s.config.TLS == nil {
+			s.log.Warn("connections are not encrypted; give --tls-cert and --tls-key unless a proxy provides TLS", "address", l.Addr().String())
+		}
 	}
 	s.metrics.Calls.InitializeMetrics(s.grpc)
 	for name := range s.grpc.GetServiceInfo() {
@@ -120,8 +121,12 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.jobs.start(jobs.ServerRole)()
 	s.log.Info("listening", "address", listener.Addr().String())
 
-	failed := make(chan error, 1)
+	failed := make(chan error, len(listeners))
 	go func() { failed <- s.grpc.Serve(listener) }()
+	if web != nil {
+		s.http = s.newHTTPServer()
+		go func() { failed <- s.serveHTTP(web) }()
+	}
 	var err error
 	select {
 	case err = <-failed:
@@ -143,14 +148,20 @@ func (s *Server) stop() {
 	defer s.expire()
 	defer time.AfterFunc(s.config.Grace, s.expire).Stop()
 
+	patience, cancel := context.WithTimeout(context.Background(), s.config.Grace+lastWords)
+	defer cancel()
 	stopped := make(chan struct{})
 	go func() {
 		s.grpc.GracefulStop()
 		close(stopped)
 	}()
+	if s.http != nil {
+		defer s.http.Close()
+		_ = s.http.Shutdown(patience) // Close ends what that leaves
+	}
 	select {
 	case <-stopped:
-	case <-time.After(s.config.Grace + lastWords):
+	case <-patience.Done():
 		go s.grpc.Stop() // which can wait behind GracefulStop for a handler that is still reading a file
 	}
 }

@@ -32,7 +32,7 @@ func TestCallsAreLoggedAndCounted(t *testing.T) {
 	wantStatus(t, err, codes.InvalidArgument, "example.name")
 
 	logs, metrics := f.logs.String(), f.scrape()
-	if strings.Count(logs, `"request_id":"job-17"`) != 2 || !strings.Contains(logs, `"request_id":"`+header.Get(requestIDHeader)[0]+`"`) ||
+	if strings.Count(logs, `"request_id":"job-17"`) != 3 || !strings.Contains(logs, `"request_id":"`+header.Get(requestIDHeader)[0]+`"`) ||
 		strings.Contains(logs, `"FORGED"`) || strings.Contains(metrics, "FORGED") {
 		t.Errorf("the log is\n%s", logs)
 	}

@@ -21,11 +21,7 @@ func (s *solverService) Solve(request *pb.SolveRequest, peer pb.SolverService_So
 		if err := c.pass.Upload(int64(proto.Size(request))); err != nil {
 			return err
 		}
-		e, err := c.pass.Start(ctx)
-		if err != nil {
-			return err
-		}
-		return c.solve(ctx, e, request, inParts(c, peer.Send))
+		return c.solve(ctx, request, nil, inParts(c, peer.Send))
 	})
 }
 
@@ -35,11 +31,14 @@ func (s *solverService) SolveKkt(peer pb.SolverService_SolveKktServer) error {
 		if err != nil {
 			return err
 		}
-		e, err := c.pass.Start(ctx)
+		send := inParts(c, peer.Send)
+		e, err := c.start(ctx, func(waiting *pb.Waiting) error {
+			return send(&pb.SolveKktResponse{Event: &pb.SolveKktResponse_Waiting{Waiting: waiting}})
+		})
 		if err != nil {
 			return err
 		}
-		err = e.SolveKKT(ctx, request, inParts(c, peer.Send))
+		err = e.SolveKKT(ctx, request, send)
 		if err != nil && s.server.overdue.Err() != nil {
 			return admission.ErrClosed
 		}

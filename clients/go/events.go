@@ -7,8 +7,8 @@ import (
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 )
 
-// Events solves a request, and yields its events: started, the iterations, then the
-// result. An error is yielded once, in place of whatever remained.
+// Events solves a request, and yields its events: started, the iterations, then the result, with
+// a waiting wherever a busy server holds it up. An error is yielded once, in place of whatever remained.
 //
 // Leaving the loop cancels the solve. When ctx ends the solve stops too, and the
 // loop goes on to a result with STATUS_CANCELLED and the best point so far.

@@ -35,23 +35,10 @@ func (c *Client) GetJob(ctx context.Context, id string) (*pb.Job, error) {
 // ListJobs yields the caller's jobs that are in one of states, or all if none is given.
 // They come newest first, and each page is fetched when the loop reaches it.
 func (c *Client) ListJobs(ctx context.Context, states ...pb.JobState) iter.Seq2[*pb.Job, error] {
-	return func(yield func(*pb.Job, error) bool) {
-		for token := ""; ; {
-			page, err := c.jobs().ListJobs(ctx, &pb.ListJobsRequest{States: states, PageToken: token})
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			for _, job := range page.Jobs {
-				if !yield(job, nil) {
-					return
-				}
-			}
-			if token = page.NextPageToken; token == "" {
-				return
-			}
-		}
-	}
+	return paged(func(token string) ([]*pb.Job, string, error) {
+		page, err := c.jobs().ListJobs(ctx, &pb.ListJobsRequest{States: states, PageToken: token})
+		return page.GetJobs(), page.GetNextPageToken(), err
+	})
 }
 
 // CancelJob ends a queued job, and asks a running one to stop with its best point so far. It does not wait for that.

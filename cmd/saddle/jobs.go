@@ -8,21 +8,18 @@ import (
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
-	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	saddle "github.com/saddle/saddle/clients/go"
 	"github.com/saddle/saddle/cmd/saddle/internal/input"
-	"github.com/saddle/saddle/cmd/saddle/internal/route"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/wire"
 )
 
-// jobsFlags holds the flags that all of `saddle jobs` share.
-type jobsFlags struct{ server route.Server }
+type jobsFlags struct{ remote }
 
 func newJobsCommand() *cobra.Command {
-	f := &jobsFlags{server: route.Server{Address: defaultAddress}}
+	f := &jobsFlags{newRemote("job")}
 	command := &cobra.Command{
 		Use:   "jobs",
 		Short: "Queue solves on a server, and come back for them",
@@ -37,18 +34,6 @@ func newJobsCommand() *cobra.Command {
 	f.server.AddFlags(command.PersistentFlags())
 	command.AddCommand(f.submitCommand(), f.watchCommand(), f.getCommand(), f.listCommand(), f.cancelCommand(), f.deleteCommand())
 	return command
-}
-
-// withClient makes a command of a body that calls the server.
-func (f *jobsFlags) withClient(body func(*cobra.Command, *saddle.Client, []string) error) func(*cobra.Command, []string) error {
-	return func(command *cobra.Command, args []string) error {
-		client, err := f.server.Client()
-		if err != nil {
-			return err
-		}
-		defer client.Close()
-		return f.server.Advise(body(command, client, args))
-	}
 }
 
 func (f *jobsFlags) submitCommand() *cobra.Command {
@@ -94,7 +79,7 @@ func defaultJobName(path string) string {
 }
 
 func (f *jobsFlags) cancelCommand() *cobra.Command {
-	return f.forEachJob("cancel", "Stop jobs; a running one keeps its best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
+	return f.forEach("cancel", "Stop jobs; a running one keeps its best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
 		job, err := client.CancelJob(ctx, id)
 		switch state := job.GetState(); state {
 		case pb.JobState_JOB_STATE_RUNNING:
@@ -108,40 +93,7 @@ func (f *jobsFlags) cancelCommand() *cobra.Command {
 }
 
 func (f *jobsFlags) deleteCommand() *cobra.Command {
-	return f.forEachJob("delete", "Remove jobs with their results, stopping any that run", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
+	return f.forEach("delete", "Remove jobs with their results, stopping any that run", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
 		return "deleted", client.DeleteJob(ctx, id)
 	})
-}
-
-// forEachJob returns a command that acts on each id given, and prints what became of it.
-func (f *jobsFlags) forEachJob(name, short string, act func(context.Context, *saddle.Client, string) (string, error)) *cobra.Command {
-	return &cobra.Command{
-		Use: name + " ID ...", Short: short, Args: needs("a job's id"), ValidArgsFunction: cobra.NoFileCompletions,
-		RunE: f.withClient(func(command *cobra.Command, client *saddle.Client, ids []string) error {
-			return tryEach(ids, func(id string) error {
-				outcome, err := act(command.Context(), client, id)
-				if err == nil {
-					fmt.Fprintln(command.OutOrStdout(), id, outcome)
-				}
-				return err
-			})
-		}),
-	}
-}
-
-// tryEach goes on past an id that is unknown. It returns the last error, and prints those before it.
-func tryEach(ids []string, try func(id string) error) (last error) {
-	for _, id := range ids {
-		err := try(id)
-		if err == nil {
-			continue
-		}
-		if last != nil {
-			complain(last)
-		}
-		if last = err; status.Code(err) == codes.Unavailable || status.Code(err) == codes.Unauthenticated {
-			break // and so would every other
-		}
-	}
-	return last
 }

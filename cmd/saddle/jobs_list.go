@@ -40,32 +40,23 @@ func (f *jobsFlags) getCommand() *cobra.Command {
 }
 
 func (f *jobsFlags) listCommand() *cobra.Command {
-	var asJSON bool
-	var words []string
-	var most uint
+	const valid = "queued, running, completed, failed or cancelled"
+	var list listFlags
 	command := &cobra.Command{Use: "list", Short: "List your jobs, newest first", Example: "  saddle jobs list --state queued,running", Args: flagsOnly}
 	command.RunE = f.withClient(func(command *cobra.Command, client *saddle.Client, _ []string) error {
-		states := make([]pb.JobState, len(words))
-		for i, word := range words {
+		states := make([]pb.JobState, len(list.states))
+		for i, word := range list.states {
 			if states[i] = wire.Enum[pb.JobState](word); states[i] == pb.JobState_JOB_STATE_UNSPECIFIED {
-				return fmt.Errorf("--state: %q is not valid; give queued, running, completed, failed or cancelled", word)
+				return fmt.Errorf("--state: %q is not valid; give %s", word, valid)
 			}
 		}
-		var jobs []*pb.Job
-		for job, err := range client.ListJobs(command.Context(), states...) {
-			if err != nil {
-				return err
-			}
-			if jobs = append(jobs, job); uint(len(jobs)) == most {
-				break
-			}
+		jobs, err := firstOf(client.ListJobs(command.Context(), states...), list.most)
+		if err != nil {
+			return err
 		}
-		return printJobs(command.OutOrStdout(), jobs, asJSON)
+		return printJobs(command.OutOrStdout(), jobs, list.json)
 	})
-	flags := command.Flags()
-	flags.BoolVar(&asJSON, "json", false, "print each job as one line of protobuf JSON")
-	flags.StringSliceVar(&words, "state", nil, "list only these `states`: queued, running, completed, failed, cancelled")
-	flags.UintVar(&most, "limit", 0, "list at most this `number` of jobs (default all)")
+	list.addListFlags(command.Flags(), f.noun, valid)
 	return command
 }
 

@@ -11,12 +11,6 @@ import (
 	"github.com/saddle/saddle/internal/api/wire"
 )
 
-// watchFlags holds the flags of `saddle jobs watch`, which shows and saves a solve as `saddle solve` does.
-type watchFlags struct {
-	outputFlags
-	from int64
-}
-
 func (f *jobsFlags) watchCommand() *cobra.Command {
 	var w watchFlags
 	command := &cobra.Command{
@@ -27,24 +21,17 @@ With --json, line N (from 0) is the event at position N, and a restart is a line
 		Example:           "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from-position 40",
 		Args:              needs("a job's id"),
 		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE:              f.withClient(w.watch),
+		RunE:              f.withClient(w.watchJob),
 	}
-	command.Flags().Int64Var(&w.from, "from-position", 0, "with --json, the `position` of the first event to print")
-	w.addOutputFlags(command.Flags())
+	w.addWatchFlags(command.Flags())
 	return command
 }
 
-func (w *watchFlags) watch(command *cobra.Command, client *saddle.Client, args []string) error {
-	id := args[0]
-	if len(args) > 1 {
-		return seeHelp(command, "watch follows one job, but is given %d ids", len(args))
-	}
-	if w.from != 0 && (!w.json || w.out != "" || w.plot != "") {
-		return fmt.Errorf("--from-position %d leaves out events that the table, --out and --plot need; give it with --json alone", w.from)
-	}
-	if err := w.checkOutputs(id, 1); err != nil {
+func (w *watchFlags) watchJob(command *cobra.Command, client *saddle.Client, args []string) error {
+	if err := w.check(command, "job", args); err != nil {
 		return err
 	}
+	id := args[0]
 	printer, history := w.printer(command, id), new(report.History)
 	var job *pb.Job
 	for event, err := range client.WatchJob(command.Context(), &pb.WatchJobRequest{Id: id, FromPosition: w.from, SkipProgress: w.quiet && w.plot == ""}) {

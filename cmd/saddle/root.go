@@ -20,6 +20,6 @@ func newRootCommand() *cobra.Command {
 	}
 	root.Flags().BoolP("version", "v", false, "print the version") // answered by run
 	root.SetFlagErrorFunc(explainFlag)
-	root.AddCommand(newSolveCommand(), newServeCommand(), newJobsCommand(), newWorkerCommand(), newOptionsCommand())
+	root.AddCommand(newSolveCommand(), newServeCommand(), newSolvesCommand(), newJobsCommand(), newWorkerCommand(), newOptionsCommand())
 	return root
 }

@@ -14,26 +14,36 @@ import (
 	"github.com/saddle/saddle/service"
 )
 
-// serverTokensVariable lists tokens, since a flag would show them to every user of the machine.
-const serverTokensVariable = "SADDLE_SERVER_TOKENS"
-
 // serveSecurity holds the flags that name a server's secrets.
 type serveSecurity struct {
-	cert, key, clientCA, tokenFile string
+	cert, key, clientCA string
+	callers, operators  tokenSource
 }
+
+// tokenSource is a file of tokens, and a variable that lists more. No flag does, since it would show them to every user of the machine.
+type tokenSource struct{ flag, variable, file string }
 
 func (s *serveSecurity) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&s.cert, "tls-cert", "", "PEM `file` of the server's certificate chain; turns on TLS")
 	flags.StringVar(&s.key, "tls-key", "", "PEM `file` of the server's private key")
 	flags.StringVar(&s.clientCA, "tls-client-ca", "", "PEM `file` of the authorities that sign clients' certificates; turns on mutual TLS")
-	flags.StringVar(&s.tokenFile, "token-file", "", "`file` of bearer tokens, one a line; $"+serverTokensVariable+" adds more, between commas")
+	s.callers.addFlag(flags, "token-file", "SADDLE_SERVER_TOKENS", "bearer tokens")
+	s.operators.addFlag(flags, "operator-token-file", "SADDLE_OPERATOR_TOKENS", "tokens that may also watch and stop every caller's solves")
+}
+
+func (s *tokenSource) addFlag(flags *pflag.FlagSet, flag, variable, what string) {
+	s.flag, s.variable = flag, variable
+	flags.StringVar(&s.file, flag, "", "`file` of "+what+", one a line; $"+variable+" adds more, between commas")
 }
 
 func (s *serveSecurity) load(config *service.Config) (err error) {
 	if config.TLS, err = s.tlsConfig(); err != nil {
 		return err
 	}
-	config.Tokens, err = s.tokens()
+	if config.Tokens, err = s.callers.tokens(); err != nil {
+		return err
+	}
+	config.OperatorTokens, err = s.operators.tokens()
 	return err
 }
 
@@ -64,21 +74,21 @@ func (s *serveSecurity) tlsConfig() (*tls.Config, error) {
 }
 
 // tokens refuses a source that is named but empty, which would otherwise leave the server open.
-func (s *serveSecurity) tokens() ([]string, error) {
-	list, set := os.LookupEnv(serverTokensVariable)
+func (s *tokenSource) tokens() ([]string, error) {
+	list, set := os.LookupEnv(s.variable)
 	tokens := strings.Fields(strings.ReplaceAll(list, ",", " "))
 	if set && len(tokens) == 0 {
-		return nil, fmt.Errorf("$%s holds no token; give one, or unset it", serverTokensVariable)
+		return nil, fmt.Errorf("$%s holds no token; give one, or unset it", s.variable)
 	}
-	if s.tokenFile == "" {
+	if s.file == "" {
 		return tokens, nil
 	}
-	data, err := os.ReadFile(s.tokenFile)
+	data, err := os.ReadFile(s.file)
 	if err == nil {
 		data, err = text.Decode(data)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("--token-file: %w", err)
+		return nil, fmt.Errorf("--%s: %w", s.flag, err)
 	}
 	var listed []string
 	for _, line := range text.Lines(data) {
@@ -87,7 +97,7 @@ func (s *serveSecurity) tokens() ([]string, error) {
 		}
 	}
 	if len(listed) == 0 {
-		return nil, fmt.Errorf("--token-file: %s holds no token; put one on each line", s.tokenFile)
+		return nil, fmt.Errorf("--%s: %s holds no token; put one on each line", s.flag, s.file)
 	}
 	return append(listed, tokens...), nil
 }

@@ -179,6 +179,53 @@ func (Status) EnumDescriptor() ([]byte, []int) {
 	return file_saddle_v1_events_proto_rawDescGZIP(), []int{1}
 }
 
+// Says that a solve is held up: for its turn to run, or at any time for memory. It goes on by itself.
+// A wait shorter than a fifth of a second is not reported.
+type Waiting struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What it waits for, in a sentence that names the server's limit.
+	Reason        string `protobuf:"bytes,1,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Waiting) Reset() {
+	*x = Waiting{}
+	mi := &file_saddle_v1_events_proto_msgTypes[0]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Waiting) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Waiting) ProtoMessage() {}
+
+func (x *Waiting) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_events_proto_msgTypes[0]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Waiting.ProtoReflect.Descriptor instead.
+func (*Waiting) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_events_proto_rawDescGZIP(), []int{0}
+}
+
+func (x *Waiting) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 // Sent once, before the first iteration.
 type Started struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -228,7 +275,7 @@ type Started struct {
 
 func (x *Started) Reset() {
 	*x = Started{}
-	mi := &file_saddle_v1_events_proto_msgTypes[0]
+	mi := &file_saddle_v1_events_proto_msgTypes[1]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -240,7 +287,7 @@ func (x *Started) String() string {
 func (*Started) ProtoMessage() {}
 
 func (x *Started) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_events_proto_msgTypes[0]
+	mi := &file_saddle_v1_events_proto_msgTypes[1]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -253,7 +300,7 @@ func (x *Started) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Started.ProtoReflect.Descriptor instead.
 func (*Started) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_events_proto_rawDescGZIP(), []int{0}
+	return file_saddle_v1_events_proto_rawDescGZIP(), []int{1}
 }
 
 func (x *Started) GetName() string {
@@ -462,7 +509,7 @@ type Iteration struct {
 
 func (x *Iteration) Reset() {
 	*x = Iteration{}
-	mi := &file_saddle_v1_events_proto_msgTypes[1]
+	mi := &file_saddle_v1_events_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -474,7 +521,7 @@ func (x *Iteration) String() string {
 func (*Iteration) ProtoMessage() {}
 
 func (x *Iteration) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_events_proto_msgTypes[1]
+	mi := &file_saddle_v1_events_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -487,7 +534,7 @@ func (x *Iteration) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Iteration.ProtoReflect.Descriptor instead.
 func (*Iteration) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_events_proto_rawDescGZIP(), []int{1}
+	return file_saddle_v1_events_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Iteration) GetK() int32 {
@@ -742,7 +789,7 @@ type Result struct {
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_saddle_v1_events_proto_msgTypes[2]
+	mi := &file_saddle_v1_events_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -754,7 +801,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_events_proto_msgTypes[2]
+	mi := &file_saddle_v1_events_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -767,7 +814,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_events_proto_rawDescGZIP(), []int{2}
+	return file_saddle_v1_events_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Result) GetStatus() Status {
@@ -946,7 +993,7 @@ type Violation struct {
 
 func (x *Violation) Reset() {
 	*x = Violation{}
-	mi := &file_saddle_v1_events_proto_msgTypes[3]
+	mi := &file_saddle_v1_events_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -958,7 +1005,7 @@ func (x *Violation) String() string {
 func (*Violation) ProtoMessage() {}
 
 func (x *Violation) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_events_proto_msgTypes[3]
+	mi := &file_saddle_v1_events_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -971,7 +1018,7 @@ func (x *Violation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Violation.ProtoReflect.Descriptor instead.
 func (*Violation) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_events_proto_rawDescGZIP(), []int{3}
+	return file_saddle_v1_events_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Violation) GetRow() int32 {
@@ -1016,7 +1063,7 @@ type Timings struct {
 
 func (x *Timings) Reset() {
 	*x = Timings{}
-	mi := &file_saddle_v1_events_proto_msgTypes[4]
+	mi := &file_saddle_v1_events_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1028,7 +1075,7 @@ func (x *Timings) String() string {
 func (*Timings) ProtoMessage() {}
 
 func (x *Timings) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_events_proto_msgTypes[4]
+	mi := &file_saddle_v1_events_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1041,7 +1088,7 @@ func (x *Timings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Timings.ProtoReflect.Descriptor instead.
 func (*Timings) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_events_proto_rawDescGZIP(), []int{4}
+	return file_saddle_v1_events_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Timings) GetTotalSeconds() float64 {
@@ -1090,7 +1137,9 @@ var File_saddle_v1_events_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_events_proto_rawDesc = "" +
 	"\n" +
-	"\x16saddle/v1/events.proto\x12\tsaddle.v1\x1a\x17saddle/v1/options.proto\"\xc7\x05\n" +
+	"\x16saddle/v1/events.proto\x12\tsaddle.v1\x1a\x17saddle/v1/options.proto\"!\n" +
+	"\aWaiting\x12\x16\n" +
+	"\x06reason\x18\x01 \x01(\tR\x06reason\"\xc7\x05\n" +
 	"\aStarted\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1c\n" +
 	"\tvariables\x18\x02 \x01(\x05R\tvariables\x12\x1e\n" +
@@ -1238,32 +1287,33 @@ func file_saddle_v1_events_proto_rawDescGZIP() []byte {
 }
 
 var file_saddle_v1_events_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_saddle_v1_events_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_saddle_v1_events_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_saddle_v1_events_proto_goTypes = []any{
 	(Rule)(0),         // 0: saddle.v1.Rule
 	(Status)(0),       // 1: saddle.v1.Status
-	(*Started)(nil),   // 2: saddle.v1.Started
-	(*Iteration)(nil), // 3: saddle.v1.Iteration
-	(*Result)(nil),    // 4: saddle.v1.Result
-	(*Violation)(nil), // 5: saddle.v1.Violation
-	(*Timings)(nil),   // 6: saddle.v1.Timings
-	(Algorithm)(0),    // 7: saddle.v1.Algorithm
-	(InnerSolver)(0),  // 8: saddle.v1.InnerSolver
-	(*Options)(nil),   // 9: saddle.v1.Options
+	(*Waiting)(nil),   // 2: saddle.v1.Waiting
+	(*Started)(nil),   // 3: saddle.v1.Started
+	(*Iteration)(nil), // 4: saddle.v1.Iteration
+	(*Result)(nil),    // 5: saddle.v1.Result
+	(*Violation)(nil), // 6: saddle.v1.Violation
+	(*Timings)(nil),   // 7: saddle.v1.Timings
+	(Algorithm)(0),    // 8: saddle.v1.Algorithm
+	(InnerSolver)(0),  // 9: saddle.v1.InnerSolver
+	(*Options)(nil),   // 10: saddle.v1.Options
 }
 var file_saddle_v1_events_proto_depIdxs = []int32{
-	7, // 0: saddle.v1.Started.algorithm:type_name -> saddle.v1.Algorithm
-	8, // 1: saddle.v1.Started.inner_solver:type_name -> saddle.v1.InnerSolver
-	9, // 2: saddle.v1.Started.options:type_name -> saddle.v1.Options
-	0, // 3: saddle.v1.Iteration.rule:type_name -> saddle.v1.Rule
-	1, // 4: saddle.v1.Result.status:type_name -> saddle.v1.Status
-	5, // 5: saddle.v1.Result.violations:type_name -> saddle.v1.Violation
-	6, // 6: saddle.v1.Result.timings:type_name -> saddle.v1.Timings
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	8,  // 0: saddle.v1.Started.algorithm:type_name -> saddle.v1.Algorithm
+	9,  // 1: saddle.v1.Started.inner_solver:type_name -> saddle.v1.InnerSolver
+	10, // 2: saddle.v1.Started.options:type_name -> saddle.v1.Options
+	0,  // 3: saddle.v1.Iteration.rule:type_name -> saddle.v1.Rule
+	1,  // 4: saddle.v1.Result.status:type_name -> saddle.v1.Status
+	6,  // 5: saddle.v1.Result.violations:type_name -> saddle.v1.Violation
+	7,  // 6: saddle.v1.Result.timings:type_name -> saddle.v1.Timings
+	7,  // [7:7] is the sub-list for method output_type
+	7,  // [7:7] is the sub-list for method input_type
+	7,  // [7:7] is the sub-list for extension type_name
+	7,  // [7:7] is the sub-list for extension extendee
+	0,  // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_events_proto_init() }
@@ -1278,7 +1328,7 @@ func file_saddle_v1_events_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_saddle_v1_events_proto_rawDesc), len(file_saddle_v1_events_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   5,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

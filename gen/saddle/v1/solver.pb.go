@@ -190,6 +190,7 @@ type SolveResponse struct {
 	//	*SolveResponse_Started
 	//	*SolveResponse_Iteration
 	//	*SolveResponse_Result
+	//	*SolveResponse_Waiting
 	//	*SolveResponse_Part
 	Event         isSolveResponse_Event `protobuf_oneof:"event"`
 	unknownFields protoimpl.UnknownFields
@@ -260,6 +261,15 @@ func (x *SolveResponse) GetResult() *Result {
 	return nil
 }
 
+func (x *SolveResponse) GetWaiting() *Waiting {
+	if x != nil {
+		if x, ok := x.Event.(*SolveResponse_Waiting); ok {
+			return x.Waiting
+		}
+	}
+	return nil
+}
+
 func (x *SolveResponse) GetPart() *SolveResponse {
 	if x != nil {
 		if x, ok := x.Event.(*SolveResponse_Part); ok {
@@ -288,6 +298,11 @@ type SolveResponse_Result struct {
 	Result *Result `protobuf:"bytes,3,opt,name=result,proto3,oneof"`
 }
 
+type SolveResponse_Waiting struct {
+	// The server is busy, and the solve waits.
+	Waiting *Waiting `protobuf:"bytes,4,opt,name=waiting,proto3,oneof"`
+}
+
 type SolveResponse_Part struct {
 	// Some of the arrays of the next response that is not a part. See SolverService.
 	Part *SolveResponse `protobuf:"bytes,15,opt,name=part,proto3,oneof"`
@@ -299,7 +314,123 @@ func (*SolveResponse_Iteration) isSolveResponse_Event() {}
 
 func (*SolveResponse_Result) isSolveResponse_Event() {}
 
+func (*SolveResponse_Waiting) isSolveResponse_Event() {}
+
 func (*SolveResponse_Part) isSolveResponse_Event() {}
+
+// One event of a solve, for a watcher.
+type WatchSolveResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its place among the solve's events, from 0, and the same for every watcher. Zero in a part.
+	// A gap means iterations that the server no longer has: it keeps at least the latest 5,000.
+	Position int64 `protobuf:"varint,1,opt,name=position,proto3" json:"position,omitempty"`
+	// Exactly one is set. A client should skip a kind that it does not know.
+	//
+	// Types that are valid to be assigned to Message:
+	//
+	//	*WatchSolveResponse_Event
+	//	*WatchSolveResponse_Finished
+	//	*WatchSolveResponse_Part
+	Message       isWatchSolveResponse_Message `protobuf_oneof:"message"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WatchSolveResponse) Reset() {
+	*x = WatchSolveResponse{}
+	mi := &file_saddle_v1_solver_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WatchSolveResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WatchSolveResponse) ProtoMessage() {}
+
+func (x *WatchSolveResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_solver_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WatchSolveResponse.ProtoReflect.Descriptor instead.
+func (*WatchSolveResponse) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *WatchSolveResponse) GetPosition() int64 {
+	if x != nil {
+		return x.Position
+	}
+	return 0
+}
+
+func (x *WatchSolveResponse) GetMessage() isWatchSolveResponse_Message {
+	if x != nil {
+		return x.Message
+	}
+	return nil
+}
+
+func (x *WatchSolveResponse) GetEvent() *SolveResponse {
+	if x != nil {
+		if x, ok := x.Message.(*WatchSolveResponse_Event); ok {
+			return x.Event
+		}
+	}
+	return nil
+}
+
+func (x *WatchSolveResponse) GetFinished() *SolveInfo {
+	if x != nil {
+		if x, ok := x.Message.(*WatchSolveResponse_Finished); ok {
+			return x.Finished
+		}
+	}
+	return nil
+}
+
+func (x *WatchSolveResponse) GetPart() *WatchSolveResponse {
+	if x != nil {
+		if x, ok := x.Message.(*WatchSolveResponse_Part); ok {
+			return x.Part
+		}
+	}
+	return nil
+}
+
+type isWatchSolveResponse_Message interface {
+	isWatchSolveResponse_Message()
+}
+
+type WatchSolveResponse_Event struct {
+	// An event as in Solve, but never a part, and without the arrays of Options.report_iterates and report_duals.
+	Event *SolveResponse `protobuf:"bytes,2,opt,name=event,proto3,oneof"`
+}
+
+type WatchSolveResponse_Finished struct {
+	// The solve in its final state, and the last event of the stream.
+	Finished *SolveInfo `protobuf:"bytes,3,opt,name=finished,proto3,oneof"`
+}
+
+type WatchSolveResponse_Part struct {
+	// Some of the arrays of the next response that is not a part. See SolverService.
+	Part *WatchSolveResponse `protobuf:"bytes,15,opt,name=part,proto3,oneof"`
+}
+
+func (*WatchSolveResponse_Event) isWatchSolveResponse_Message() {}
+
+func (*WatchSolveResponse_Finished) isWatchSolveResponse_Message() {}
+
+func (*WatchSolveResponse_Part) isWatchSolveResponse_Message() {}
 
 // A piece of a request that is sent in several messages. Serialise the request,
 // cut the bytes anywhere, and send the pieces in order, each in the `chunk` field
@@ -316,7 +447,7 @@ type Chunk struct {
 
 func (x *Chunk) Reset() {
 	*x = Chunk{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[2]
+	mi := &file_saddle_v1_solver_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -328,7 +459,7 @@ func (x *Chunk) String() string {
 func (*Chunk) ProtoMessage() {}
 
 func (x *Chunk) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[2]
+	mi := &file_saddle_v1_solver_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -341,7 +472,7 @@ func (x *Chunk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Chunk.ProtoReflect.Descriptor instead.
 func (*Chunk) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{2}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Chunk) GetData() []byte {
@@ -376,7 +507,7 @@ type SolveDuplexRequest struct {
 
 func (x *SolveDuplexRequest) Reset() {
 	*x = SolveDuplexRequest{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[3]
+	mi := &file_saddle_v1_solver_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -388,7 +519,7 @@ func (x *SolveDuplexRequest) String() string {
 func (*SolveDuplexRequest) ProtoMessage() {}
 
 func (x *SolveDuplexRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[3]
+	mi := &file_saddle_v1_solver_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -401,7 +532,7 @@ func (x *SolveDuplexRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SolveDuplexRequest.ProtoReflect.Descriptor instead.
 func (*SolveDuplexRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{3}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *SolveDuplexRequest) GetMessage() isSolveDuplexRequest_Message {
@@ -489,7 +620,7 @@ type Stop struct {
 
 func (x *Stop) Reset() {
 	*x = Stop{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[4]
+	mi := &file_saddle_v1_solver_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -501,7 +632,7 @@ func (x *Stop) String() string {
 func (*Stop) ProtoMessage() {}
 
 func (x *Stop) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[4]
+	mi := &file_saddle_v1_solver_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -514,7 +645,7 @@ func (x *Stop) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stop.ProtoReflect.Descriptor instead.
 func (*Stop) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{4}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{5}
 }
 
 // What the server sends in SolveDuplex.
@@ -534,7 +665,7 @@ type SolveDuplexResponse struct {
 
 func (x *SolveDuplexResponse) Reset() {
 	*x = SolveDuplexResponse{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[5]
+	mi := &file_saddle_v1_solver_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -546,7 +677,7 @@ func (x *SolveDuplexResponse) String() string {
 func (*SolveDuplexResponse) ProtoMessage() {}
 
 func (x *SolveDuplexResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[5]
+	mi := &file_saddle_v1_solver_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -559,7 +690,7 @@ func (x *SolveDuplexResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SolveDuplexResponse.ProtoReflect.Descriptor instead.
 func (*SolveDuplexResponse) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{5}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *SolveDuplexResponse) GetMessage() isSolveDuplexResponse_Message {
@@ -649,7 +780,7 @@ type SolveKktRequest struct {
 
 func (x *SolveKktRequest) Reset() {
 	*x = SolveKktRequest{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[6]
+	mi := &file_saddle_v1_solver_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -661,7 +792,7 @@ func (x *SolveKktRequest) String() string {
 func (*SolveKktRequest) ProtoMessage() {}
 
 func (x *SolveKktRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[6]
+	mi := &file_saddle_v1_solver_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -674,7 +805,7 @@ func (x *SolveKktRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SolveKktRequest.ProtoReflect.Descriptor instead.
 func (*SolveKktRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{6}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *SolveKktRequest) GetA() *SparseMatrix {
@@ -729,6 +860,7 @@ type SolveKktResponse struct {
 	//	*SolveKktResponse_Progress
 	//	*SolveKktResponse_Solution
 	//	*SolveKktResponse_Result
+	//	*SolveKktResponse_Waiting
 	//	*SolveKktResponse_Part
 	Event         isSolveKktResponse_Event `protobuf_oneof:"event"`
 	unknownFields protoimpl.UnknownFields
@@ -737,7 +869,7 @@ type SolveKktResponse struct {
 
 func (x *SolveKktResponse) Reset() {
 	*x = SolveKktResponse{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[7]
+	mi := &file_saddle_v1_solver_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -749,7 +881,7 @@ func (x *SolveKktResponse) String() string {
 func (*SolveKktResponse) ProtoMessage() {}
 
 func (x *SolveKktResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[7]
+	mi := &file_saddle_v1_solver_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -762,7 +894,7 @@ func (x *SolveKktResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SolveKktResponse.ProtoReflect.Descriptor instead.
 func (*SolveKktResponse) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{7}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *SolveKktResponse) GetEvent() isSolveKktResponse_Event {
@@ -799,6 +931,15 @@ func (x *SolveKktResponse) GetResult() *KktResult {
 	return nil
 }
 
+func (x *SolveKktResponse) GetWaiting() *Waiting {
+	if x != nil {
+		if x, ok := x.Event.(*SolveKktResponse_Waiting); ok {
+			return x.Waiting
+		}
+	}
+	return nil
+}
+
 func (x *SolveKktResponse) GetPart() *SolveKktResponse {
 	if x != nil {
 		if x, ok := x.Event.(*SolveKktResponse_Part); ok {
@@ -827,6 +968,11 @@ type SolveKktResponse_Result struct {
 	Result *KktResult `protobuf:"bytes,3,opt,name=result,proto3,oneof"`
 }
 
+type SolveKktResponse_Waiting struct {
+	// The server is busy, and the call waits.
+	Waiting *Waiting `protobuf:"bytes,4,opt,name=waiting,proto3,oneof"`
+}
+
 type SolveKktResponse_Part struct {
 	// Some of the arrays of the next response that is not a part. See SolverService.
 	Part *SolveKktResponse `protobuf:"bytes,15,opt,name=part,proto3,oneof"`
@@ -837,6 +983,8 @@ func (*SolveKktResponse_Progress) isSolveKktResponse_Event() {}
 func (*SolveKktResponse_Solution) isSolveKktResponse_Event() {}
 
 func (*SolveKktResponse_Result) isSolveKktResponse_Event() {}
+
+func (*SolveKktResponse_Waiting) isSolveKktResponse_Event() {}
 
 func (*SolveKktResponse_Part) isSolveKktResponse_Event() {}
 
@@ -849,7 +997,7 @@ type GetCapabilitiesRequest struct {
 
 func (x *GetCapabilitiesRequest) Reset() {
 	*x = GetCapabilitiesRequest{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[8]
+	mi := &file_saddle_v1_solver_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -861,7 +1009,7 @@ func (x *GetCapabilitiesRequest) String() string {
 func (*GetCapabilitiesRequest) ProtoMessage() {}
 
 func (x *GetCapabilitiesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[8]
+	mi := &file_saddle_v1_solver_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -874,7 +1022,7 @@ func (x *GetCapabilitiesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetCapabilitiesRequest.ProtoReflect.Descriptor instead.
 func (*GetCapabilitiesRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{8}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{9}
 }
 
 // What the server has.
@@ -896,7 +1044,7 @@ type GetCapabilitiesResponse struct {
 
 func (x *GetCapabilitiesResponse) Reset() {
 	*x = GetCapabilitiesResponse{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[9]
+	mi := &file_saddle_v1_solver_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -908,7 +1056,7 @@ func (x *GetCapabilitiesResponse) String() string {
 func (*GetCapabilitiesResponse) ProtoMessage() {}
 
 func (x *GetCapabilitiesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[9]
+	mi := &file_saddle_v1_solver_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -921,7 +1069,7 @@ func (x *GetCapabilitiesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetCapabilitiesResponse.ProtoReflect.Descriptor instead.
 func (*GetCapabilitiesResponse) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{9}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *GetCapabilitiesResponse) GetVersion() string {
@@ -963,7 +1111,7 @@ var File_saddle_v1_solver_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\n" +
-	"\x16saddle/v1/solver.proto\x12\tsaddle.v1\x1a\x1csaddle/v1/capabilities.proto\x1a\x16saddle/v1/events.proto\x1a\x13saddle/v1/kkt.proto\x1a\x17saddle/v1/options.proto\x1a\x17saddle/v1/problem.proto\"\xe6\x02\n" +
+	"\x16saddle/v1/solver.proto\x12\tsaddle.v1\x1a\x1csaddle/v1/capabilities.proto\x1a\x16saddle/v1/events.proto\x1a\x13saddle/v1/kkt.proto\x1a\x17saddle/v1/options.proto\x1a\x17saddle/v1/problem.proto\x1a\x16saddle/v1/solves.proto\"\xe6\x02\n" +
 	"\fSolveRequest\x12.\n" +
 	"\aexample\x18\x01 \x01(\v2\x12.saddle.v1.ExampleH\x00R\aexample\x12+\n" +
 	"\x06blocks\x18\x02 \x01(\v2\x11.saddle.v1.BlocksH\x00R\x06blocks\x121\n" +
@@ -974,13 +1122,20 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	" \x01(\v2\x12.saddle.v1.OptionsR\aoptions\x120\n" +
 	"\n" +
 	"warm_start\x18\v \x01(\v2\x11.saddle.v1.ResultR\twarmStartB\t\n" +
-	"\aproblem\"\xdb\x01\n" +
+	"\aproblem\"\x8b\x02\n" +
 	"\rSolveResponse\x12.\n" +
 	"\astarted\x18\x01 \x01(\v2\x12.saddle.v1.StartedH\x00R\astarted\x124\n" +
 	"\titeration\x18\x02 \x01(\v2\x14.saddle.v1.IterationH\x00R\titeration\x12+\n" +
 	"\x06result\x18\x03 \x01(\v2\x11.saddle.v1.ResultH\x00R\x06result\x12.\n" +
+	"\awaiting\x18\x04 \x01(\v2\x12.saddle.v1.WaitingH\x00R\awaiting\x12.\n" +
 	"\x04part\x18\x0f \x01(\v2\x18.saddle.v1.SolveResponseH\x00R\x04partB\a\n" +
-	"\x05event\"/\n" +
+	"\x05event\"\xd6\x01\n" +
+	"\x12WatchSolveResponse\x12\x1a\n" +
+	"\bposition\x18\x01 \x01(\x03R\bposition\x120\n" +
+	"\x05event\x18\x02 \x01(\v2\x18.saddle.v1.SolveResponseH\x00R\x05event\x122\n" +
+	"\bfinished\x18\x03 \x01(\v2\x14.saddle.v1.SolveInfoH\x00R\bfinished\x123\n" +
+	"\x04part\x18\x0f \x01(\v2\x1d.saddle.v1.WatchSolveResponseH\x00R\x04partB\t\n" +
+	"\amessage\"/\n" +
 	"\x05Chunk\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\x12\x12\n" +
 	"\x04last\x18\x02 \x01(\bR\x04last\"\xd5\x01\n" +
@@ -1002,11 +1157,12 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\x01d\x18\x03 \x03(\x01R\x01d\x12>\n" +
 	"\x10right_hand_sides\x18\x04 \x03(\v2\x14.saddle.v1.KktVectorR\x0erightHandSides\x12,\n" +
 	"\aoptions\x18\x05 \x01(\v2\x12.saddle.v1.OptionsR\aoptions\x12&\n" +
-	"\x05chunk\x18\x0f \x01(\v2\x10.saddle.v1.ChunkR\x05chunk\"\xea\x01\n" +
+	"\x05chunk\x18\x0f \x01(\v2\x10.saddle.v1.ChunkR\x05chunk\"\x9a\x02\n" +
 	"\x10SolveKktResponse\x124\n" +
 	"\bprogress\x18\x01 \x01(\v2\x16.saddle.v1.KktProgressH\x00R\bprogress\x124\n" +
 	"\bsolution\x18\x02 \x01(\v2\x16.saddle.v1.KktSolutionH\x00R\bsolution\x12.\n" +
-	"\x06result\x18\x03 \x01(\v2\x14.saddle.v1.KktResultH\x00R\x06result\x121\n" +
+	"\x06result\x18\x03 \x01(\v2\x14.saddle.v1.KktResultH\x00R\x06result\x12.\n" +
+	"\awaiting\x18\x04 \x01(\v2\x12.saddle.v1.WaitingH\x00R\awaiting\x121\n" +
 	"\x04part\x18\x0f \x01(\v2\x1b.saddle.v1.SolveKktResponseH\x00R\x04partB\a\n" +
 	"\x05event\"\x18\n" +
 	"\x16GetCapabilitiesRequest\"\x87\x02\n" +
@@ -1015,12 +1171,17 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\rinner_solvers\x18\x02 \x03(\v2\x1a.saddle.v1.InnerSolverInfoR\finnerSolvers\x122\n" +
 	"\bexamples\x18\x03 \x03(\v2\x16.saddle.v1.ExampleInfoR\bexamples\x12/\n" +
 	"\aoptions\x18\x04 \x03(\v2\x15.saddle.v1.OptionInfoR\aoptions\x12,\n" +
-	"\x06limits\x18\x05 \x03(\v2\x14.saddle.v1.LimitInfoR\x06limits2\xc7\x02\n" +
+	"\x06limits\x18\x05 \x03(\v2\x14.saddle.v1.LimitInfoR\x06limits2\xb1\x04\n" +
 	"\rSolverService\x12<\n" +
 	"\x05Solve\x12\x17.saddle.v1.SolveRequest\x1a\x18.saddle.v1.SolveResponse0\x01\x12P\n" +
 	"\vSolveDuplex\x12\x1d.saddle.v1.SolveDuplexRequest\x1a\x1e.saddle.v1.SolveDuplexResponse(\x010\x01\x12G\n" +
 	"\bSolveKkt\x12\x1a.saddle.v1.SolveKktRequest\x1a\x1b.saddle.v1.SolveKktResponse(\x010\x01\x12]\n" +
-	"\x0fGetCapabilities\x12!.saddle.v1.GetCapabilitiesRequest\x1a\".saddle.v1.GetCapabilitiesResponse\"\x03\x90\x02\x01B8Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3"
+	"\x0fGetCapabilities\x12!.saddle.v1.GetCapabilitiesRequest\x1a\".saddle.v1.GetCapabilitiesResponse\"\x03\x90\x02\x01\x12N\n" +
+	"\n" +
+	"ListSolves\x12\x1c.saddle.v1.ListSolvesRequest\x1a\x1d.saddle.v1.ListSolvesResponse\"\x03\x90\x02\x01\x12K\n" +
+	"\n" +
+	"WatchSolve\x12\x1c.saddle.v1.WatchSolveRequest\x1a\x1d.saddle.v1.WatchSolveResponse0\x01\x12K\n" +
+	"\tStopSolve\x12\x1b.saddle.v1.StopSolveRequest\x1a\x1c.saddle.v1.StopSolveResponse\"\x03\x90\x02\x02B8Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3"
 
 var (
 	file_saddle_v1_solver_proto_rawDescOnce sync.Once
@@ -1034,84 +1195,103 @@ func file_saddle_v1_solver_proto_rawDescGZIP() []byte {
 	return file_saddle_v1_solver_proto_rawDescData
 }
 
-var file_saddle_v1_solver_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_saddle_v1_solver_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_saddle_v1_solver_proto_goTypes = []any{
 	(*SolveRequest)(nil),            // 0: saddle.v1.SolveRequest
 	(*SolveResponse)(nil),           // 1: saddle.v1.SolveResponse
-	(*Chunk)(nil),                   // 2: saddle.v1.Chunk
-	(*SolveDuplexRequest)(nil),      // 3: saddle.v1.SolveDuplexRequest
-	(*Stop)(nil),                    // 4: saddle.v1.Stop
-	(*SolveDuplexResponse)(nil),     // 5: saddle.v1.SolveDuplexResponse
-	(*SolveKktRequest)(nil),         // 6: saddle.v1.SolveKktRequest
-	(*SolveKktResponse)(nil),        // 7: saddle.v1.SolveKktResponse
-	(*GetCapabilitiesRequest)(nil),  // 8: saddle.v1.GetCapabilitiesRequest
-	(*GetCapabilitiesResponse)(nil), // 9: saddle.v1.GetCapabilitiesResponse
-	(*Example)(nil),                 // 10: saddle.v1.Example
-	(*Blocks)(nil),                  // 11: saddle.v1.Blocks
-	(*Formulas)(nil),                // 12: saddle.v1.Formulas
-	(*File)(nil),                    // 13: saddle.v1.File
-	(*Callbacks)(nil),               // 14: saddle.v1.Callbacks
-	(*Options)(nil),                 // 15: saddle.v1.Options
-	(*Result)(nil),                  // 16: saddle.v1.Result
-	(*Started)(nil),                 // 17: saddle.v1.Started
-	(*Iteration)(nil),               // 18: saddle.v1.Iteration
-	(*EvaluationReply)(nil),         // 19: saddle.v1.EvaluationReply
-	(*EvaluationRequest)(nil),       // 20: saddle.v1.EvaluationRequest
-	(*SparseMatrix)(nil),            // 21: saddle.v1.SparseMatrix
-	(*KktVector)(nil),               // 22: saddle.v1.KktVector
-	(*KktProgress)(nil),             // 23: saddle.v1.KktProgress
-	(*KktSolution)(nil),             // 24: saddle.v1.KktSolution
-	(*KktResult)(nil),               // 25: saddle.v1.KktResult
-	(*InnerSolverInfo)(nil),         // 26: saddle.v1.InnerSolverInfo
-	(*ExampleInfo)(nil),             // 27: saddle.v1.ExampleInfo
-	(*OptionInfo)(nil),              // 28: saddle.v1.OptionInfo
-	(*LimitInfo)(nil),               // 29: saddle.v1.LimitInfo
+	(*WatchSolveResponse)(nil),      // 2: saddle.v1.WatchSolveResponse
+	(*Chunk)(nil),                   // 3: saddle.v1.Chunk
+	(*SolveDuplexRequest)(nil),      // 4: saddle.v1.SolveDuplexRequest
+	(*Stop)(nil),                    // 5: saddle.v1.Stop
+	(*SolveDuplexResponse)(nil),     // 6: saddle.v1.SolveDuplexResponse
+	(*SolveKktRequest)(nil),         // 7: saddle.v1.SolveKktRequest
+	(*SolveKktResponse)(nil),        // 8: saddle.v1.SolveKktResponse
+	(*GetCapabilitiesRequest)(nil),  // 9: saddle.v1.GetCapabilitiesRequest
+	(*GetCapabilitiesResponse)(nil), // 10: saddle.v1.GetCapabilitiesResponse
+	(*Example)(nil),                 // 11: saddle.v1.Example
+	(*Blocks)(nil),                  // 12: saddle.v1.Blocks
+	(*Formulas)(nil),                // 13: saddle.v1.Formulas
+	(*File)(nil),                    // 14: saddle.v1.File
+	(*Callbacks)(nil),               // 15: saddle.v1.Callbacks
+	(*Options)(nil),                 // 16: saddle.v1.Options
+	(*Result)(nil),                  // 17: saddle.v1.Result
+	(*Started)(nil),                 // 18: saddle.v1.Started
+	(*Iteration)(nil),               // 19: saddle.v1.Iteration
+	(*Waiting)(nil),                 // 20: saddle.v1.Waiting
+	(*SolveInfo)(nil),               // 21: saddle.v1.SolveInfo
+	(*EvaluationReply)(nil),         // 22: saddle.v1.EvaluationReply
+	(*EvaluationRequest)(nil),       // 23: saddle.v1.EvaluationRequest
+	(*SparseMatrix)(nil),            // 24: saddle.v1.SparseMatrix
+	(*KktVector)(nil),               // 25: saddle.v1.KktVector
+	(*KktProgress)(nil),             // 26: saddle.v1.KktProgress
+	(*KktSolution)(nil),             // 27: saddle.v1.KktSolution
+	(*KktResult)(nil),               // 28: saddle.v1.KktResult
+	(*InnerSolverInfo)(nil),         // 29: saddle.v1.InnerSolverInfo
+	(*ExampleInfo)(nil),             // 30: saddle.v1.ExampleInfo
+	(*OptionInfo)(nil),              // 31: saddle.v1.OptionInfo
+	(*LimitInfo)(nil),               // 32: saddle.v1.LimitInfo
+	(*ListSolvesRequest)(nil),       // 33: saddle.v1.ListSolvesRequest
+	(*WatchSolveRequest)(nil),       // 34: saddle.v1.WatchSolveRequest
+	(*StopSolveRequest)(nil),        // 35: saddle.v1.StopSolveRequest
+	(*ListSolvesResponse)(nil),      // 36: saddle.v1.ListSolvesResponse
+	(*StopSolveResponse)(nil),       // 37: saddle.v1.StopSolveResponse
 }
 var file_saddle_v1_solver_proto_depIdxs = []int32{
-	10, // 0: saddle.v1.SolveRequest.example:type_name -> saddle.v1.Example
-	11, // 1: saddle.v1.SolveRequest.blocks:type_name -> saddle.v1.Blocks
-	12, // 2: saddle.v1.SolveRequest.formulas:type_name -> saddle.v1.Formulas
-	13, // 3: saddle.v1.SolveRequest.file:type_name -> saddle.v1.File
-	14, // 4: saddle.v1.SolveRequest.callbacks:type_name -> saddle.v1.Callbacks
-	15, // 5: saddle.v1.SolveRequest.options:type_name -> saddle.v1.Options
-	16, // 6: saddle.v1.SolveRequest.warm_start:type_name -> saddle.v1.Result
-	17, // 7: saddle.v1.SolveResponse.started:type_name -> saddle.v1.Started
-	18, // 8: saddle.v1.SolveResponse.iteration:type_name -> saddle.v1.Iteration
-	16, // 9: saddle.v1.SolveResponse.result:type_name -> saddle.v1.Result
-	1,  // 10: saddle.v1.SolveResponse.part:type_name -> saddle.v1.SolveResponse
-	0,  // 11: saddle.v1.SolveDuplexRequest.solve:type_name -> saddle.v1.SolveRequest
-	19, // 12: saddle.v1.SolveDuplexRequest.reply:type_name -> saddle.v1.EvaluationReply
-	4,  // 13: saddle.v1.SolveDuplexRequest.stop:type_name -> saddle.v1.Stop
-	2,  // 14: saddle.v1.SolveDuplexRequest.chunk:type_name -> saddle.v1.Chunk
-	1,  // 15: saddle.v1.SolveDuplexResponse.event:type_name -> saddle.v1.SolveResponse
-	20, // 16: saddle.v1.SolveDuplexResponse.evaluate:type_name -> saddle.v1.EvaluationRequest
-	5,  // 17: saddle.v1.SolveDuplexResponse.part:type_name -> saddle.v1.SolveDuplexResponse
-	21, // 18: saddle.v1.SolveKktRequest.a:type_name -> saddle.v1.SparseMatrix
-	21, // 19: saddle.v1.SolveKktRequest.b:type_name -> saddle.v1.SparseMatrix
-	22, // 20: saddle.v1.SolveKktRequest.right_hand_sides:type_name -> saddle.v1.KktVector
-	15, // 21: saddle.v1.SolveKktRequest.options:type_name -> saddle.v1.Options
-	2,  // 22: saddle.v1.SolveKktRequest.chunk:type_name -> saddle.v1.Chunk
-	23, // 23: saddle.v1.SolveKktResponse.progress:type_name -> saddle.v1.KktProgress
-	24, // 24: saddle.v1.SolveKktResponse.solution:type_name -> saddle.v1.KktSolution
-	25, // 25: saddle.v1.SolveKktResponse.result:type_name -> saddle.v1.KktResult
-	7,  // 26: saddle.v1.SolveKktResponse.part:type_name -> saddle.v1.SolveKktResponse
-	26, // 27: saddle.v1.GetCapabilitiesResponse.inner_solvers:type_name -> saddle.v1.InnerSolverInfo
-	27, // 28: saddle.v1.GetCapabilitiesResponse.examples:type_name -> saddle.v1.ExampleInfo
-	28, // 29: saddle.v1.GetCapabilitiesResponse.options:type_name -> saddle.v1.OptionInfo
-	29, // 30: saddle.v1.GetCapabilitiesResponse.limits:type_name -> saddle.v1.LimitInfo
-	0,  // 31: saddle.v1.SolverService.Solve:input_type -> saddle.v1.SolveRequest
-	3,  // 32: saddle.v1.SolverService.SolveDuplex:input_type -> saddle.v1.SolveDuplexRequest
-	6,  // 33: saddle.v1.SolverService.SolveKkt:input_type -> saddle.v1.SolveKktRequest
-	8,  // 34: saddle.v1.SolverService.GetCapabilities:input_type -> saddle.v1.GetCapabilitiesRequest
-	1,  // 35: saddle.v1.SolverService.Solve:output_type -> saddle.v1.SolveResponse
-	5,  // 36: saddle.v1.SolverService.SolveDuplex:output_type -> saddle.v1.SolveDuplexResponse
-	7,  // 37: saddle.v1.SolverService.SolveKkt:output_type -> saddle.v1.SolveKktResponse
-	9,  // 38: saddle.v1.SolverService.GetCapabilities:output_type -> saddle.v1.GetCapabilitiesResponse
-	35, // [35:39] is the sub-list for method output_type
-	31, // [31:35] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	11, // 0: saddle.v1.SolveRequest.example:type_name -> saddle.v1.Example
+	12, // 1: saddle.v1.SolveRequest.blocks:type_name -> saddle.v1.Blocks
+	13, // 2: saddle.v1.SolveRequest.formulas:type_name -> saddle.v1.Formulas
+	14, // 3: saddle.v1.SolveRequest.file:type_name -> saddle.v1.File
+	15, // 4: saddle.v1.SolveRequest.callbacks:type_name -> saddle.v1.Callbacks
+	16, // 5: saddle.v1.SolveRequest.options:type_name -> saddle.v1.Options
+	17, // 6: saddle.v1.SolveRequest.warm_start:type_name -> saddle.v1.Result
+	18, // 7: saddle.v1.SolveResponse.started:type_name -> saddle.v1.Started
+	19, // 8: saddle.v1.SolveResponse.iteration:type_name -> saddle.v1.Iteration
+	17, // 9: saddle.v1.SolveResponse.result:type_name -> saddle.v1.Result
+	20, // 10: saddle.v1.SolveResponse.waiting:type_name -> saddle.v1.Waiting
+	1,  // 11: saddle.v1.SolveResponse.part:type_name -> saddle.v1.SolveResponse
+	1,  // 12: saddle.v1.WatchSolveResponse.event:type_name -> saddle.v1.SolveResponse
+	21, // 13: saddle.v1.WatchSolveResponse.finished:type_name -> saddle.v1.SolveInfo
+	2,  // 14: saddle.v1.WatchSolveResponse.part:type_name -> saddle.v1.WatchSolveResponse
+	0,  // 15: saddle.v1.SolveDuplexRequest.solve:type_name -> saddle.v1.SolveRequest
+	22, // 16: saddle.v1.SolveDuplexRequest.reply:type_name -> saddle.v1.EvaluationReply
+	5,  // 17: saddle.v1.SolveDuplexRequest.stop:type_name -> saddle.v1.Stop
+	3,  // 18: saddle.v1.SolveDuplexRequest.chunk:type_name -> saddle.v1.Chunk
+	1,  // 19: saddle.v1.SolveDuplexResponse.event:type_name -> saddle.v1.SolveResponse
+	23, // 20: saddle.v1.SolveDuplexResponse.evaluate:type_name -> saddle.v1.EvaluationRequest
+	6,  // 21: saddle.v1.SolveDuplexResponse.part:type_name -> saddle.v1.SolveDuplexResponse
+	24, // 22: saddle.v1.SolveKktRequest.a:type_name -> saddle.v1.SparseMatrix
+	24, // 23: saddle.v1.SolveKktRequest.b:type_name -> saddle.v1.SparseMatrix
+	25, // 24: saddle.v1.SolveKktRequest.right_hand_sides:type_name -> saddle.v1.KktVector
+	16, // 25: saddle.v1.SolveKktRequest.options:type_name -> saddle.v1.Options
+	3,  // 26: saddle.v1.SolveKktRequest.chunk:type_name -> saddle.v1.Chunk
+	26, // 27: saddle.v1.SolveKktResponse.progress:type_name -> saddle.v1.KktProgress
+	27, // 28: saddle.v1.SolveKktResponse.solution:type_name -> saddle.v1.KktSolution
+	28, // 29: saddle.v1.SolveKktResponse.result:type_name -> saddle.v1.KktResult
+	20, // 30: saddle.v1.SolveKktResponse.waiting:type_name -> saddle.v1.Waiting
+	8,  // 31: saddle.v1.SolveKktResponse.part:type_name -> saddle.v1.SolveKktResponse
+	29, // 32: saddle.v1.GetCapabilitiesResponse.inner_solvers:type_name -> saddle.v1.InnerSolverInfo
+	30, // 33: saddle.v1.GetCapabilitiesResponse.examples:type_name -> saddle.v1.ExampleInfo
+	31, // 34: saddle.v1.GetCapabilitiesResponse.options:type_name -> saddle.v1.OptionInfo
+	32, // 35: saddle.v1.GetCapabilitiesResponse.limits:type_name -> saddle.v1.LimitInfo
+	0,  // 36: saddle.v1.SolverService.Solve:input_type -> saddle.v1.SolveRequest
+	4,  // 37: saddle.v1.SolverService.SolveDuplex:input_type -> saddle.v1.SolveDuplexRequest
+	7,  // 38: saddle.v1.SolverService.SolveKkt:input_type -> saddle.v1.SolveKktRequest
+	9,  // 39: saddle.v1.SolverService.GetCapabilities:input_type -> saddle.v1.GetCapabilitiesRequest
+	33, // 40: saddle.v1.SolverService.ListSolves:input_type -> saddle.v1.ListSolvesRequest
+	34, // 41: saddle.v1.SolverService.WatchSolve:input_type -> saddle.v1.WatchSolveRequest
+	35, // 42: saddle.v1.SolverService.StopSolve:input_type -> saddle.v1.StopSolveRequest
+	1,  // 43: saddle.v1.SolverService.Solve:output_type -> saddle.v1.SolveResponse
+	6,  // 44: saddle.v1.SolverService.SolveDuplex:output_type -> saddle.v1.SolveDuplexResponse
+	8,  // 45: saddle.v1.SolverService.SolveKkt:output_type -> saddle.v1.SolveKktResponse
+	10, // 46: saddle.v1.SolverService.GetCapabilities:output_type -> saddle.v1.GetCapabilitiesResponse
+	36, // 47: saddle.v1.SolverService.ListSolves:output_type -> saddle.v1.ListSolvesResponse
+	2,  // 48: saddle.v1.SolverService.WatchSolve:output_type -> saddle.v1.WatchSolveResponse
+	37, // 49: saddle.v1.SolverService.StopSolve:output_type -> saddle.v1.StopSolveResponse
+	43, // [43:50] is the sub-list for method output_type
+	36, // [36:43] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_solver_proto_init() }
@@ -1124,6 +1304,7 @@ func file_saddle_v1_solver_proto_init() {
 	file_saddle_v1_kkt_proto_init()
 	file_saddle_v1_options_proto_init()
 	file_saddle_v1_problem_proto_init()
+	file_saddle_v1_solves_proto_init()
 	file_saddle_v1_solver_proto_msgTypes[0].OneofWrappers = []any{
 		(*SolveRequest_Example)(nil),
 		(*SolveRequest_Blocks)(nil),
@@ -1135,23 +1316,30 @@ func file_saddle_v1_solver_proto_init() {
 		(*SolveResponse_Started)(nil),
 		(*SolveResponse_Iteration)(nil),
 		(*SolveResponse_Result)(nil),
+		(*SolveResponse_Waiting)(nil),
 		(*SolveResponse_Part)(nil),
 	}
-	file_saddle_v1_solver_proto_msgTypes[3].OneofWrappers = []any{
+	file_saddle_v1_solver_proto_msgTypes[2].OneofWrappers = []any{
+		(*WatchSolveResponse_Event)(nil),
+		(*WatchSolveResponse_Finished)(nil),
+		(*WatchSolveResponse_Part)(nil),
+	}
+	file_saddle_v1_solver_proto_msgTypes[4].OneofWrappers = []any{
 		(*SolveDuplexRequest_Solve)(nil),
 		(*SolveDuplexRequest_Reply)(nil),
 		(*SolveDuplexRequest_Stop)(nil),
 		(*SolveDuplexRequest_Chunk)(nil),
 	}
-	file_saddle_v1_solver_proto_msgTypes[5].OneofWrappers = []any{
+	file_saddle_v1_solver_proto_msgTypes[6].OneofWrappers = []any{
 		(*SolveDuplexResponse_Event)(nil),
 		(*SolveDuplexResponse_Evaluate)(nil),
 		(*SolveDuplexResponse_Part)(nil),
 	}
-	file_saddle_v1_solver_proto_msgTypes[7].OneofWrappers = []any{
+	file_saddle_v1_solver_proto_msgTypes[8].OneofWrappers = []any{
 		(*SolveKktResponse_Progress)(nil),
 		(*SolveKktResponse_Solution)(nil),
 		(*SolveKktResponse_Result)(nil),
+		(*SolveKktResponse_Waiting)(nil),
 		(*SolveKktResponse_Part)(nil),
 	}
 	type x struct{}
@@ -1160,7 +1348,7 @@ func file_saddle_v1_solver_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_saddle_v1_solver_proto_rawDesc), len(file_saddle_v1_solver_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   10,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -23,6 +23,9 @@ const (
 	SolverService_SolveDuplex_FullMethodName     = "/saddle.v1.SolverService/SolveDuplex"
 	SolverService_SolveKkt_FullMethodName        = "/saddle.v1.SolverService/SolveKkt"
 	SolverService_GetCapabilities_FullMethodName = "/saddle.v1.SolverService/GetCapabilities"
+	SolverService_ListSolves_FullMethodName      = "/saddle.v1.SolverService/ListSolves"
+	SolverService_WatchSolve_FullMethodName      = "/saddle.v1.SolverService/WatchSolve"
+	SolverService_StopSolve_FullMethodName       = "/saddle.v1.SolverService/StopSolve"
 )
 
 // SolverServiceClient is the client API for SolverService service.
@@ -38,6 +41,7 @@ const (
 //	RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
 //	FAILED_PRECONDITION when the chosen solver cannot work on this input;
 //	ABORTED             when the client reports an error, or stalls;
+//	NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
 //	UNAVAILABLE         when the server is shutting down.
 //
@@ -51,7 +55,8 @@ const (
 // Large requests. A request may be as large as the server's --max-message-size
 // (256 MiB by default). Calls that stream their requests also take them as Chunks.
 type SolverServiceClient interface {
-	// Solves one problem. The stream is `started`, an `iteration` per step, then `result`.
+	// Solves one problem. The stream is `started`, an `iteration` per step, then `result`, with
+	// a `waiting` wherever the server holds it up. The response header `saddle-solve` is its SolveInfo.id.
 	Solve(ctx context.Context, in *SolveRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[SolveResponse], error)
 	// Solve, with a way back to the server: for callbacks, for a request in chunks,
 	// and for stopping early with the best point so far. The client sends `solve`
@@ -62,6 +67,15 @@ type SolverServiceClient interface {
 	SolveKkt(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[SolveKktRequest, SolveKktResponse], error)
 	// Lists the solvers, examples, options and limits that this server has.
 	GetCapabilities(ctx context.Context, in *GetCapabilitiesRequest, opts ...grpc.CallOption) (*GetCapabilitiesResponse, error)
+	// Lists the caller's waiting, running and recently ended solves on this server, newest first, a page
+	// at a time. These are the calls of Solve and SolveDuplex. An operator's token lists every caller's.
+	ListSolves(ctx context.Context, in *ListSolvesRequest, opts ...grpc.CallOption) (*ListSolvesResponse, error)
+	// Replays a solve's events, then follows them live, to `finished`. Any number may watch, and none
+	// slows the solve. Hanging up leaves it running. The response headers come as soon as it is found.
+	WatchSolve(ctx context.Context, in *WatchSolveRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchSolveResponse], error)
+	// Asks a solve to end with its best point so far, without waiting for that. Its caller and its watchers get a
+	// Result of STATUS_CANCELLED. If it has not had its turn, its call fails as CANCELLED. A finished solve stays as it is.
+	StopSolve(ctx context.Context, in *StopSolveRequest, opts ...grpc.CallOption) (*StopSolveResponse, error)
 }
 
 type solverServiceClient struct {
@@ -127,6 +141,45 @@ func (c *solverServiceClient) GetCapabilities(ctx context.Context, in *GetCapabi
 	return out, nil
 }
 
+func (c *solverServiceClient) ListSolves(ctx context.Context, in *ListSolvesRequest, opts ...grpc.CallOption) (*ListSolvesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListSolvesResponse)
+	err := c.cc.Invoke(ctx, SolverService_ListSolves_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *solverServiceClient) WatchSolve(ctx context.Context, in *WatchSolveRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchSolveResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SolverService_ServiceDesc.Streams[3], SolverService_WatchSolve_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[WatchSolveRequest, WatchSolveResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SolverService_WatchSolveClient = grpc.ServerStreamingClient[WatchSolveResponse]
+
+func (c *solverServiceClient) StopSolve(ctx context.Context, in *StopSolveRequest, opts ...grpc.CallOption) (*StopSolveResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(StopSolveResponse)
+	err := c.cc.Invoke(ctx, SolverService_StopSolve_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // SolverServiceServer is the server API for SolverService service.
 // All implementations must embed UnimplementedSolverServiceServer
 // for forward compatibility.
@@ -140,6 +193,7 @@ func (c *solverServiceClient) GetCapabilities(ctx context.Context, in *GetCapabi
 //	RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
 //	FAILED_PRECONDITION when the chosen solver cannot work on this input;
 //	ABORTED             when the client reports an error, or stalls;
+//	NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
 //	UNAVAILABLE         when the server is shutting down.
 //
@@ -153,7 +207,8 @@ func (c *solverServiceClient) GetCapabilities(ctx context.Context, in *GetCapabi
 // Large requests. A request may be as large as the server's --max-message-size
 // (256 MiB by default). Calls that stream their requests also take them as Chunks.
 type SolverServiceServer interface {
-	// Solves one problem. The stream is `started`, an `iteration` per step, then `result`.
+	// Solves one problem. The stream is `started`, an `iteration` per step, then `result`, with
+	// a `waiting` wherever the server holds it up. The response header `saddle-solve` is its SolveInfo.id.
 	Solve(*SolveRequest, grpc.ServerStreamingServer[SolveResponse]) error
 	// Solve, with a way back to the server: for callbacks, for a request in chunks,
 	// and for stopping early with the best point so far. The client sends `solve`
@@ -164,6 +219,15 @@ type SolverServiceServer interface {
 	SolveKkt(grpc.BidiStreamingServer[SolveKktRequest, SolveKktResponse]) error
 	// Lists the solvers, examples, options and limits that this server has.
 	GetCapabilities(context.Context, *GetCapabilitiesRequest) (*GetCapabilitiesResponse, error)
+	// Lists the caller's waiting, running and recently ended solves on this server, newest first, a page
+	// at a time. These are the calls of Solve and SolveDuplex. An operator's token lists every caller's.
+	ListSolves(context.Context, *ListSolvesRequest) (*ListSolvesResponse, error)
+	// Replays a solve's events, then follows them live, to `finished`. Any number may watch, and none
+	// slows the solve. Hanging up leaves it running. The response headers come as soon as it is found.
+	WatchSolve(*WatchSolveRequest, grpc.ServerStreamingServer[WatchSolveResponse]) error
+	// Asks a solve to end with its best point so far, without waiting for that. Its caller and its watchers get a
+	// Result of STATUS_CANCELLED. If it has not had its turn, its call fails as CANCELLED. A finished solve stays as it is.
+	StopSolve(context.Context, *StopSolveRequest) (*StopSolveResponse, error)
 	mustEmbedUnimplementedSolverServiceServer()
 }
 
@@ -185,6 +249,15 @@ func (UnimplementedSolverServiceServer) SolveKkt(grpc.BidiStreamingServer[SolveK
 }
 func (UnimplementedSolverServiceServer) GetCapabilities(context.Context, *GetCapabilitiesRequest) (*GetCapabilitiesResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetCapabilities not implemented")
+}
+func (UnimplementedSolverServiceServer) ListSolves(context.Context, *ListSolvesRequest) (*ListSolvesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListSolves not implemented")
+}
+func (UnimplementedSolverServiceServer) WatchSolve(*WatchSolveRequest, grpc.ServerStreamingServer[WatchSolveResponse]) error {
+	return status.Error(codes.Unimplemented, "method WatchSolve not implemented")
+}
+func (UnimplementedSolverServiceServer) StopSolve(context.Context, *StopSolveRequest) (*StopSolveResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method StopSolve not implemented")
 }
 func (UnimplementedSolverServiceServer) mustEmbedUnimplementedSolverServiceServer() {}
 func (UnimplementedSolverServiceServer) testEmbeddedByValue()                       {}
@@ -250,6 +323,53 @@ func _SolverService_GetCapabilities_Handler(srv interface{}, ctx context.Context
 	return interceptor(ctx, in, info, handler)
 }
 
+func _SolverService_ListSolves_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListSolvesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SolverServiceServer).ListSolves(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SolverService_ListSolves_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SolverServiceServer).ListSolves(ctx, req.(*ListSolvesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _SolverService_WatchSolve_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(WatchSolveRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(SolverServiceServer).WatchSolve(m, &grpc.GenericServerStream[WatchSolveRequest, WatchSolveResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SolverService_WatchSolveServer = grpc.ServerStreamingServer[WatchSolveResponse]
+
+func _SolverService_StopSolve_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(StopSolveRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(SolverServiceServer).StopSolve(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: SolverService_StopSolve_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(SolverServiceServer).StopSolve(ctx, req.(*StopSolveRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // SolverService_ServiceDesc is the grpc.ServiceDesc for SolverService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -260,6 +380,14 @@ var SolverService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "GetCapabilities",
 			Handler:    _SolverService_GetCapabilities_Handler,
+		},
+		{
+			MethodName: "ListSolves",
+			Handler:    _SolverService_ListSolves_Handler,
+		},
+		{
+			MethodName: "StopSolve",
+			Handler:    _SolverService_StopSolve_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{
@@ -279,6 +407,11 @@ var SolverService_ServiceDesc = grpc.ServiceDesc{
 			Handler:       _SolverService_SolveKkt_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "WatchSolve",
+			Handler:       _SolverService_WatchSolve_Handler,
+			ServerStreams: true,
 		},
 	},
 	Metadata: "saddle/v1/solver.proto",

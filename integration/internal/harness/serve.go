@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -15,6 +16,7 @@ import (
 // Server is a running `saddle serve`, on loopback ports of its own.
 type Server struct {
 	Address string
+	Page    string // its URL, if it was given --http-listen
 	Command *exec.Cmd
 
 	metricsURL, logPath string
@@ -49,6 +51,9 @@ func Serve(t testing.TB, args ...string) *Server {
 		return rest
 	}
 	s.Address = after("listening on ")
+	if slices.Contains(args, "--http-listen") {
+		s.Page = after("page at ")
+	}
 	s.metricsURL = after("metrics at ")
 	return s
 }

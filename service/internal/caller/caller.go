@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"slices"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/auth"
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/logging"
@@ -18,7 +19,10 @@ import (
 // Anonymous is the identity of every caller of a server that authenticates nobody.
 const Anonymous = "anonymous"
 
-type identityKey struct{}
+type (
+	identityKey struct{}
+	operatorKey struct{}
+)
 
 // Identity names the caller of an authenticated call: by its token, or else by the names in its
 // certificate. The name lasts across restarts, reveals no secret, and holds only letters, digits and hyphens.
@@ -29,25 +33,32 @@ func Identity(ctx context.Context) string {
 	return Anonymous
 }
 
+// IsOperator reports whether a call brought an operator's token.
+func IsOperator(ctx context.Context) bool { return ctx.Value(operatorKey{}) != nil }
+
 // Authenticator returns the check that gives a call its Identity. With no tokens, it asks for none.
-func Authenticator(tokens []string) auth.AuthFunc {
+// If all are operators', a caller who has a certificate needs none either.
+func Authenticator(tokens, operatorTokens []string) auth.AuthFunc {
 	// Looking up digests takes no time that depends on how much of a guess is right.
-	known := make(map[[sha256.Size]byte]bool, len(tokens))
-	for _, token := range tokens {
-		known[sha256.Sum256([]byte(token))] = true
+	ofOperator := map[[sha256.Size]byte]bool{}
+	for i, token := range slices.Concat(tokens, operatorTokens) {
+		ofOperator[sha256.Sum256([]byte(token))] = i >= len(tokens)
 	}
 	return func(ctx context.Context) (context.Context, error) {
 		identity := certified(ctx)
-		if len(known) > 0 {
-			token, err := auth.AuthFromMD(ctx, "bearer")
-			if err != nil {
-				return nil, status.Error(codes.Unauthenticated, `this server needs a token; send the header "authorization: Bearer TOKEN"`)
-			}
+		switch token, missing := auth.AuthFromMD(ctx, "bearer"); {
+		case len(ofOperator) == 0, missing != nil && len(tokens) == 0 && identity != Anonymous:
+		case missing != nil:
+			return nil, status.Error(codes.Unauthenticated, `this server needs a token; send the header "authorization: Bearer TOKEN"`)
+		default:
 			digest := sha256.Sum256([]byte(token))
-			if !known[digest] {
+			operator, known := ofOperator[digest]
+			if !known {
 				return nil, status.Error(codes.Unauthenticated, "the token is not one of this server's")
 			}
-			identity = name("token", digest)
+			if identity = name("token", digest); operator {
+				ctx = context.WithValue(ctx, operatorKey{}, true)
+			}
 		}
 		logging.AddFields(ctx, logging.Fields{"caller", identity})
 		return context.WithValue(ctx, identityKey{}, identity), nil

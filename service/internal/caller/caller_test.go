@@ -26,7 +26,7 @@ func TestIdentitiesNeverChange(t *testing.T) {
 		"token-9f9f5111f7b27a781f1f1ddd": {token}, // of the token
 		"cert-134a44e02938a5669dd9be43":  nil,     // of "CN=ada,O=Team [a.test b.test] [ada@a.test] [spiffe://a.test/ada]"
 	} {
-		known, err := Authenticator(tokens)(ctx)
+		known, err := Authenticator(tokens, nil)(ctx)
 		if err != nil || Identity(known) != want {
 			t.Errorf("the caller is %v, %v; want %s", known, err, want)
 		}

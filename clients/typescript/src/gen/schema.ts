@@ -67,6 +67,9 @@ export const messages: Record<string, Record<string, Field>> = {
     unit: {"type":"string"},
     description: {"type":"string"},
   },
+  Waiting: {
+    reason: {"type":"string"},
+  },
   Started: {
     name: {"type":"string"},
     variables: {"type":"int32"},
@@ -277,6 +280,44 @@ export const messages: Record<string, Record<string, Field>> = {
     row: {"type":"int32"},
     operation: {"type":"string"},
   },
+  SolveInfo: {
+    id: {"type":"string"},
+    name: {"type":"string"},
+    caller: {"type":"string"},
+    state: {"type":"SolveState"},
+    stopRequested: {"type":"bool"},
+    submitTime: {"type":"Timestamp"},
+    startTime: {"type":"Timestamp"},
+    finishTime: {"type":"Timestamp"},
+    variables: {"type":"int32"},
+    iterations: {"type":"int32"},
+    objective: {"type":"double"},
+    residualNorm: {"type":"double"},
+    status: {"type":"Status"},
+    message: {"type":"string"},
+    errorCode: {"type":"int32"},
+    pointDropped: {"type":"bool"},
+  },
+  ListSolvesRequest: {
+    pageSize: {"type":"int32"},
+    pageToken: {"type":"string"},
+    states: {"type":"SolveState","repeated":true},
+  },
+  ListSolvesResponse: {
+    solves: {"type":"SolveInfo","repeated":true},
+    nextPageToken: {"type":"string"},
+  },
+  WatchSolveRequest: {
+    id: {"type":"string"},
+    fromPosition: {"type":"int64"},
+    skipProgress: {"type":"bool"},
+  },
+  StopSolveRequest: {
+    id: {"type":"string"},
+  },
+  StopSolveResponse: {
+    solve: {"type":"SolveInfo"},
+  },
   SolveRequest: {
     example: {"type":"Example","oneof":"problem"},
     blocks: {"type":"Blocks","oneof":"problem"},
@@ -290,7 +331,14 @@ export const messages: Record<string, Record<string, Field>> = {
     started: {"type":"Started","oneof":"event"},
     iteration: {"type":"Iteration","oneof":"event"},
     result: {"type":"Result","oneof":"event"},
+    waiting: {"type":"Waiting","oneof":"event"},
     part: {"type":"SolveResponse","oneof":"event"},
+  },
+  WatchSolveResponse: {
+    position: {"type":"int64"},
+    event: {"type":"SolveResponse","oneof":"message"},
+    finished: {"type":"SolveInfo","oneof":"message"},
+    part: {"type":"WatchSolveResponse","oneof":"message"},
   },
   Chunk: {
     data: {"type":"bytes"},
@@ -321,6 +369,7 @@ export const messages: Record<string, Record<string, Field>> = {
     progress: {"type":"KktProgress","oneof":"event"},
     solution: {"type":"KktSolution","oneof":"event"},
     result: {"type":"KktResult","oneof":"event"},
+    waiting: {"type":"Waiting","oneof":"event"},
     part: {"type":"SolveKktResponse","oneof":"event"},
   },
   GetCapabilitiesRequest: {
@@ -415,5 +464,6 @@ export const enums: Record<string, string[]> = {
   Status: ["STATUS_UNSPECIFIED","STATUS_OPTIMAL","STATUS_INFEASIBLE","STATUS_UNBOUNDED","STATUS_LOCAL_MINIMUM","STATUS_UNDEFINED","STATUS_STALLED","STATUS_ITERATION_LIMIT","STATUS_TIME_LIMIT","STATUS_CANCELLED"],
   FileFormat: ["FILE_FORMAT_UNSPECIFIED","FILE_FORMAT_NL","FILE_FORMAT_MPS"],
   Order: ["ORDER_UNSPECIFIED","ORDER_VALUES","ORDER_GRADIENTS","ORDER_HESSIANS"],
+  SolveState: ["SOLVE_STATE_UNSPECIFIED","SOLVE_STATE_WAITING","SOLVE_STATE_RUNNING","SOLVE_STATE_COMPLETED","SOLVE_STATE_FAILED","SOLVE_STATE_CANCELLED"],
   JobState: ["JOB_STATE_UNSPECIFIED","JOB_STATE_QUEUED","JOB_STATE_RUNNING","JOB_STATE_COMPLETED","JOB_STATE_FAILED","JOB_STATE_CANCELLED"],
 };

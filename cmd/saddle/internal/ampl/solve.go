@@ -2,6 +2,7 @@ package ampl
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/saddle/saddle/cmd/saddle/internal/report"
 	"github.com/saddle/saddle/cmd/saddle/internal/route"
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 )
@@ -58,6 +60,8 @@ func (c Call) await(ctx context.Context, request *pb.SolveRequest, s *settings, 
 				out.started(first)
 			} else if it := event.GetIteration(); it != nil {
 				out.iteration(it)
+			} else if waiting := event.GetWaiting(); waiting != nil {
+				fmt.Fprintln(c.Stderr, "saddle:", report.Printable(waiting.Reason))
 			}
 			return nil
 		})

@@ -70,6 +70,9 @@ func curvesOf(h *report.History, colour string) curves {
 		s.label += " (unsolved)"
 	}
 	for _, it := range h.Iterations {
+		for gap := math.NaN(); len(s.alpha) < int(it.K); { // steps that a server no longer has
+			s.norm, s.envelope, s.alpha = append(s.norm, gap), append(s.envelope, gap), append(s.alpha, gap)
+		}
 		s.norm = append(s.norm, math.Log10(it.NextResidualNorm))
 		s.envelope = append(s.envelope, math.Log10(it.ReferenceNorm))
 		s.alpha = append(s.alpha, it.Alpha)

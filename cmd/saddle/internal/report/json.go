@@ -1,14 +1,12 @@
 package report
 
 import (
-	"bytes"
-	"encoding/json"
 	"io"
 
-	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 type jsonLines struct {
@@ -28,17 +26,10 @@ func (j jsonLines) Event(event *pb.SolveResponse) error {
 
 // WriteJSON prints a message as one line of protobuf JSON, zero values included.
 func WriteJSON(w io.Writer, message proto.Message) error {
-	data, err := protojson.MarshalOptions{EmitDefaultValues: true}.Marshal(message)
-	if err != nil {
-		return err
+	line, err := wire.JSONLine(message)
+	if err == nil {
+		_, err = w.Write(line)
 	}
-	// protojson varies its spacing from build to build, which would trip a grep.
-	var line bytes.Buffer
-	if err := json.Compact(&line, data); err != nil {
-		return err
-	}
-	line.WriteByte('\n')
-	_, err = line.WriteTo(w)
 	return err
 }
 

@@ -46,6 +46,10 @@ func (t *table) styled(style, text string) string {
 
 func (t *table) Event(event *pb.SolveResponse) error {
 	switch e := event.Event.(type) {
+	case *pb.SolveResponse_Waiting:
+		if !t.quiet {
+			fmt.Fprintln(t.w, t.styled(yellow, "Waiting: "+Printable(e.Waiting.Reason)))
+		}
 	case *pb.SolveResponse_Started:
 		t.started(e.Started)
 	case *pb.SolveResponse_Iteration:
@@ -101,6 +105,10 @@ func (t *table) pointColumns() string {
 func (t *table) row(it *pb.Iteration) {
 	const rowsPerHeading = 40
 	if t.quiet || t.point == nil {
+		return
+	}
+	if it.K > t.point.K+1 {
+		fmt.Fprintf(t.w, "%s\n     the server no longer has the steps before %d\n", t.pointColumns(), it.K+1)
 		return
 	}
 	if t.terminal && it.K > 0 && it.K%rowsPerHeading == 0 {

@@ -52,6 +52,12 @@ STATUS_ITERATION_LIMIT: Status
 STATUS_TIME_LIMIT: Status
 STATUS_CANCELLED: Status
 
+class Waiting(_message.Message):
+    __slots__ = ("reason",)
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    reason: str
+    def __init__(self, reason: _Optional[str] = ...) -> None: ...
+
 class Started(_message.Message):
     __slots__ = ("name", "variables", "equalities", "inequalities", "jacobian_entries", "hessian_entries", "algorithm", "inner_solver", "threads", "residual_norm", "objective", "primal_norm", "dual_norm", "complementarity_norm", "warnings", "options", "x", "row_duals", "lower_duals", "upper_duals")
     NAME_FIELD_NUMBER: _ClassVar[int]

@@ -3,6 +3,7 @@ from saddle.v1 import events_pb2 as _events_pb2
 from saddle.v1 import kkt_pb2 as _kkt_pb2
 from saddle.v1 import options_pb2 as _options_pb2
 from saddle.v1 import problem_pb2 as _problem_pb2
+from saddle.v1 import solves_pb2 as _solves_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -30,16 +31,30 @@ class SolveRequest(_message.Message):
     def __init__(self, example: _Optional[_Union[_problem_pb2.Example, _Mapping]] = ..., blocks: _Optional[_Union[_problem_pb2.Blocks, _Mapping]] = ..., formulas: _Optional[_Union[_problem_pb2.Formulas, _Mapping]] = ..., file: _Optional[_Union[_problem_pb2.File, _Mapping]] = ..., callbacks: _Optional[_Union[_problem_pb2.Callbacks, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., warm_start: _Optional[_Union[_events_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
-    __slots__ = ("started", "iteration", "result", "part")
+    __slots__ = ("started", "iteration", "result", "waiting", "part")
     STARTED_FIELD_NUMBER: _ClassVar[int]
     ITERATION_FIELD_NUMBER: _ClassVar[int]
     RESULT_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
     PART_FIELD_NUMBER: _ClassVar[int]
     started: _events_pb2.Started
     iteration: _events_pb2.Iteration
     result: _events_pb2.Result
+    waiting: _events_pb2.Waiting
     part: SolveResponse
-    def __init__(self, started: _Optional[_Union[_events_pb2.Started, _Mapping]] = ..., iteration: _Optional[_Union[_events_pb2.Iteration, _Mapping]] = ..., result: _Optional[_Union[_events_pb2.Result, _Mapping]] = ..., part: _Optional[_Union[SolveResponse, _Mapping]] = ...) -> None: ...
+    def __init__(self, started: _Optional[_Union[_events_pb2.Started, _Mapping]] = ..., iteration: _Optional[_Union[_events_pb2.Iteration, _Mapping]] = ..., result: _Optional[_Union[_events_pb2.Result, _Mapping]] = ..., waiting: _Optional[_Union[_events_pb2.Waiting, _Mapping]] = ..., part: _Optional[_Union[SolveResponse, _Mapping]] = ...) -> None: ...
+
+class WatchSolveResponse(_message.Message):
+    __slots__ = ("position", "event", "finished", "part")
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    EVENT_FIELD_NUMBER: _ClassVar[int]
+    FINISHED_FIELD_NUMBER: _ClassVar[int]
+    PART_FIELD_NUMBER: _ClassVar[int]
+    position: int
+    event: SolveResponse
+    finished: _solves_pb2.SolveInfo
+    part: WatchSolveResponse
+    def __init__(self, position: _Optional[int] = ..., event: _Optional[_Union[SolveResponse, _Mapping]] = ..., finished: _Optional[_Union[_solves_pb2.SolveInfo, _Mapping]] = ..., part: _Optional[_Union[WatchSolveResponse, _Mapping]] = ...) -> None: ...
 
 class Chunk(_message.Message):
     __slots__ = ("data", "last")
@@ -92,16 +107,18 @@ class SolveKktRequest(_message.Message):
     def __init__(self, a: _Optional[_Union[_problem_pb2.SparseMatrix, _Mapping]] = ..., b: _Optional[_Union[_problem_pb2.SparseMatrix, _Mapping]] = ..., d: _Optional[_Iterable[float]] = ..., right_hand_sides: _Optional[_Iterable[_Union[_kkt_pb2.KktVector, _Mapping]]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., chunk: _Optional[_Union[Chunk, _Mapping]] = ...) -> None: ...
 
 class SolveKktResponse(_message.Message):
-    __slots__ = ("progress", "solution", "result", "part")
+    __slots__ = ("progress", "solution", "result", "waiting", "part")
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
     SOLUTION_FIELD_NUMBER: _ClassVar[int]
     RESULT_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
     PART_FIELD_NUMBER: _ClassVar[int]
     progress: _kkt_pb2.KktProgress
     solution: _kkt_pb2.KktSolution
     result: _kkt_pb2.KktResult
+    waiting: _events_pb2.Waiting
     part: SolveKktResponse
-    def __init__(self, progress: _Optional[_Union[_kkt_pb2.KktProgress, _Mapping]] = ..., solution: _Optional[_Union[_kkt_pb2.KktSolution, _Mapping]] = ..., result: _Optional[_Union[_kkt_pb2.KktResult, _Mapping]] = ..., part: _Optional[_Union[SolveKktResponse, _Mapping]] = ...) -> None: ...
+    def __init__(self, progress: _Optional[_Union[_kkt_pb2.KktProgress, _Mapping]] = ..., solution: _Optional[_Union[_kkt_pb2.KktSolution, _Mapping]] = ..., result: _Optional[_Union[_kkt_pb2.KktResult, _Mapping]] = ..., waiting: _Optional[_Union[_events_pb2.Waiting, _Mapping]] = ..., part: _Optional[_Union[SolveKktResponse, _Mapping]] = ...) -> None: ...
 
 class GetCapabilitiesRequest(_message.Message):
     __slots__ = ()

@@ -221,6 +221,15 @@ export function statusToNumber(object: Status): number {
   }
 }
 
+/**
+ * Says that a solve is held up: for its turn to run, or at any time for memory. It goes on by itself.
+ * A wait shorter than a fifth of a second is not reported.
+ */
+export interface Waiting {
+  /** What it waits for, in a sentence that names the server's limit. */
+  reason: string;
+}
+
 /** Sent once, before the first iteration. */
 export interface Started {
   /** The problem's name. Empty: it has none. */
@@ -417,6 +426,61 @@ export interface Timings {
   /** Reading and checking the problem, before the solve. Not part of total_seconds. */
   loadSeconds: number;
 }
+
+function createBaseWaiting(): Waiting {
+  return { reason: "" };
+}
+
+export const Waiting: MessageFns<Waiting> = {
+  encode(message: Waiting, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.reason !== "") {
+      writer.uint32(10).string(message.reason);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): Waiting {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseWaiting();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.reason = reader.string();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<Waiting>): Waiting {
+    return Waiting.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<Waiting>): Waiting {
+    const message = createBaseWaiting();
+    message.reason = object.reason ?? "";
+    return message;
+  },
+};
 
 function createBaseStarted(): Started {
   return {

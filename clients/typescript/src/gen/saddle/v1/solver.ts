@@ -4,7 +4,7 @@
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
 import { ExampleInfo, InnerSolverInfo, LimitInfo, OptionInfo } from "./capabilities.js";
-import { Iteration, Result, Started } from "./events.js";
+import { Iteration, Result, Started, Waiting } from "./events.js";
 import { KktProgress, KktResult, KktSolution, KktVector } from "./kkt.js";
 import { Options } from "./options.js";
 import {
@@ -17,6 +17,14 @@ import {
   Formulas,
   SparseMatrix,
 } from "./problem.js";
+import {
+  ListSolvesRequest,
+  ListSolvesResponse,
+  SolveInfo,
+  StopSolveRequest,
+  StopSolveResponse,
+  WatchSolveRequest,
+} from "./solves.js";
 
 /** A problem, and how to solve it. */
 export interface SolveRequest {
@@ -67,8 +75,31 @@ export interface SolveResponse {
   result?:
     | Result
     | undefined;
+  /** The server is busy, and the solve waits. */
+  waiting?:
+    | Waiting
+    | undefined;
   /** Some of the arrays of the next response that is not a part. See SolverService. */
   part?: SolveResponse | undefined;
+}
+
+/** One event of a solve, for a watcher. */
+export interface WatchSolveResponse {
+  /**
+   * Its place among the solve's events, from 0, and the same for every watcher. Zero in a part.
+   * A gap means iterations that the server no longer has: it keeps at least the latest 5,000.
+   */
+  position: number;
+  /** An event as in Solve, but never a part, and without the arrays of Options.report_iterates and report_duals. */
+  event?:
+    | SolveResponse
+    | undefined;
+  /** The solve in its final state, and the last event of the stream. */
+  finished?:
+    | SolveInfo
+    | undefined;
+  /** Some of the arrays of the next response that is not a part. See SolverService. */
+  part?: WatchSolveResponse | undefined;
 }
 
 /**
@@ -168,6 +199,10 @@ export interface SolveKktResponse {
   /** The call has ended. */
   result?:
     | KktResult
+    | undefined;
+  /** The server is busy, and the call waits. */
+  waiting?:
+    | Waiting
     | undefined;
   /** Some of the arrays of the next response that is not a part. See SolverService. */
   part?: SolveKktResponse | undefined;
@@ -339,7 +374,7 @@ export const SolveRequest: MessageFns<SolveRequest> = {
 };
 
 function createBaseSolveResponse(): SolveResponse {
-  return { started: undefined, iteration: undefined, result: undefined, part: undefined };
+  return { started: undefined, iteration: undefined, result: undefined, waiting: undefined, part: undefined };
 }
 
 export const SolveResponse: MessageFns<SolveResponse> = {
@@ -352,6 +387,9 @@ export const SolveResponse: MessageFns<SolveResponse> = {
     }
     if (message.result !== undefined) {
       Result.encode(message.result, writer.uint32(26).fork()).join();
+    }
+    if (message.waiting !== undefined) {
+      Waiting.encode(message.waiting, writer.uint32(34).fork()).join();
     }
     if (message.part !== undefined) {
       SolveResponse.encode(message.part, writer.uint32(122).fork()).join();
@@ -396,6 +434,14 @@ export const SolveResponse: MessageFns<SolveResponse> = {
             message.result = Result.decode(reader, reader.uint32());
             continue;
           }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.waiting = Waiting.decode(reader, reader.uint32());
+            continue;
+          }
           case 15: {
             if (tag !== 122) {
               break;
@@ -430,8 +476,108 @@ export const SolveResponse: MessageFns<SolveResponse> = {
     message.result = (object.result !== undefined && object.result !== null)
       ? Result.fromPartial(object.result)
       : undefined;
+    message.waiting = (object.waiting !== undefined && object.waiting !== null)
+      ? Waiting.fromPartial(object.waiting)
+      : undefined;
     message.part = (object.part !== undefined && object.part !== null)
       ? SolveResponse.fromPartial(object.part)
+      : undefined;
+    return message;
+  },
+};
+
+function createBaseWatchSolveResponse(): WatchSolveResponse {
+  return { position: 0, event: undefined, finished: undefined, part: undefined };
+}
+
+export const WatchSolveResponse: MessageFns<WatchSolveResponse> = {
+  encode(message: WatchSolveResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.position !== 0) {
+      writer.uint32(8).int64(message.position);
+    }
+    if (message.event !== undefined) {
+      SolveResponse.encode(message.event, writer.uint32(18).fork()).join();
+    }
+    if (message.finished !== undefined) {
+      SolveInfo.encode(message.finished, writer.uint32(26).fork()).join();
+    }
+    if (message.part !== undefined) {
+      WatchSolveResponse.encode(message.part, writer.uint32(122).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): WatchSolveResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseWatchSolveResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.position = longToNumber(reader.int64());
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.event = SolveResponse.decode(reader, reader.uint32());
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.finished = SolveInfo.decode(reader, reader.uint32());
+            continue;
+          }
+          case 15: {
+            if (tag !== 122) {
+              break;
+            }
+
+            message.part = WatchSolveResponse.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<WatchSolveResponse>): WatchSolveResponse {
+    return WatchSolveResponse.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<WatchSolveResponse>): WatchSolveResponse {
+    const message = createBaseWatchSolveResponse();
+    message.position = object.position ?? 0;
+    message.event = (object.event !== undefined && object.event !== null)
+      ? SolveResponse.fromPartial(object.event)
+      : undefined;
+    message.finished = (object.finished !== undefined && object.finished !== null)
+      ? SolveInfo.fromPartial(object.finished)
+      : undefined;
+    message.part = (object.part !== undefined && object.part !== null)
+      ? WatchSolveResponse.fromPartial(object.part)
       : undefined;
     return message;
   },
@@ -859,7 +1005,7 @@ export const SolveKktRequest: MessageFns<SolveKktRequest> = {
 };
 
 function createBaseSolveKktResponse(): SolveKktResponse {
-  return { progress: undefined, solution: undefined, result: undefined, part: undefined };
+  return { progress: undefined, solution: undefined, result: undefined, waiting: undefined, part: undefined };
 }
 
 export const SolveKktResponse: MessageFns<SolveKktResponse> = {
@@ -872,6 +1018,9 @@ export const SolveKktResponse: MessageFns<SolveKktResponse> = {
     }
     if (message.result !== undefined) {
       KktResult.encode(message.result, writer.uint32(26).fork()).join();
+    }
+    if (message.waiting !== undefined) {
+      Waiting.encode(message.waiting, writer.uint32(34).fork()).join();
     }
     if (message.part !== undefined) {
       SolveKktResponse.encode(message.part, writer.uint32(122).fork()).join();
@@ -916,6 +1065,14 @@ export const SolveKktResponse: MessageFns<SolveKktResponse> = {
             message.result = KktResult.decode(reader, reader.uint32());
             continue;
           }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.waiting = Waiting.decode(reader, reader.uint32());
+            continue;
+          }
           case 15: {
             if (tag !== 122) {
               break;
@@ -949,6 +1106,9 @@ export const SolveKktResponse: MessageFns<SolveKktResponse> = {
       : undefined;
     message.result = (object.result !== undefined && object.result !== null)
       ? KktResult.fromPartial(object.result)
+      : undefined;
+    message.waiting = (object.waiting !== undefined && object.waiting !== null)
+      ? Waiting.fromPartial(object.waiting)
       : undefined;
     message.part = (object.part !== undefined && object.part !== null)
       ? SolveKktResponse.fromPartial(object.part)
@@ -1112,6 +1272,7 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
  *   RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
  *   FAILED_PRECONDITION when the chosen solver cannot work on this input;
  *   ABORTED             when the client reports an error, or stalls;
+ *   NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
  *   UNAUTHENTICATED     without a valid token, where the server asks for one;
  *   UNAVAILABLE         when the server is shutting down.
  * Cancelling a call, or passing its deadline, stops the work and returns no Result.
@@ -1129,7 +1290,10 @@ export const SolverServiceDefinition = {
   name: "SolverService",
   fullName: "saddle.v1.SolverService",
   methods: {
-    /** Solves one problem. The stream is `started`, an `iteration` per step, then `result`. */
+    /**
+     * Solves one problem. The stream is `started`, an `iteration` per step, then `result`, with
+     * a `waiting` wherever the server holds it up. The response header `saddle-solve` is its SolveInfo.id.
+     */
     solve: {
       name: "Solve",
       requestType: SolveRequest as typeof SolveRequest,
@@ -1172,6 +1336,42 @@ export const SolverServiceDefinition = {
       responseStream: false,
       options: { idempotencyLevel: "NO_SIDE_EFFECTS" },
     },
+    /**
+     * Lists the caller's waiting, running and recently ended solves on this server, newest first, a page
+     * at a time. These are the calls of Solve and SolveDuplex. An operator's token lists every caller's.
+     */
+    listSolves: {
+      name: "ListSolves",
+      requestType: ListSolvesRequest as typeof ListSolvesRequest,
+      requestStream: false,
+      responseType: ListSolvesResponse as typeof ListSolvesResponse,
+      responseStream: false,
+      options: { idempotencyLevel: "NO_SIDE_EFFECTS" },
+    },
+    /**
+     * Replays a solve's events, then follows them live, to `finished`. Any number may watch, and none
+     * slows the solve. Hanging up leaves it running. The response headers come as soon as it is found.
+     */
+    watchSolve: {
+      name: "WatchSolve",
+      requestType: WatchSolveRequest as typeof WatchSolveRequest,
+      requestStream: false,
+      responseType: WatchSolveResponse as typeof WatchSolveResponse,
+      responseStream: true,
+      options: {},
+    },
+    /**
+     * Asks a solve to end with its best point so far, without waiting for that. Its caller and its watchers get a
+     * Result of STATUS_CANCELLED. If it has not had its turn, its call fails as CANCELLED. A finished solve stays as it is.
+     */
+    stopSolve: {
+      name: "StopSolve",
+      requestType: StopSolveRequest as typeof StopSolveRequest,
+      requestStream: false,
+      responseType: StopSolveResponse as typeof StopSolveResponse,
+      responseStream: false,
+      options: { idempotencyLevel: "IDEMPOTENT" },
+    },
   },
 } as const;
 
@@ -1182,6 +1382,17 @@ type DeepPartial<T> = T extends Builtin ? T
   : T extends ReadonlyArray<infer U> ? ReadonlyArray<DeepPartial<U>>
   : T extends {} ? { [K in keyof T]?: DeepPartial<T[K]> }
   : Partial<T>;
+
+function longToNumber(int64: { toString(): string }): number {
+  const num = globalThis.Number(int64.toString());
+  if (num > globalThis.Number.MAX_SAFE_INTEGER) {
+    throw new globalThis.Error("Value is larger than Number.MAX_SAFE_INTEGER");
+  }
+  if (num < globalThis.Number.MIN_SAFE_INTEGER) {
+    throw new globalThis.Error("Value is smaller than Number.MIN_SAFE_INTEGER");
+  }
+  return num;
+}
 
 interface MessageFns<T> {
   encode(message: T, writer?: BinaryWriter): BinaryWriter;

@@ -1,0 +1,34 @@
+package gateway
+
+import (
+	"testing"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/saddle/saddle/gen/saddle/v1"
+)
+
+func TestAQueryNamesFieldsInEitherSpelling(t *testing.T) {
+	got, want := new(pb.WatchSolveRequest), &pb.WatchSolveRequest{Id: "abc", FromPosition: 7, SkipProgress: true}
+	if err := parseQuery("from_position=7&skipProgress=true", "abc", got); err != nil || !proto.Equal(got, want) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func FuzzParseQuery(f *testing.F) {
+	f.Add("states=SOLVE_STATE_RUNNING&states=SOLVE_STATE_WAITING&pageSize=3", "")
+	f.Add("skip_progress=yes&id=%zz", "abc")
+	f.Fuzz(func(t *testing.T, query, id string) {
+		for _, route := range Routes() {
+			request, err := newRequest(route.Method)
+			if err == nil && !route.Body {
+				err = parseQuery(query, id, request)
+			}
+			if err != nil && status.Code(err) != codes.InvalidArgument {
+				t.Errorf("%s: %v", route.Pattern, err)
+			}
+		}
+	})
+}
