@@ -2,9 +2,11 @@ import { type CallSettings, type ClientSettings, Connection } from "./connection
 import type { Result } from "./gen/saddle/v1/events.js";
 import type { Job } from "./gen/saddle/v1/jobs.js";
 import { type GetCapabilitiesResponse, SolverServiceDefinition } from "./gen/saddle/v1/solver.js";
+import type { SolveInfo } from "./gen/saddle/v1/solves.js";
 import * as jobs from "./jobs.js";
 import { type KktRequest, type KktResult, type KktSettings, solveKkt } from "./kkt.js";
 import { type DataRequest, events, type SolveEvent, type SolveRequest, type SolveSettings } from "./solve.js";
+import * as solves from "./solves.js";
 import { type JobEvent, jobResult, watch, type WatchSettings } from "./watch.js";
 
 /** Calls one server, any number of times at once. It connects at the first call, and again whenever it must. */
@@ -42,6 +44,21 @@ export class Client {
   capabilities(settings: CallSettings = {}): Promise<GetCapabilitiesResponse> {
     const { fullName, methods } = SolverServiceDefinition;
     return this.#connection.ask(fullName, methods.getCapabilities, {}, settings);
+  }
+
+  /** Yields your waiting, running and recently ended solves, newest first. An operator's token yields everyone's. */
+  listSolves(settings: solves.ListSolvesSettings = {}): AsyncGenerator<SolveInfo, void, undefined> {
+    return solves.list(this.#connection, settings);
+  }
+
+  /** Replays a solve's events, then follows them live until `finished`. Leaving the loop leaves the solve running. */
+  watchSolve(id: string, settings: WatchSettings = {}): AsyncGenerator<solves.WatchedEvent, void, undefined> {
+    return solves.watch(this.#connection, id, settings);
+  }
+
+  /** Asks a solve to end with its best point so far, and does not wait for that. */
+  stopSolve(id: string, settings: CallSettings = {}): Promise<SolveInfo> {
+    return solves.stop(this.#connection, id, settings);
   }
 
   /** Queues a problem. Once this returns, the job is on disk and will finish. */

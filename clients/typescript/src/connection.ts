@@ -4,7 +4,7 @@ import * as grpc from "@grpc/grpc-js";
 
 import { Call, type Method } from "./call.js";
 import { invalid, SaddleError } from "./errors.js";
-import { checkKeys, mismatch } from "./input.js";
+import { checkKeys, checkMessage, mismatch } from "./input.js";
 
 /** How to reach a server. */
 export interface ClientSettings {
@@ -86,6 +86,23 @@ export class Connection {
     } finally {
       call.close();
     }
+  }
+
+  /** Yields the pages of a listing, fetching each as it is needed. */
+  async *pages<Page extends { nextPageToken: string }>(
+    service: string,
+    method: Method<Page>,
+    settings: CallSettings,
+  ): AsyncGenerator<Page, void, undefined> {
+    checkKeys(settings, ["signal", "states", "pageSize"], "settings");
+    const { signal, ...which } = settings;
+    checkMessage(`${method.name}Request`, which);
+    let pageToken = "";
+    do {
+      const page = await this.ask(service, method, { ...which, pageToken }, { signal });
+      yield page;
+      pageToken = page.nextPageToken;
+    } while (pageToken);
   }
 
   close(): void {

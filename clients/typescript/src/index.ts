@@ -20,10 +20,11 @@ export type { Input, Numbers } from "./input.js";
 export type { ListSettings, SubmitSettings } from "./jobs.js";
 export type { KktRequest, KktResult, KktSettings } from "./kkt.js";
 export type { DataRequest, SolveEvent, SolveRequest, SolveSettings } from "./solve.js";
+export type { ListSolvesSettings, WatchedEvent } from "./solves.js";
 export type { JobEvent, WatchSettings } from "./watch.js";
 
 export type { ExampleInfo, InnerSolverInfo, LimitInfo, OptionInfo } from "./gen/saddle/v1/capabilities.js";
-export type { Iteration, Result, Rule, Started, Status, Timings, Violation } from "./gen/saddle/v1/events.js";
+export type { Iteration, Result, Rule, Started, Status, Timings, Violation, Waiting } from "./gen/saddle/v1/events.js";
 export type { Job, JobState, Restarted } from "./gen/saddle/v1/jobs.js";
 export type { Inertia, KktProgress, KktSolution, KktVector } from "./gen/saddle/v1/kkt.js";
 export type {
@@ -50,3 +51,4 @@ export type {
   Variables,
 } from "./gen/saddle/v1/problem.js";
 export type { GetCapabilitiesResponse as Capabilities } from "./gen/saddle/v1/solver.js";
+export type { SolveInfo, SolveState } from "./gen/saddle/v1/solves.js";

@@ -34,15 +34,7 @@ export async function submit(connection: Connection, solve: DataRequest, setting
 }
 
 export async function* list(connection: Connection, settings: ListSettings): AsyncGenerator<pb.Job, void, undefined> {
-  checkKeys(settings, ["signal", "states", "pageSize"], "settings");
-  const { signal, ...which } = settings;
-  checkMessage("ListJobsRequest", which);
-  let pageToken = "";
-  do {
-    const page = await connection.ask(service, methods.listJobs, { ...which, pageToken }, { signal });
-    yield* page.jobs;
-    pageToken = page.nextPageToken;
-  } while (pageToken);
+  for await (const page of connection.pages(service, methods.listJobs, settings)) yield* page.jobs;
 }
 
 export async function get(connection: Connection, id: string, settings: CallSettings): Promise<pb.Job> {

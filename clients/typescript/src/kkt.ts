@@ -16,19 +16,22 @@ export interface KktResult extends kkt.KktResult {
 export interface KktSettings extends CallSettings {
   /** Hears of each iteration of the inner solver. */
   progress?: ((progress: kkt.KktProgress) => void) | undefined;
+  /** Hears why, if a busy server holds the solve up. */
+  waiting?: ((reason: string) => void) | undefined;
 }
 
 const { fullName: service, methods } = pb.SolverServiceDefinition;
 
 export async function solveKkt(connection: Connection, request: KktRequest, settings: KktSettings): Promise<KktResult> {
-  checkKeys(settings, ["signal", "progress"], "settings");
+  checkKeys(settings, ["signal", "progress", "waiting"], "settings");
   checkMessage("SolveKktRequest", request);
   const call = connection.open(service, methods.solveKkt, settings.signal);
   try {
     call.sendLast(request);
     const solutions = [];
     for (;;) {
-      const { progress, solution, result } = await call.receive();
+      const { waiting, progress, solution, result } = await call.receive();
+      if (waiting) settings.waiting?.(waiting.reason);
       if (progress) settings.progress?.(progress);
       if (solution) solutions.push(solution);
       if (result) {

@@ -26,6 +26,8 @@ export interface SolveEvent {
 export interface SolveSettings extends CallSettings {
   /** Ends the solve early, with a result of STATUS_CANCELLED that holds the best point so far. */
   stop?: AbortSignal | undefined;
+  /** Hears why, if a busy server holds the solve up. */
+  waiting?: ((reason: string) => void) | undefined;
 }
 
 const { fullName: service, methods } = pb.SolverServiceDefinition;
@@ -36,7 +38,7 @@ export async function* events(
   request: SolveRequest,
   settings: SolveSettings,
 ): AsyncGenerator<SolveEvent, Result, undefined> {
-  checkKeys(settings, ["signal", "stop"], "settings");
+  checkKeys(settings, ["signal", "stop", "waiting"], "settings");
   const { signal, stop } = settings;
   if (stop !== undefined && !(stop instanceof AbortSignal)) throw mismatch("stop", stop, "an AbortSignal");
   const solve = toMessage(request);
@@ -48,6 +50,7 @@ export async function* events(
       const response = await call.receive();
       // The answer is not awaited: a limit, a signal or a lost server must not wait for a slow callback.
       if (response.evaluate && request.callbacks) void answer(call, request.callbacks, response.evaluate, stop);
+      if (response.event?.waiting) settings.waiting?.(response.event.waiting.reason);
       const event = knownEvent(response.event);
       if (event?.result) {
         await call.finish();

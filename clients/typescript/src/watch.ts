@@ -8,7 +8,7 @@ import * as pb from "./gen/saddle/v1/jobs.js";
 import { checkKeys, checkMessage } from "./input.js";
 import { knownEvent, type SolveEvent } from "./solve.js";
 
-/** Which events watchJob yields. */
+/** Which events watchJob or watchSolve yields. */
 export interface WatchSettings extends CallSettings {
   /** The position of the first event wanted. To resume, give one more than the last that you had. */
   fromPosition?: number | undefined;

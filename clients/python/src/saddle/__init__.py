@@ -20,6 +20,7 @@ from saddle._kkt import Inertia, KktProgress, KktResult, KktSolution, solve_kkt
 from saddle._problems import Blocks, Example, File, Formulas, Scales, Variable
 from saddle._scipy import minimize, root
 from saddle._solve import Problem, Solve, iterate, solve
+from saddle._watching import SolveEvent, SolveInfo
 
 __version__ = "0.1.0"
 
@@ -46,6 +47,8 @@ __all__ = [
     "Result",
     "Scales",
     "Solve",
+    "SolveEvent",
+    "SolveInfo",
     "Started",
     "Status",
     "UndefinedError",

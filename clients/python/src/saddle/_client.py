@@ -6,11 +6,12 @@ import re
 from collections.abc import Iterator
 from typing import Any, Self
 
-from saddle import _jobs
+from saddle import _jobs, _watching
 from saddle._connection import TLS, Connection
 from saddle._events import Result
 from saddle._jobs import Job, JobEvent
 from saddle._problems import Data, WarmStart, configure
+from saddle._watching import SolveEvent, SolveInfo
 from saddle.v1.solver_pb2 import GetCapabilitiesRequest, GetCapabilitiesResponse
 
 TOKEN_VARIABLE = "SADDLE_TOKEN"
@@ -43,6 +44,20 @@ class Client:
     def capabilities(self) -> GetCapabilitiesResponse:
         """Returns the server's version, and the solvers, examples, options and limits that it has."""
         return self._connection.ask("SolverService/GetCapabilities", GetCapabilitiesRequest(), GetCapabilitiesResponse)
+
+    def list_solves(self, *states: str, page_size: int = 0) -> Iterator[SolveInfo]:
+        """Yields the caller's waiting, running and recent solves, newest first: all, or those in the states given."""
+        return _watching.listed(self._connection, states, page_size)
+
+    def watch_solve(
+        self, solve: SolveInfo | str, *, from_position: int = 0, skip_progress: bool = False
+    ) -> Iterator[SolveEvent]:
+        """Replays a solve's events, then follows them live. Leaving the loop leaves the solve running."""
+        return _watching.watch(self._connection, solve, from_position, skip_progress)
+
+    def stop_solve(self, solve: SolveInfo | str) -> SolveInfo:
+        """Asks a solve to end with its best point so far, and does not wait for that."""
+        return _watching.stop(self._connection, solve)
 
     def submit_job(
         self,

@@ -3,6 +3,7 @@
 import dataclasses
 import difflib
 import enum
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -145,6 +146,11 @@ _POINT = ("x", "row_duals", "lower_duals", "upper_duals")
 _NAMES = ("variable_names", "row_names")
 _NORMS = ("residual_norm", "primal_norm", "dual_norm", "complementarity_norm")
 _COUNTS = ("inner_iterations", "backtracks", "factorizations")
+
+
+def tell_of_wait(message: pb.Waiting) -> None:
+    """A warning would be shown only once, and some programs make it an error."""
+    logging.getLogger("saddle").warning("saddle: %s", message.reason)
 
 
 def started_of(message: pb.Started) -> Started:

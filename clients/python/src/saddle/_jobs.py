@@ -3,22 +3,21 @@
 import dataclasses
 import time
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 
 import grpc
 
 from saddle._connection import Connection
 from saddle._errors import Error, error_for
 from saddle._events import Iteration, Result, Started, Status, iteration_of, result_of, started_of
-from saddle._wire import chunks, fields_of, words
+from saddle._records import pages, record_of, state_numbers, watched
+from saddle._wire import chunks, fields_of
 from saddle.v1 import jobs_pb2 as pb
 from saddle.v1.solver_pb2 import SolveRequest
 
 # How long a watcher waits for a server that went away, and how often it tries.
 _PATIENCE_SECONDS = 120
 _RETRY_SECONDS = 0.5
-
-_FAILURES = {code.value[0]: code for code in grpc.StatusCode if code != grpc.StatusCode.OK}
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -72,13 +71,9 @@ def get(connection: Connection, job: Job | str) -> Job:
 
 
 def listed(connection: Connection, states: Iterable[str], page_size: int) -> Iterator[Job]:
-    request = pb.ListJobsRequest(page_size=page_size, states=_state_names(states))
-    while True:
-        page = connection.ask("JobService/ListJobs", request, pb.ListJobsResponse)
+    request = pb.ListJobsRequest(page_size=page_size, states=state_numbers(states, pb.JobState))
+    for page in pages(connection, "JobService/ListJobs", request, pb.ListJobsResponse):
         yield from map(_job_of, page.jobs)
-        if not page.next_page_token:
-            return
-        request.page_token = page.next_page_token
 
 
 def cancel(connection: Connection, job: Job | str) -> Job:
@@ -115,7 +110,7 @@ def _resumed(connection: Connection, request: pb.WatchJobRequest) -> Iterator[pb
     while True:
         began = time.monotonic()
         try:
-            for response in _responses(connection, request):
+            for response in watched(connection, "JobService/WatchJob", request, pb.WatchJobResponse):
                 request.from_position, lost_at = response.position + 1, None
                 yield response
             return
@@ -128,37 +123,14 @@ def _resumed(connection: Connection, request: pb.WatchJobRequest) -> Iterator[pb
         time.sleep(_RETRY_SECONDS)
 
 
-def _responses(connection: Connection, request: pb.WatchJobRequest) -> Iterator[pb.WatchJobResponse]:
-    stream = connection.stream("JobService/WatchJob", chunks(request), pb.WatchJobResponse)
-    try:
-        while not (response := stream.receive()).HasField("finished"):
-            yield response
-        stream.finish()
-        yield response
-    finally:
-        stream.cancel()
-
-
 def _id_of(job: Job | str) -> str:
     if not isinstance(job, Job | str):
         raise TypeError(f"give a Job or its id, not {job!r:.60}")
     return job.id if isinstance(job, Job) else job
 
 
-def _state_names(states: Iterable[str]) -> list[str]:
-    known = words(pb.JobState.DESCRIPTOR).values()
-    for state in states:
-        if state not in known:
-            raise ValueError(f"there is no state {state!r}; give one of {', '.join(known)}")
-    return [f"JOB_STATE_{state.upper()}" for state in states]
-
-
 def _job_of(message: pb.Job) -> Job:
-    values = fields_of(message, Job)
-    for key in ("submit_time", "start_time", "finish_time", "expire_time"):
-        values[key] = values[key].ToDatetime(UTC) if message.HasField(key) else None
-    values.update(status=Status.__members__.get(values["status"].upper()), error_code=_FAILURES.get(message.error_code))
-    return Job(**values)
+    return record_of(message, Job)
 
 
 def _event_of(response: pb.WatchJobResponse) -> JobEvent | None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from saddle import _options
 from saddle._client import Client, connection_of
+from saddle._events import tell_of_wait
 from saddle._wire import Matrix, Vector, chunks, fields_of, filled, put, sparse_matrix, take, vector, word
 from saddle.v1 import kkt_pb2 as pb
 from saddle.v1.solver_pb2 import SolveKktRequest, SolveKktResponse
@@ -75,6 +76,8 @@ def solve_kkt(
         while not (response := stream.receive()).HasField("result"):
             if response.HasField("solution"):
                 solutions.append(_solution_of(response.solution))
+            elif response.HasField("waiting"):
+                tell_of_wait(response.waiting)
             elif response.HasField("progress") and progress is not None:
                 progress(KktProgress(**fields_of(response.progress, KktProgress)))
         stream.finish()

@@ -13,7 +13,7 @@ import grpc
 from saddle._client import Client, connection_of
 from saddle._connection import Connection
 from saddle._errors import Error, warn
-from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of
+from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of, tell_of_wait
 from saddle._model import Callbacks, PatternGrewError
 from saddle._problems import Data, WarmStart, configure
 from saddle._wire import chunks
@@ -124,6 +124,8 @@ class Solve:
             self.started = started_of(event.started)
             for warning in event.started.warnings:
                 warn(warning)
+        elif event.HasField("waiting"):
+            tell_of_wait(event.waiting)
         elif event.HasField("result"):
             call.finish()
             self._conclude(result_of(event.result))
