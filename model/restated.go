@@ -26,6 +26,9 @@ type restated struct {
 
 func (p *restated) Describe() *interior.Description { return &p.description }
 
+// DescribeRestated gives the sizes and patterns of the form that is solved.
+func (p *restated) DescribeRestated() *interior.Description { return p.form.Describe() }
+
 // Redescribed returns the problem with another start, other bounds or other duals.
 func (p *restated) Redescribed(d interior.Description) interior.Problem {
 	other := *p

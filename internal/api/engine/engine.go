@@ -10,7 +10,6 @@ import (
 	"google.golang.org/grpc/status"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
-	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/newton"
@@ -91,25 +90,4 @@ func (e Engine) confine(s *newton.Settings) (shortened bool) {
 		return true
 	}
 	return false
-}
-
-func (e Engine) reserve(bytes int64) error {
-	if e.Reserve == nil {
-		return nil
-	}
-	return e.Reserve(bytes)
-}
-
-// workspace estimates what a solve holds besides its factors: some fifty vectors,
-// and a few copies of each matrix entry with its indices.
-func workspace(variablesAndRows, entries int) int64 {
-	return 400*int64(variablesAndRows) + 64*int64(entries)
-}
-
-// expressionSpace estimates what expressions take once read, from the length of their text.
-// Where they are many for each variable and row, it exceeds the workspace.
-func expressionSpace(text int) int64 { return 12 * int64(text) }
-
-func workspaceOf(d *interior.Description) int64 {
-	return workspace(len(d.Start)+len(d.RowLower), d.Jacobian.Len()+d.Hessian.Len())
 }

@@ -216,6 +216,16 @@ func TestWhatOutgrowsItsTextIsReserved(t *testing.T) {
 	}
 }
 
+func TestHiddenVariablesAndRowsAreReserved(t *testing.T) {
+	const terms = 2000
+	var held int64
+	e := Engine{Reserve: func(bytes int64) error { held += bytes; return nil }}
+	fit := parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("abs(x-1)+", terms)+`0"}}`)
+	if err := e.Check(t.Context(), fit); err != nil || held < workspace(3*terms, 4*terms) {
+		t.Errorf("Check = %v, having reserved %d bytes for a variable and two rows a term", err, held)
+	}
+}
+
 func TestABuiltInLimitNamesNoFlag(t *testing.T) {
 	request := parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("-", 100_001)+`x"}}`)
 	if _, _, err := solve(Engine{}, request); status.Code(err) != codes.ResourceExhausted || strings.Contains(err.Error(), "--") {

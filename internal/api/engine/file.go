@@ -69,7 +69,7 @@ func formatOf(f *pb.File, content []byte) pb.FileFormat {
 }
 
 func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src source, err error) {
-	options := model.NLOptions{Limits: e.modelLimits()}
+	var options model.NLOptions
 	if options.ColFile, err = e.unpack(ctx, "file.col_file", f.GetColFile()); err != nil {
 		return src, err
 	}
@@ -86,6 +86,7 @@ func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src sou
 	if err := e.reserve(src.advance); err != nil {
 		return src, err
 	}
+	options.Limits = e.limitsWithin(&src.advance)
 	src.problem, src.warnings, err = model.ReadNL(ctx, content, options)
 	return src, modelFault(err, contentField, renamer("file.", nil))
 }

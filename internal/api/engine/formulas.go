@@ -31,7 +31,7 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 	if err := e.reserve(advance); err != nil {
 		return source{}, err
 	}
-	problem, err := m.Problem(ctx, e.modelLimits())
+	problem, err := m.Problem(ctx, e.limitsWithin(&advance))
 	if err != nil {
 		return source{}, modelFault(err, "formulas", func(path string) string {
 			return renamer("formulas.", map[string]string{"objective": objectiveField})(strings.TrimSuffix(path, ".formula"))

@@ -39,7 +39,7 @@ func (e Engine) prepare(ctx context.Context, request *pb.SolveRequest) (*plan, e
 	if src.reserved {
 		return p, nil
 	}
-	return p, e.reserve(max(0, workspaceOf(src.problem.Describe())-src.advance))
+	return p, e.reserve(max(0, workspaceOf(src.problem)-src.advance))
 }
 
 // chooseSystem returns the problem as equations if Algorithm 2.1 is to run, and otherwise nil.

@@ -47,21 +47,8 @@ func hessianFor(options *pb.Options) model.HessianForm {
 
 func (e Engine) modelLimits() model.Limits {
 	l := e.Limits
-	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Entries, Depth: l.Depth, Hessian: e.hessian, Memory: reserver(e.reserve)}
+	return model.Limits{Variables: l.Variables, Rows: l.Rows, Entries: l.Entries, Depth: l.Depth, Hessian: e.hessian}
 }
-
-// reserver lends memory to package model.
-type reserver func(bytes int64) error
-
-func (r reserver) Reserve(bytes int64) error {
-	if err := r(bytes); err != nil {
-		return refusal{err}
-	}
-	return nil
-}
-
-// refusal marks the error of a reserver, which is no fault of any field.
-type refusal struct{ error }
 
 func (e Engine) loadExample(ctx context.Context, x *pb.Example) (source, error) {
 	example, rename := model.Example{Name: x.GetName(), Grid: int(x.GetGrid()), DirectStart: x.GetDirectStart()}, renamer("example.", nil)
