@@ -20,37 +20,67 @@ var formulaFunctions = map[string]expr.Op{
 	"pow": expr.Pow, "atan2": expr.Atan2, "min": expr.Min, "max": expr.Max,
 }
 
-// name resolves a variable or, unless a variable has taken its name, a constant.
+// name resolves a variable, a parameter, an index or, unless one of those has taken its name, a constant.
 func (p *formulaParser) name(t token) expr.Node {
-	if j, ok := p.variables[t.text]; ok {
-		return expr.Var(j)
+	if s, ok := p.symbols[t.text]; ok {
+		return p.element(t, s)
 	}
-	if _, ok := formulaFunctions[t.text]; ok {
+	if value, ok := p.index(t.text); ok {
+		return p.graph.Const(float64(value))
+	}
+	if _, ok := formulaFunctions[t.text]; ok || t.text == "sum" {
 		return p.failAt(t, "%s is a function; write %[1]s(...)", t.text)
 	}
 	if t.text == "pi" || t.text == "π" {
 		return p.graph.Const(math.Pi)
 	}
-	if j, ok := p.lookAlike(t.text); ok {
-		return expr.Var(j)
+	if s, ok := p.symbols[p.lookAlike(t.text)]; ok {
+		return p.element(t, s)
 	}
-	return p.failAt(t, "%.40q is not a declared variable%s", t.text, cmp.Or(p.nameFix(t), "; add it to the variables"))
+	return p.failAt(t, "%.40q is not a declared variable%s", t.text, cmp.Or(p.nameFix(t), "; add it to the variables or the parameters"))
 }
 
-// lookAlike finds the one variable whose name is another form of the same letters, as µ (micro) is of μ (mu).
-func (p *formulaParser) lookAlike(name string) (int, bool) {
-	if p.normalForms == nil {
-		p.normalForms = make(map[string]int, len(p.names))
-		for j, declared := range p.names {
-			form := norm.NFKC.String(declared)
-			if _, taken := p.normalForms[form]; taken {
-				j = -1
-			}
-			p.normalForms[form] = j
+// element reads the index that follows the name of an array.
+func (p *formulaParser) element(name token, s symbol) expr.Node {
+	k := 0
+	switch {
+	case s.size == 0 && p.at("["):
+		return p.failAt(p.token, "%.40s is not an array; declare it with a size or a list, or write *( to multiply", name.text)
+	case s.size > 0 && !p.accept("["):
+		return p.failAt(name, "%.40s is an array; give an index, as in %.40[1]s[0]", name.text)
+	case s.size > 0:
+		if k = p.wholeNumber(); p.at(",") {
+			return p.failAt(p.token, "an array takes one index; number a table's entries like %.40s[i*columns + j]", name.text)
+		}
+		if !p.accept("]") {
+			return p.unexpected("an operator or ]")
+		}
+		if k < 0 || k >= s.size {
+			return p.failAt(name, "%.40s[%d] does not exist%s; its indices run from 0 to %d", name.text, k, p.where(), s.size-1)
 		}
 	}
-	j, ok := p.normalForms[norm.NFKC.String(name)]
-	return j, ok && j >= 0
+	if s.first < 0 {
+		return p.graph.Const(s.values[k])
+	}
+	if s.values == nil {
+		p.mentions++
+	}
+	return expr.Var(s.first + k)
+}
+
+// lookAlike returns the one declared name that is another form of the same letters, as µ (micro) is of μ (mu), or "".
+func (p *formulaParser) lookAlike(name string) string {
+	if p.normalForms == nil {
+		p.normalForms = make(map[string]string, len(p.names))
+		for _, declared := range p.names {
+			form := norm.NFKC.String(declared)
+			if _, taken := p.normalForms[form]; taken {
+				declared = ""
+			}
+			p.normalForms[form] = declared
+		}
+	}
+	return p.normalForms[norm.NFKC.String(name)]
 }
 
 // nameFix guesses what an undeclared name was meant to be.
@@ -70,16 +100,16 @@ func (p *formulaParser) nameFix(t token) string {
 
 // call reads the arguments of the function that t names.
 func (p *formulaParser) call(t token) expr.Node {
+	if t.text == "sum" {
+		return p.rangeSum(t)
+	}
 	op, ok := formulaFunctions[t.text]
 	if !ok {
 		return p.unknownFunction(t)
 	}
 	opening := p.token
 	p.advance()
-	arguments := []expr.Node{p.sum()}
-	for p.accept(",") {
-		arguments = append(arguments, p.sum())
-	}
+	arguments := p.arguments(op)
 	p.closeBracket(opening)
 
 	switch count := len(arguments); {
@@ -87,6 +117,8 @@ func (p *formulaParser) call(t token) expr.Node {
 		return p.graph.Unary(op, arguments[0])
 	case op.UnaryFunc() != nil:
 		return p.failAt(t, "%s takes one argument, not %d", t.text, count)
+	case count == 0:
+		return p.failAt(t, "the range of this %s is empty%s", t.text, p.where())
 	case count != 2 && op != expr.Min && op != expr.Max:
 		return p.failAt(t, "%s takes two arguments, not %d", t.text, count)
 	}
@@ -97,10 +129,24 @@ func (p *formulaParser) call(t token) expr.Node {
 	return node
 }
 
-func (p *formulaParser) unknownFunction(t token) expr.Node {
-	if _, ok := p.variables[t.text]; ok {
-		return p.failAt(p.token, "%.40s is a variable, not a function; write * to multiply", t.text)
+// arguments reads a list or, for min and max, what a range repeats.
+func (p *formulaParser) arguments(op expr.Op) []expr.Node {
+	if r, found := p.repetitions[p.token.offset]; found && (op == expr.Min || op == expr.Max) {
+		return p.repeated(r)
 	}
-	known := slices.Sorted(maps.Keys(formulaFunctions))
+	arguments := []expr.Node{p.sum()}
+	for p.accept(",") {
+		arguments = append(arguments, p.sum())
+	}
+	return arguments
+}
+
+func (p *formulaParser) unknownFunction(t token) expr.Node {
+	if s, ok := p.symbols[t.text]; ok && s.size > 0 {
+		return p.failAt(p.token, "%.40s is an array, not a function; put its index between [ and ]", t.text)
+	} else if ok {
+		return p.failAt(p.token, "%.40s is a %s, not a function; write * to multiply", t.text, s.kind())
+	}
+	known := append(slices.Sorted(maps.Keys(formulaFunctions)), "sum")
 	return p.failAt(t, "%.40q is not a function%s The functions are %s", t.text, cmp.Or(suggestion(t.text, known), "."), strings.Join(known, ", "))
 }

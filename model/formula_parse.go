@@ -3,7 +3,6 @@ package model
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strconv"
 	"unicode/utf8"
 
@@ -14,21 +13,28 @@ import (
 
 // formulaParser builds formulas into one graph, by recursive descent:
 //
+//	row     = sum {relation sum} [ranges]
+//	ranges  = "for" name "in" sum ".." sum {("for" | ",") name "in" sum ".." sum}
 //	sum     = product {("+" | "-") product}
 //	product = signed {("*" | "/") signed}
 //	signed  = ("+" | "-") signed | atom ["^" signed]
-//	atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+//	atom    = number | name ["[" sum "]"] | name "(" sum ({"," sum} | ranges) ")" | "(" sum ")"
 //
+// It reads the body of a range once for each value of the index.
 // After its first error it sees only the end of the formula, so every loop stops.
 type formulaParser struct {
-	graph       expr.Graph
-	variables   map[string]int
-	names       []string
-	normalForms map[string]int // of the names, once one has not been found; -1 if two share it
+	*symbolTable
+	normalForms map[string]string // the declared name of each, once a name has not been found; "" if two share it
 	limits      Limits
 	meter       halt.Meter
 	budget      *budget.Budget
 	equations   bool // rows are equalities, whose "= 0" may be left out
+
+	graph    expr.Graph
+	rows     []formulaRow
+	sides    []side // room for those of a constraint
+	mentions int    // of variables, so far
+	ranger
 
 	source  string
 	token   token
@@ -53,87 +59,6 @@ func (p *formulaParser) objective(source string) expr.Node {
 	}
 	p.expectEnd()
 	return node
-}
-
-// constraint reads "a ~ b" or "constant ~ a ~ constant". A constant side becomes
-// the bound, so that the row's value and dual are those of the other side.
-func (p *formulaParser) constraint(source string) (row expr.Node, lower, upper float64) {
-	p.begin(source)
-	first := p.token
-	left := p.sum()
-	switch {
-	case p.token.kind == endToken && p.equations:
-		return left, 0, 0
-	case p.token.kind == endToken:
-		p.failAt(p.token, "a constraint needs <=, >= or =")
-	case p.equations && (p.at("<=") || p.at(">=") || p.at("<") || p.at(">")):
-		p.failAt(p.token, "an equation cannot hold %s; write =, or list the equations as constraints", p.token.text)
-	}
-	relation := p.relation()
-	right := p.sum()
-	if relation == "=" && p.at("=") {
-		p.failAt(p.token, "a row takes one =; write two rows")
-	}
-	if p.atRelation() {
-		lower, upper = p.interval(p.bound(left, first), relation)
-		return right, lower, upper
-	}
-	p.expectEnd()
-	row, bound := left, 0.0
-	if value, ok := p.finiteConstant(right); ok {
-		bound = value
-	} else if value, ok := p.finiteConstant(left); ok {
-		row, bound, relation = right, value, reversed[relation]
-	} else {
-		row = p.graph.Sub(left, right)
-	}
-	switch relation {
-	case "<=":
-		return row, math.Inf(-1), bound
-	case ">=":
-		return row, bound, math.Inf(1)
-	}
-	return row, bound, bound
-}
-
-var reversed = map[string]string{"<=": ">=", ">=": "<=", "=": "="}
-
-// interval reads the second relation and the far end of a two-sided constraint.
-func (p *formulaParser) interval(near float64, relation string) (lower, upper float64) {
-	if second := p.token; p.relation() != relation || relation == "=" {
-		p.failAt(second, "a two-sided constraint takes <= twice or >= twice; write two constraints")
-	}
-	first := p.token
-	far := p.bound(p.sum(), first)
-	p.expectEnd()
-	if relation == ">=" {
-		return far, near
-	}
-	return near, far
-}
-
-func (p *formulaParser) bound(node expr.Node, first token) float64 {
-	value, ok := p.finiteConstant(node)
-	if !ok {
-		p.failAt(first, "the ends of a two-sided constraint must be finite constants; write two constraints")
-	}
-	return value
-}
-
-func (p *formulaParser) finiteConstant(node expr.Node) (float64, bool) {
-	value, ok := p.graph.Value(node)
-	return value, ok && expr.Finite(value)
-}
-
-func (p *formulaParser) atRelation() bool { return p.at("<=") || p.at(">=") || p.at("=") }
-
-func (p *formulaParser) relation() string {
-	relation := p.token.text
-	if !p.atRelation() {
-		p.unexpected("an operator, <=, >= or =")
-	}
-	p.advance()
-	return relation
 }
 
 func (p *formulaParser) sum() expr.Node {
@@ -169,15 +94,26 @@ func (p *formulaParser) product() expr.Node {
 	}
 }
 
-func (p *formulaParser) signed() expr.Node {
+// enter counts a level of nesting, and reports whether it is allowed.
+func (p *formulaParser) enter() bool {
 	p.depth++
-	defer func() { p.depth-- }()
 	if err := cmp.Or(p.limits.checkDepth(p.depth), Limits{Depth: deepestFormula}.checkDepth(p.depth)); err != nil {
-		return p.fail(err)
+		p.fail(err)
+		return false
 	}
 	if p.depth > p.deepest {
 		p.deepest = p.depth
 		p.budget.Spend(stackPerLevel)
+	}
+	return true
+}
+
+func (p *formulaParser) leave() { p.depth-- }
+
+func (p *formulaParser) signed() expr.Node {
+	defer p.leave()
+	if !p.enter() {
+		return expr.Var(0)
 	}
 	switch {
 	case p.accept("+"):
@@ -232,7 +168,16 @@ func (p *formulaParser) expectEnd() {
 }
 
 func (p *formulaParser) begin(source string) {
-	p.source, p.end = source, 0
+	p.source = source
+	p.findRepetitions()
+	p.seek(0)
+}
+
+// seek moves to the token at offset, unless there has been an error.
+func (p *formulaParser) seek(offset int) {
+	if p.end = offset; p.err != nil {
+		p.end = len(p.source)
+	}
 	p.advance()
 }
 
@@ -261,6 +206,8 @@ func (p *formulaParser) unexpected(wanted string) expr.Node {
 		return p.failAt(t, "a strict inequality has no optimum on its boundary; write %s=", t.text)
 	case t.kind == nameToken && t.text == "and":
 		return p.failAt(t, "a formula holds one row; give each its own")
+	case t.kind == nameToken && t.text == "for":
+		return p.failAt(t, "a range belongs at the end of a constraint, or within sum, min or max")
 	case foreignSignFix(t) != "":
 		return p.failAt(t, "%q is not read here; %s", t.text, foreignSignFix(t))
 	case t.kind != signToken || p.at("("):

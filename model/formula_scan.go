@@ -23,7 +23,7 @@ type token struct {
 
 // signSpellings lists the other ways to write a sign, some of them a word processor's.
 var signSpellings = [...][2]string{
-	{"<=", "<="}, {">=", ">="}, {"==", "="}, {"**", "^"}, {"=<", "<="}, {"=>", ">="},
+	{"<=", "<="}, {">=", ">="}, {"==", "="}, {"**", "^"}, {"=<", "<="}, {"=>", ">="}, {"..", ".."},
 	{"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"⩾", ">="}, {"−", "-"}, {"–", "-"},
 	{"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"∗", "*"}, {"÷", "/"},
 }
@@ -32,7 +32,7 @@ var signSpellings = [...][2]string{
 func foreignSignFix(t token) string {
 	for _, s := range [...]struct{ signs, fix string }{
 		{"⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "write a power with ^, as in x^2"},
-		{"[]{}", "group with ( and ), and put an index in the name, as in x1"},
+		{"[]{}", "group with ( and ), and keep [ and ] for the index of an array"},
 		{"|", "write abs(...)"},
 		{"√", "write sqrt(...)"},
 		{",", "write decimals with a point, and give each row its own formula"},
@@ -79,7 +79,7 @@ func nameLength(s string) int {
 
 func numberLength(s string) int {
 	end := skipDigits(s, 0)
-	if end < len(s) && s[end] == '.' {
+	if end < len(s) && s[end] == '.' && !strings.HasPrefix(s[end:], "..") {
 		if end = skipDigits(s, end+1); end == 1 {
 			return 0
 		}

@@ -3,7 +3,6 @@ package model
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -17,13 +16,15 @@ import (
 type Formulas struct {
 	Name        string // optional
 	Variables   []Variable
+	Parameters  []Parameter
 	Objective   string // such as "x*y + exp(-x)"; empty for none
 	Maximize    bool
 	Constraints []Constraint
 	// Equations, in place of an objective and constraints, states a square system with no bounds,
 	// in which "x^2 - 2" means "x^2 - 2 = 0". The function [Equations] readies it for package newton.
 	Equations []Constraint
-	// Scales are optional, for interior.ScalingUser. They follow the order of Variables and of the rows.
+	// Scales are optional, for interior.ScalingUser. They follow the order of Variables and of the rows,
+	// with one factor for each item of those lists, or one for each variable and row that they expand to.
 	Scales interior.Scales
 }
 
@@ -32,9 +33,27 @@ type Variable struct {
 	Name         string
 	Lower, Upper *float64 // nil for no bound
 	Start        float64
+	// Size, if it is not 0, makes an array with the elements Name[0] to Name[Size-1].
+	Size int
+	// Elements is optional. It makes an array too, as long as its lists.
+	Elements *Elements
 }
 
-// Constraint is one row, such as "x^2 + y^2 <= 40", "a = b" or "1 <= x*y <= 2".
+// Elements gives each element of an array its own start or bounds. Each list is empty, or takes
+// the place of the Variable's one number. An absent bound is an infinity.
+type Elements struct {
+	Starts, Lowers, Uppers []float64
+}
+
+// Parameter names a number, or an array of them, that formulas may read and the solver does not change.
+type Parameter struct {
+	Name   string
+	Value  float64
+	Values []float64 // in place of Value: Name[0], Name[1] and so on
+}
+
+// Constraint is one row, such as "x^2 + y^2 <= 40", "a = b" or "1 <= x*y <= 2", or several,
+// such as "0 <= x <= y" or "u[k] <= u[k+1] for k in 0..8". Their names then end in an index.
 type Constraint struct {
 	Name    string // optional
 	Formula string
@@ -42,41 +61,48 @@ type Constraint struct {
 
 // Problem checks and compiles f. An error is a *LimitError, or a *FieldError
 // that wraps a *SyntaxError or a *LimitError if a formula is at fault.
-func (f *Formulas) Problem(ctx context.Context, limits Limits) (_ interior.Problem, err error) {
+func (f *Formulas) Problem(ctx context.Context, limits Limits) (interior.Problem, error) {
+	return f.compile(ctx, limits, nil)
+}
+
+// compile makes each parameter that is to vary a fixed variable, after the others. Its bounds then set
+// its value, and it has derivatives. The rest are constants, as data would swell the Hessian.
+func (f *Formulas) compile(ctx context.Context, limits Limits, varying []string) (_ interior.Problem, err error) {
 	defer halt.Catch(&err)
 	if err := limits.check(len(f.Variables), len(f.Constraints)+len(f.Equations), 0); err != nil {
 		return nil, err
 	}
-	hasObjective := strings.TrimSpace(f.Objective) != ""
-	if len(f.Equations) > 0 && (hasObjective || len(f.Constraints) > 0) {
+	if len(f.Equations) > 0 && (f.hasObjective() || len(f.Constraints) > 0) {
 		return nil, fieldErrorf("equations", "they cannot come with an objective or constraints; list them among the constraints")
 	}
-	if err := checkScales(f.Scales, len(f.Variables), len(f.Constraints)+len(f.Equations)); err != nil {
+	p := &formulaParser{meter: halt.On(ctx), limits: limits, budget: limits.budget(), equations: len(f.Equations) > 0}
+	if p.symbolTable, err = f.declare(limits, &p.meter); err != nil {
 		return nil, err
 	}
-	d := interior.Description{Name: f.Name, Maximize: f.Maximize, Scales: f.Scales}
-	p := formulaParser{meter: halt.On(ctx), limits: limits, budget: limits.budget(), variables: make(map[string]int, len(f.Variables))}
-	if err := f.declareVariables(&d, p.variables, &p.meter); err != nil {
-		return nil, err
-	}
-	p.names = d.Names
-	objective := p.graph.Const(0)
-	if hasObjective {
-		if objective = p.objective(f.Objective); p.err != nil {
-			return nil, &FieldError{Field: "objective", Err: p.err}
-		}
-	}
-	rows, err := f.parseRows(&d, &p)
+	fixed, err := p.vary(varying)
 	if err != nil {
 		return nil, err
 	}
-	if len(f.Equations) > 0 {
+	if err := f.measure(*p); err != nil {
+		return nil, err
+	}
+	objective, rowCounts, err := f.parse(p, func(string) bool { return true })
+	if err != nil {
+		return nil, err
+	}
+	d, rows := f.describe(p, append(slices.Clip(f.Variables), fixed...), rowCounts)
+	if err := checkScales(d.Scales, len(d.Start), len(rows)); err != nil {
+		return nil, err
+	}
+	if p.equations {
 		if err := checkSquare(&d, "list the equations as constraints"); err != nil {
 			return nil, &FieldError{Field: "equations", Err: err}
 		}
 	}
 	return compileSmooth(ctx, d, &p.graph, objective, rows, nil, limits)
 }
+
+func (f *Formulas) hasObjective() bool { return strings.TrimSpace(f.Objective) != "" }
 
 // rows returns the equations or the constraints, and the name of their field.
 func (f *Formulas) rows() ([]Constraint, string) {
@@ -86,53 +112,54 @@ func (f *Formulas) rows() ([]Constraint, string) {
 	return f.Constraints, "constraints"
 }
 
-func (f *Formulas) parseRows(d *interior.Description, p *formulaParser) ([]expr.Node, error) {
-	list, field := f.rows()
-	p.equations = len(f.Equations) > 0
-	rows := make([]expr.Node, len(list))
-	d.RowLower, d.RowUpper = make([]float64, len(rows)), make([]float64, len(rows))
-	for i, c := range list {
-		if rows[i], d.RowLower[i], d.RowUpper[i] = p.constraint(c.Formula); p.err != nil {
-			return nil, &FieldError{Field: fmt.Sprintf("%s[%d].formula", field, i), Err: p.err}
-		}
-		d.RowNames = append(d.RowNames, c.Name)
+// measure holds what the arrays and the ranges expand to against the limits, and reserves its memory.
+func (f *Formulas) measure(p formulaParser) error {
+	const bytesPerCharacter, bytesPerElement = 12, 128 // empirical
+	p.measuring = true
+	if _, _, err := f.parse(&p, mayHaveRanges); err != nil {
+		return err
 	}
-	if !slices.ContainsFunc(d.RowNames, func(name string) bool { return name != "" }) {
-		d.RowNames = nil
-	}
-	return rows, nil
-}
-
-func (f *Formulas) declareVariables(d *interior.Description, index map[string]int, meter *halt.Meter) error {
-	if len(f.Variables) == 0 {
-		return fieldErrorf("variables", "there are none; declare each name that the formulas use")
-	}
-	for j, v := range f.Variables {
-		meter.Spend(1)
-		field := func(name string) string { return fmt.Sprintf("variables[%d].%s", j, name) }
-		lower, upper := valueOr(v.Lower, math.Inf(-1)), valueOr(v.Upper, math.Inf(1))
-		switch first, taken := index[v.Name]; {
-		case v.Name == "" || nameLength(v.Name) != len(v.Name):
-			return fieldErrorf(field("name"), "%.40q is not a name; give a letter or _, then letters, digits and _", v.Name)
-		case taken:
-			return fieldErrorf(field("name"), "%.40q is the name of variable %d too; rename one", v.Name, first)
-		case !finiteOr(v.Start, 0):
-			return notFinite(field("start"), v.Start, 0)
-		case !finiteOr(lower, math.Inf(-1)):
-			return notFinite(field("lower"), lower, math.Inf(-1))
-		case !finiteOr(upper, math.Inf(1)):
-			return notFinite(field("upper"), upper, math.Inf(1))
-		}
-		index[v.Name] = j
-		d.Names, d.Start = append(d.Names, v.Name), append(d.Start, v.Start)
-		d.Lower, d.Upper = append(d.Lower, lower), append(d.Upper, upper)
-	}
+	elements := p.variables - len(f.Variables) + p.expansion.rows
+	p.budget.Spend(bytesPerCharacter*p.expansion.length + bytesPerElement*elements + p.nameBytes)
 	return nil
 }
 
-func valueOr(value *float64, otherwise float64) float64 {
-	if value == nil {
-		return otherwise
+// parse reads the formulas that are wanted, and says how many rows each constraint has added.
+func (f *Formulas) parse(p *formulaParser, wanted func(formula string) bool) (objective expr.Node, rowCounts []int, err error) {
+	objective = p.graph.Const(0)
+	if f.hasObjective() && wanted(f.Objective) {
+		if objective = p.objective(f.Objective); p.err != nil {
+			return 0, nil, &FieldError{Field: "objective", Err: p.err}
+		}
 	}
-	return *value
+	list, field := f.rows()
+	for i, c := range list {
+		if !wanted(c.Formula) {
+			continue
+		}
+		before := len(p.rows)
+		if p.constraint(c); p.err != nil {
+			return 0, nil, &FieldError{Field: fmt.Sprintf("%s[%d].formula", field, i), Err: p.err}
+		}
+		rowCounts = append(rowCounts, len(p.rows)-before)
+	}
+	return objective, rowCounts, nil
+}
+
+func (f *Formulas) describe(p *formulaParser, variables []Variable, rowCounts []int) (d interior.Description, rows []expr.Node) {
+	d = interior.Description{Name: f.Name, Maximize: f.Maximize, Scales: f.Scales}
+	sizes := make([]int, len(variables))
+	for j, v := range variables {
+		sizes[j] = max(v.size(), 1)
+		v.describe(&d, &p.meter)
+	}
+	d.Scales.Variables, d.Scales.Rows = expandScales(f.Scales.Variables, sizes), expandScales(f.Scales.Rows, rowCounts)
+	rows, d.RowLower, d.RowUpper = make([]expr.Node, len(p.rows)), make([]float64, len(p.rows)), make([]float64, len(p.rows))
+	named := slices.ContainsFunc(p.rows, func(row formulaRow) bool { return row.name != "" })
+	for i, row := range p.rows {
+		if rows[i], d.RowLower[i], d.RowUpper[i] = row.body, row.lower, row.upper; named {
+			d.RowNames = append(d.RowNames, row.name)
+		}
+	}
+	return d, rows
 }

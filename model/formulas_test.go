@@ -81,7 +81,7 @@ func TestAFormulaErrorPointsAtItsColumn(t *testing.T) {
 		"x + y":           "column 6: a constraint needs <=, >= or =",
 		"x <=":            "column 5: the formula ends",
 		"0 <= x >= 1":     "column 8: a two-sided constraint",
-		"0 <= x <= y":     "column 11: the ends of a two-sided constraint",
+		"0 <= x <= 1/0":   "column 1: the ends of a two-sided constraint",
 		"x² <= 1":         `column 2: "²" is not read here; write a power with ^`,
 		"|x| <= 1":        `column 1: "|" is not read here; write abs(...)`,
 		"e^x <= 1":        `column 1: "e" is not a declared variable; for a power of Euler's number write exp`,

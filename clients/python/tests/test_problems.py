@@ -1,3 +1,4 @@
+import copy
 import gzip
 
 import numpy as np
@@ -112,6 +113,49 @@ def test_formulas_and_a_warm_start():
     warm = saddle.solve(hs.hs71_formulas(), warm_start=cold)
     assert warm.success
     assert warm.nit <= 2 < cold.nit
+
+
+def test_a_fit_to_data_agrees_with_numpy():
+    t = np.linspace(0, 1, 30)
+    y = np.sin(3 * t)
+    misfit = "sum((sum(c[k]*t[i]^k for k in 0..degree) - y[i])^2 for i in 0..29)"
+    fit = saddle.Formulas({"c": saddle.Variable(size=3)}, minimize=misfit, parameters={"t": t, "y": y, "degree": 2})
+    result = saddle.solve(fit)
+    assert list(result.variables) == ["c[0]", "c[1]", "c[2]"]
+    assert_allclose(result.x, np.polynomial.polynomial.polyfit(t, y, 2), atol=1e-7)
+
+
+def test_a_family_of_constraints_with_bounds_for_each_element():
+    ramp = saddle.Formulas(
+        {"u": saddle.Variable(lower=0, upper=[0, None, 1.5, None])},
+        maximize="sum(u[k] for k in 0..3)",
+        constraints={"rate": "u[k+1] - u[k] <= 1 for k in 0..2"},
+        scales=saddle.Scales(variables=[1, 2, 3, 4], rows=2),
+    )
+    result = saddle.solve(ramp)
+    assert result.row_names == ["rate[0]", "rate[1]", "rate[2]"]
+    assert_allclose(result.x, [0, 1, 1.5, 2.5], atol=1e-6)
+
+
+def test_a_variable_is_a_triple_that_keeps_its_size():
+    array = saddle.Variable(1, 0, size=4)
+    assert array == (1, 0, None)
+    assert array._replace(upper=2).size == copy.deepcopy(array).size == 4
+
+
+@pytest.mark.parametrize(
+    ("variable", "parameter", "message"),
+    [
+        (saddle.Variable(size=0), 1, r"variables\['u'\]"),
+        (saddle.Variable(start=[1, 2], size=3), 1, "starts: its length is 2, not 3"),
+        (0, np.eye(2), r"parameters\['p'\].*ravel"),
+        (0, "three", r"parameters\['p'\]"),
+        (0, [], "either a value or a list"),
+    ],
+)
+def test_a_bad_array_is_named(variable, parameter, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        saddle.solve(saddle.Formulas({"u": variable}, parameters={"p": parameter}))
 
 
 def test_formulas_as_equations():

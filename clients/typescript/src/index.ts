@@ -16,6 +16,7 @@ export { loadFile } from "./file.js";
 
 export type { Awaitable, Callbacks, Pattern, Point } from "./callbacks.js";
 export type { CallSettings, ClientSettings, TlsSettings } from "./connection.js";
+export type { Formulas, Variable } from "./formulas.js";
 export type { Input, Numbers } from "./input.js";
 export type { ListSettings, SubmitSettings } from "./jobs.js";
 export type { KktRequest, KktResult, KktSettings } from "./kkt.js";
@@ -42,12 +43,11 @@ export type {
   Example,
   File,
   FileFormat,
-  Formulas,
+  Parameter,
   QuadraticRow,
   Rows,
   Scales,
   SparseMatrix,
-  Variable,
   Variables,
 } from "./gen/saddle/v1/problem.js";
 export type { GetCapabilitiesResponse as Capabilities } from "./gen/saddle/v1/solver.js";

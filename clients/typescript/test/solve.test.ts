@@ -5,7 +5,7 @@ import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 
-import { loadFile, type SolveRequest } from "saddle-nlp";
+import { loadFile, type SolveRequest, type Variable } from "saddle-nlp";
 
 import { assertClose, collect, hs71 } from "./models.js";
 import { scratch, serve } from "./server.js";
@@ -36,6 +36,24 @@ test("options reach an example, zeros included, and a limit is a result", async 
   const { mode, innerSolver, memory, maxIter } = events[0]?.started?.options ?? {};
   assert.deepEqual({ mode, innerSolver, memory, maxIter }, options);
   assert.equal(events.at(-1)?.result?.status, "STATUS_ITERATION_LIMIT");
+});
+
+test("formulas take parameters, arrays and families", async () => {
+  // Types written without the fields of arrays still serve.
+  const level: Variable = { name: "level", start: 0 };
+  const result = await client.solve({
+    formulas: {
+      variables: [level, { name: "u", size: 3 }],
+      parameters: [
+        { name: "n", value: 3 },
+        { name: "y", values: Float64Array.of(1, 2, 7) },
+      ],
+      minimize: "sum(abs(level - y[i]) for i in 0..n-1)",
+      constraints: ["u[i] = y[i] - level for i in 0..n-1"],
+    },
+  });
+  assert.deepEqual(result.variableNames, ["level", "u[0]", "u[1]", "u[2]"]);
+  assertClose(result.x, [2, -1, 0, 5]); // the median
 });
 
 test("blocks take typed arrays, triplets and compressed columns", async () => {

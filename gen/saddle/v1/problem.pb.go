@@ -681,15 +681,20 @@ type Formulas struct {
 	//	*Formulas_Minimize
 	//	*Formulas_Maximize
 	Objective isFormulas_Objective `protobuf_oneof:"objective"`
-	// One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". Empty: none.
+	// One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". A chain such as
+	// "0 <= x <= y" and a family such as "u[k] <= u[k+1] for k in 0..8" are several. Empty: none.
 	Constraints []string `protobuf:"bytes,4,rep,name=constraints,proto3" json:"constraints,omitempty"`
 	// A square system for Algorithm 2.1: one equation per variable, and no
 	// bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
 	Equations []string `protobuf:"bytes,5,rep,name=equations,proto3" json:"equations,omitempty"`
-	// One name for each constraint or equation. Empty: rows go by their index.
+	// One name for each constraint or equation, to which a chain or a family adds
+	// an index. Empty: rows go by their index.
 	RowNames []string `protobuf:"bytes,6,rep,name=row_names,json=rowNames,proto3" json:"row_names,omitempty"`
-	// Scale factors, in the order of variables and of constraints. Unset: the solver finds its own.
-	Scales        *Scales `protobuf:"bytes,7,opt,name=scales,proto3" json:"scales,omitempty"`
+	// Scale factors, in the order of variables and of constraints: one for each item of
+	// those lists, or one for each that they expand to. Unset: the solver finds its own.
+	Scales *Scales `protobuf:"bytes,7,opt,name=scales,proto3" json:"scales,omitempty"`
+	// The named numbers and arrays that the formulas read. Empty: none.
+	Parameters    []*Parameter `protobuf:"bytes,8,rep,name=parameters,proto3" json:"parameters,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -784,6 +789,13 @@ func (x *Formulas) GetScales() *Scales {
 	return nil
 }
 
+func (x *Formulas) GetParameters() []*Parameter {
+	if x != nil {
+		return x.Parameters
+	}
+	return nil
+}
+
 type isFormulas_Objective interface {
 	isFormulas_Objective()
 }
@@ -802,7 +814,7 @@ func (*Formulas_Minimize) isFormulas_Objective() {}
 
 func (*Formulas_Maximize) isFormulas_Objective() {}
 
-// One variable of Formulas.
+// One variable of Formulas, or an array of them.
 type Variable struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Required. A letter or underscore, then letters, digits and underscores. Unique.
@@ -812,7 +824,16 @@ type Variable struct {
 	// The lower bound. Unset: none. Zero: the variable is non-negative.
 	Lower *float64 `protobuf:"fixed64,3,opt,name=lower,proto3,oneof" json:"lower,omitempty"`
 	// The upper bound. Unset: none. Zero: the variable is non-positive.
-	Upper         *float64 `protobuf:"fixed64,4,opt,name=upper,proto3,oneof" json:"upper,omitempty"`
+	Upper *float64 `protobuf:"fixed64,4,opt,name=upper,proto3,oneof" json:"upper,omitempty"`
+	// The length of an array, whose elements are name[0] to name[size − 1].
+	// Zero: the length of the lists below or, without them, a single variable.
+	Size int32 `protobuf:"varint,5,opt,name=size,proto3" json:"size,omitempty"`
+	// In place of start, that of each element. Finite. Empty: all have start.
+	Starts []float64 `protobuf:"fixed64,6,rep,packed,name=starts,proto3" json:"starts,omitempty"`
+	// In place of lower, that of each element; −∞ for none. Empty: all have lower.
+	Lowers []float64 `protobuf:"fixed64,7,rep,packed,name=lowers,proto3" json:"lowers,omitempty"`
+	// In place of upper, that of each element; +∞ for none. Empty: all have upper.
+	Uppers        []float64 `protobuf:"fixed64,8,rep,packed,name=uppers,proto3" json:"uppers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -875,6 +896,98 @@ func (x *Variable) GetUpper() float64 {
 	return 0
 }
 
+func (x *Variable) GetSize() int32 {
+	if x != nil {
+		return x.Size
+	}
+	return 0
+}
+
+func (x *Variable) GetStarts() []float64 {
+	if x != nil {
+		return x.Starts
+	}
+	return nil
+}
+
+func (x *Variable) GetLowers() []float64 {
+	if x != nil {
+		return x.Lowers
+	}
+	return nil
+}
+
+func (x *Variable) GetUppers() []float64 {
+	if x != nil {
+		return x.Uppers
+	}
+	return nil
+}
+
+// A named number of Formulas, or an array of them, that the solver does not change.
+type Parameter struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required. Spelt as a variable's, and unique among the variables and parameters.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// The number. Finite. Unset: values is required.
+	Value *float64 `protobuf:"fixed64,2,opt,name=value,proto3,oneof" json:"value,omitempty"`
+	// In place of value, the elements name[0], name[1] and so on. Finite. Empty: value is required.
+	Values        []float64 `protobuf:"fixed64,3,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Parameter) Reset() {
+	*x = Parameter{}
+	mi := &file_saddle_v1_problem_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Parameter) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Parameter) ProtoMessage() {}
+
+func (x *Parameter) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_problem_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Parameter.ProtoReflect.Descriptor instead.
+func (*Parameter) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Parameter) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Parameter) GetValue() float64 {
+	if x != nil && x.Value != nil {
+		return *x.Value
+	}
+	return 0
+}
+
+func (x *Parameter) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
 // The contents of a model file. The server opens no path.
 type File struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -898,7 +1011,7 @@ type File struct {
 
 func (x *File) Reset() {
 	*x = File{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[9]
+	mi := &file_saddle_v1_problem_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -910,7 +1023,7 @@ func (x *File) String() string {
 func (*File) ProtoMessage() {}
 
 func (x *File) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[9]
+	mi := &file_saddle_v1_problem_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -923,7 +1036,7 @@ func (x *File) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use File.ProtoReflect.Descriptor instead.
 func (*File) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{9}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *File) GetContent() []byte {
@@ -1002,7 +1115,7 @@ type Callbacks struct {
 
 func (x *Callbacks) Reset() {
 	*x = Callbacks{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[10]
+	mi := &file_saddle_v1_problem_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1014,7 +1127,7 @@ func (x *Callbacks) String() string {
 func (*Callbacks) ProtoMessage() {}
 
 func (x *Callbacks) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[10]
+	mi := &file_saddle_v1_problem_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1027,7 +1140,7 @@ func (x *Callbacks) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Callbacks.ProtoReflect.Descriptor instead.
 func (*Callbacks) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{10}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Callbacks) GetVariables() *Variables {
@@ -1111,7 +1224,7 @@ type EvaluationRequest struct {
 
 func (x *EvaluationRequest) Reset() {
 	*x = EvaluationRequest{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[11]
+	mi := &file_saddle_v1_problem_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1123,7 +1236,7 @@ func (x *EvaluationRequest) String() string {
 func (*EvaluationRequest) ProtoMessage() {}
 
 func (x *EvaluationRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[11]
+	mi := &file_saddle_v1_problem_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1136,7 +1249,7 @@ func (x *EvaluationRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluationRequest.ProtoReflect.Descriptor instead.
 func (*EvaluationRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{11}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *EvaluationRequest) GetOrder() Order {
@@ -1196,7 +1309,7 @@ type EvaluationReply struct {
 
 func (x *EvaluationReply) Reset() {
 	*x = EvaluationReply{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[12]
+	mi := &file_saddle_v1_problem_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1208,7 +1321,7 @@ func (x *EvaluationReply) String() string {
 func (*EvaluationReply) ProtoMessage() {}
 
 func (x *EvaluationReply) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[12]
+	mi := &file_saddle_v1_problem_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1221,7 +1334,7 @@ func (x *EvaluationReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluationReply.ProtoReflect.Descriptor instead.
 func (*EvaluationReply) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{12}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *EvaluationReply) GetObjective() float64 {
@@ -1315,7 +1428,7 @@ type Undefined struct {
 
 func (x *Undefined) Reset() {
 	*x = Undefined{}
-	mi := &file_saddle_v1_problem_proto_msgTypes[13]
+	mi := &file_saddle_v1_problem_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1327,7 +1440,7 @@ func (x *Undefined) String() string {
 func (*Undefined) ProtoMessage() {}
 
 func (x *Undefined) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_problem_proto_msgTypes[13]
+	mi := &file_saddle_v1_problem_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1340,7 +1453,7 @@ func (x *Undefined) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Undefined.ProtoReflect.Descriptor instead.
 func (*Undefined) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{13}
+	return file_saddle_v1_problem_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Undefined) GetRow() int32 {
@@ -1398,7 +1511,7 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\x06scales\x18\t \x01(\v2\x11.saddle.v1.ScalesR\x06scales\"S\n" +
 	"\fQuadraticRow\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x121\n" +
-	"\ahessian\x18\x02 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\"\x8e\x02\n" +
+	"\ahessian\x18\x02 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\"\xc4\x02\n" +
 	"\bFormulas\x121\n" +
 	"\tvariables\x18\x01 \x03(\v2\x13.saddle.v1.VariableR\tvariables\x12\x1c\n" +
 	"\bminimize\x18\x02 \x01(\tH\x00R\bminimize\x12\x1c\n" +
@@ -1406,15 +1519,27 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\vconstraints\x18\x04 \x03(\tR\vconstraints\x12\x1c\n" +
 	"\tequations\x18\x05 \x03(\tR\tequations\x12\x1b\n" +
 	"\trow_names\x18\x06 \x03(\tR\browNames\x12)\n" +
-	"\x06scales\x18\a \x01(\v2\x11.saddle.v1.ScalesR\x06scalesB\v\n" +
-	"\tobjective\"~\n" +
+	"\x06scales\x18\a \x01(\v2\x11.saddle.v1.ScalesR\x06scales\x124\n" +
+	"\n" +
+	"parameters\x18\b \x03(\v2\x14.saddle.v1.ParameterR\n" +
+	"parametersB\v\n" +
+	"\tobjective\"\xda\x01\n" +
 	"\bVariable\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05start\x18\x02 \x01(\x01R\x05start\x12\x19\n" +
 	"\x05lower\x18\x03 \x01(\x01H\x00R\x05lower\x88\x01\x01\x12\x19\n" +
-	"\x05upper\x18\x04 \x01(\x01H\x01R\x05upper\x88\x01\x01B\b\n" +
+	"\x05upper\x18\x04 \x01(\x01H\x01R\x05upper\x88\x01\x01\x12\x12\n" +
+	"\x04size\x18\x05 \x01(\x05R\x04size\x12\x16\n" +
+	"\x06starts\x18\x06 \x03(\x01R\x06starts\x12\x16\n" +
+	"\x06lowers\x18\a \x03(\x01R\x06lowers\x12\x16\n" +
+	"\x06uppers\x18\b \x03(\x01R\x06uppersB\b\n" +
 	"\x06_lowerB\b\n" +
-	"\x06_upper\"\xca\x01\n" +
+	"\x06_upper\"\\\n" +
+	"\tParameter\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x19\n" +
+	"\x05value\x18\x02 \x01(\x01H\x00R\x05value\x88\x01\x01\x12\x16\n" +
+	"\x06values\x18\x03 \x03(\x01R\x06valuesB\b\n" +
+	"\x06_value\"\xca\x01\n" +
 	"\x04File\x12\x18\n" +
 	"\acontent\x18\x01 \x01(\fR\acontent\x12-\n" +
 	"\x06format\x18\x02 \x01(\x0e2\x15.saddle.v1.FileFormatR\x06format\x12\x12\n" +
@@ -1478,7 +1603,7 @@ func file_saddle_v1_problem_proto_rawDescGZIP() []byte {
 }
 
 var file_saddle_v1_problem_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_saddle_v1_problem_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_saddle_v1_problem_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_saddle_v1_problem_proto_goTypes = []any{
 	(FileFormat)(0),           // 0: saddle.v1.FileFormat
 	(Order)(0),                // 1: saddle.v1.Order
@@ -1491,11 +1616,12 @@ var file_saddle_v1_problem_proto_goTypes = []any{
 	(*QuadraticRow)(nil),      // 8: saddle.v1.QuadraticRow
 	(*Formulas)(nil),          // 9: saddle.v1.Formulas
 	(*Variable)(nil),          // 10: saddle.v1.Variable
-	(*File)(nil),              // 11: saddle.v1.File
-	(*Callbacks)(nil),         // 12: saddle.v1.Callbacks
-	(*EvaluationRequest)(nil), // 13: saddle.v1.EvaluationRequest
-	(*EvaluationReply)(nil),   // 14: saddle.v1.EvaluationReply
-	(*Undefined)(nil),         // 15: saddle.v1.Undefined
+	(*Parameter)(nil),         // 11: saddle.v1.Parameter
+	(*File)(nil),              // 12: saddle.v1.File
+	(*Callbacks)(nil),         // 13: saddle.v1.Callbacks
+	(*EvaluationRequest)(nil), // 14: saddle.v1.EvaluationRequest
+	(*EvaluationReply)(nil),   // 15: saddle.v1.EvaluationReply
+	(*Undefined)(nil),         // 16: saddle.v1.Undefined
 }
 var file_saddle_v1_problem_proto_depIdxs = []int32{
 	3,  // 0: saddle.v1.Blocks.variables:type_name -> saddle.v1.Variables
@@ -1507,20 +1633,21 @@ var file_saddle_v1_problem_proto_depIdxs = []int32{
 	2,  // 6: saddle.v1.QuadraticRow.hessian:type_name -> saddle.v1.SparseMatrix
 	10, // 7: saddle.v1.Formulas.variables:type_name -> saddle.v1.Variable
 	5,  // 8: saddle.v1.Formulas.scales:type_name -> saddle.v1.Scales
-	0,  // 9: saddle.v1.File.format:type_name -> saddle.v1.FileFormat
-	3,  // 10: saddle.v1.Callbacks.variables:type_name -> saddle.v1.Variables
-	4,  // 11: saddle.v1.Callbacks.rows:type_name -> saddle.v1.Rows
-	1,  // 12: saddle.v1.Callbacks.supplies:type_name -> saddle.v1.Order
-	2,  // 13: saddle.v1.Callbacks.jacobian:type_name -> saddle.v1.SparseMatrix
-	2,  // 14: saddle.v1.Callbacks.hessian:type_name -> saddle.v1.SparseMatrix
-	5,  // 15: saddle.v1.Callbacks.scales:type_name -> saddle.v1.Scales
-	1,  // 16: saddle.v1.EvaluationRequest.order:type_name -> saddle.v1.Order
-	15, // 17: saddle.v1.EvaluationReply.undefined:type_name -> saddle.v1.Undefined
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	11, // 9: saddle.v1.Formulas.parameters:type_name -> saddle.v1.Parameter
+	0,  // 10: saddle.v1.File.format:type_name -> saddle.v1.FileFormat
+	3,  // 11: saddle.v1.Callbacks.variables:type_name -> saddle.v1.Variables
+	4,  // 12: saddle.v1.Callbacks.rows:type_name -> saddle.v1.Rows
+	1,  // 13: saddle.v1.Callbacks.supplies:type_name -> saddle.v1.Order
+	2,  // 14: saddle.v1.Callbacks.jacobian:type_name -> saddle.v1.SparseMatrix
+	2,  // 15: saddle.v1.Callbacks.hessian:type_name -> saddle.v1.SparseMatrix
+	5,  // 16: saddle.v1.Callbacks.scales:type_name -> saddle.v1.Scales
+	1,  // 17: saddle.v1.EvaluationRequest.order:type_name -> saddle.v1.Order
+	16, // 18: saddle.v1.EvaluationReply.undefined:type_name -> saddle.v1.Undefined
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_problem_proto_init() }
@@ -1534,18 +1661,19 @@ func file_saddle_v1_problem_proto_init() {
 	}
 	file_saddle_v1_problem_proto_msgTypes[8].OneofWrappers = []any{}
 	file_saddle_v1_problem_proto_msgTypes[9].OneofWrappers = []any{}
-	file_saddle_v1_problem_proto_msgTypes[12].OneofWrappers = []any{
+	file_saddle_v1_problem_proto_msgTypes[10].OneofWrappers = []any{}
+	file_saddle_v1_problem_proto_msgTypes[13].OneofWrappers = []any{
 		(*EvaluationReply_Undefined)(nil),
 		(*EvaluationReply_Error)(nil),
 	}
-	file_saddle_v1_problem_proto_msgTypes[13].OneofWrappers = []any{}
+	file_saddle_v1_problem_proto_msgTypes[14].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_saddle_v1_problem_proto_rawDesc), len(file_saddle_v1_problem_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   14,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

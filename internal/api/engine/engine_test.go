@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -119,6 +120,15 @@ func TestASquareNLFileGoesToAlgorithm31UnlessAnOptionSaysOtherwise(t *testing.T)
 		}
 		wantNear(t, "x", result.X, 2)
 	}
+}
+
+func TestTheDecayExampleFindsItsHalfLife(t *testing.T) {
+	file, err := os.ReadFile("../../../examples/decay.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, r := mustSolve(t, Engine{}, parse(t, string(file)))
+	wantNear(t, "c", r.X, 1, 8, math.Ln2)
 }
 
 func TestAWarmStartIsMatchedByName(t *testing.T) {

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"strings"
 
 	"google.golang.org/protobuf/proto"
@@ -24,8 +25,13 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		m.Objective, m.Maximize, objectiveField = f.GetMaximize(), true, "maximize"
 	}
 	for _, v := range f.GetVariables() {
-		v = cmp.Or(v, new(pb.Variable))
-		m.Variables = append(m.Variables, model.Variable{Name: v.Name, Start: v.Start, Lower: v.Lower, Upper: v.Upper})
+		m.Variables = append(m.Variables, toVariable(cmp.Or(v, new(pb.Variable))))
+	}
+	for k, p := range f.GetParameters() {
+		if hasValue := p != nil && p.Value != nil; hasValue == (len(p.GetValues()) > 0) {
+			return source{}, wire.Invalid(fmt.Sprintf("formulas.parameters[%d]", k), "give %.40q either a value or a list of values", p.GetName())
+		}
+		m.Parameters = append(m.Parameters, model.Parameter{Name: p.GetName(), Value: p.GetValue(), Values: p.GetValues()})
 	}
 	advance := expressionSpace(proto.Size(f))
 	if err := e.reserve(advance); err != nil {
@@ -38,6 +44,14 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		})
 	}
 	return source{problem: problem, warnings: m.Warnings(), equations: equations, advance: advance}, nil
+}
+
+func toVariable(v *pb.Variable) model.Variable {
+	variable := model.Variable{Name: v.Name, Start: v.Start, Lower: v.Lower, Upper: v.Upper, Size: int(v.Size)}
+	if len(v.Starts)+len(v.Lowers)+len(v.Uppers) > 0 {
+		variable.Elements = &model.Elements{Starts: v.Starts, Lowers: v.Lowers, Uppers: v.Uppers}
+	}
+	return variable
 }
 
 func named(formulas, names []string) []model.Constraint {

@@ -53,6 +53,15 @@ func (g *Graph) Grow(nodes, terms int) {
 	g.terms = append(make([]Term, 0, len(g.terms)+terms), g.terms...)
 }
 
+// Mark is a state of a Graph.
+type Mark struct{ nodes, terms int }
+
+// Mark returns the present state.
+func (g *Graph) Mark() Mark { return Mark{len(g.nodes), len(g.terms)} }
+
+// Rewind forgets the nodes that were added since m.
+func (g *Graph) Rewind(m Mark) { g.nodes, g.terms = g.nodes[:m.nodes], g.terms[:m.terms] }
+
 // Len is the number of nodes, variables apart.
 func (g *Graph) Len() int { return len(g.nodes) }
 

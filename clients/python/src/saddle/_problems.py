@@ -5,7 +5,7 @@ import dataclasses
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from saddle import _options
 from saddle._errors import naming
 from saddle._events import warm_start_of
-from saddle._wire import Matrix, filled, put, sparse_matrix
+from saddle._wire import Matrix, filled, put, sparse_matrix, vector
 from saddle.v1 import problem_pb2 as pb
 from saddle.v1.solver_pb2 import SolveRequest
 
@@ -101,12 +101,46 @@ def _put_scales(problem: pb.Blocks | pb.Formulas, scales: Scales | None, n: int,
         raise TypeError(f"scales is {scales!r:.60}; give saddle.Scales(objective=, variables=, rows=)")
 
 
-class Variable(NamedTuple):
-    """A variable of Formulas. A bound of None is no bound."""
+class _StartAndBounds(NamedTuple):
+    start: Any = 0.0
+    lower: Any = None
+    upper: Any = None
 
-    start: float = 0.0
-    lower: float | None = None
-    upper: float | None = None
+
+class Variable(_StartAndBounds):
+    """A variable of Formulas. A bound of None is no bound.
+
+    With a size it is an array, whose elements are name[0] to name[size - 1]. A list for start, lower or upper
+    gives each element its own, and makes the size needless.
+    """
+
+    size: int | None = None  # no item of the tuple, which unpacks as start, lower, upper
+
+    def __new__(
+        cls,
+        start: ArrayLike = 0.0,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        *,
+        size: int | None = None,
+    ) -> Self:
+        variable = super().__new__(cls, start, lower, upper)
+        variable.size = size
+        return variable
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**{**self._asdict(), "size": self.size, **changes})
+
+    def _message(self, name: str) -> pb.Variable:
+        if self.size is not None and self.size < 1:
+            raise ValueError("an array needs an element")
+        message = pb.Variable(name=name, size=self.size)
+        for (field, given), absent in zip(self._asdict().items(), (0.0, -np.inf, np.inf), strict=True):
+            if np.ndim(given) == 1 and len(given) > 0:
+                put(message, **{field + "s": filled(given, field, len(given), absent)})
+            elif given is not None:
+                setattr(message, field, given)
+        return message
 
 
 @dataclasses.dataclass(frozen=True)
@@ -114,6 +148,7 @@ class Formulas(Data):
     """A problem as text, which the server differentiates: an objective and constraints, or equations.
 
     variables maps each name to a Variable, or just to its start; a list of names starts them all at 0.
+    parameters maps each name to a number or a flat array.
     constraints and equations are lists of text, or mappings from each row's name to its text.
     """
 
@@ -123,6 +158,7 @@ class Formulas(Data):
     maximize: str | None = None
     constraints: Sequence[str] | Mapping[str, str] = ()
     equations: Sequence[str] | Mapping[str, str] = ()
+    parameters: Mapping[str, ArrayLike] | None = None
     scales: Scales | None = None
 
     def _request(self) -> SolveRequest:
@@ -131,12 +167,16 @@ class Formulas(Data):
         with naming("the objective", self.minimize or self.maximize, "text; for a function, call saddle.minimize"):
             formulas = pb.Formulas(minimize=self.minimize, maximize=self.maximize)
         formulas.variables.extend(self._variables())
+        formulas.parameters.extend(self._parameters())
         for field, rows in (("constraints", self.constraints), ("equations", self.equations)):
             with naming(field, rows, "a list of text, or a mapping from names to text"):
                 if isinstance(rows, Mapping):
                     formulas.row_names.extend(rows)
                 getattr(formulas, field).extend(rows.values() if isinstance(rows, Mapping) else _listed(rows))
-        _put_scales(formulas, self.scales, len(formulas.variables), len(formulas.constraints) + len(formulas.equations))
+        n, m = len(formulas.variables), len(formulas.constraints) + len(formulas.equations)
+        if isinstance(self.scales, Scales):  # only the server knows what arrays and families expand to
+            n, m = max(n, _longest(self.scales.variables)), max(m, _longest(self.scales.rows))
+        _put_scales(formulas, self.scales, n, m)
         return SolveRequest(formulas=formulas)
 
     def _variables(self) -> Iterator[pb.Variable]:
@@ -146,10 +186,24 @@ class Formulas(Data):
                 variables = dict.fromkeys(_listed(variables), 0.0)
         for name, given in variables.items():
             # A bare pair is refused: SciPy would read it as bounds, and Variable as a start and a lower bound.
-            start, lower, upper = given if isinstance(given, Variable) else Variable(given)
-            with naming(f"variables[{name!r}]", given, "its start, or saddle.Variable(start=, lower=, upper=)"):
-                variable = pb.Variable(name=name, start=start, lower=lower, upper=upper)
+            with naming(f"variables[{name!r}]", given, "its start, or saddle.Variable(start=, lower=, upper=, size=)"):
+                variable = given._message(name) if isinstance(given, Variable) else pb.Variable(name=name, start=given)
             yield variable
+
+    def _parameters(self) -> Iterator[pb.Parameter]:
+        with naming("parameters", self.parameters, "a mapping from each name to a number or an array"):
+            parameters = {} if self.parameters is None else dict(self.parameters)
+        for name, given in parameters.items():
+            place = f"parameters[{name!r}]"
+            with naming(place, given, "a number or a flat array; read a table as A[i*columns + j], from A.ravel()"):
+                parameter, values = pb.Parameter(name=name), vector(given, place)
+                if np.ndim(given) > 1:
+                    raise ValueError("it has several dimensions")
+            if np.ndim(given) == 0:
+                parameter.value = values[0]
+            else:
+                put(parameter, values=values)
+            yield parameter
 
 
 def _listed(texts: Sequence[str]) -> Sequence[str]:

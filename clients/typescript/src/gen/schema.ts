@@ -235,12 +235,22 @@ export const messages: Record<string, Record<string, Field>> = {
     equations: {"type":"string","repeated":true},
     rowNames: {"type":"string","repeated":true},
     scales: {"type":"Scales"},
+    parameters: {"type":"Parameter","repeated":true},
   },
   Variable: {
     name: {"type":"string"},
     start: {"type":"double"},
     lower: {"type":"double"},
     upper: {"type":"double"},
+    size: {"type":"int32"},
+    starts: {"type":"double","repeated":true},
+    lowers: {"type":"double","repeated":true},
+    uppers: {"type":"double","repeated":true},
+  },
+  Parameter: {
+    name: {"type":"string"},
+    value: {"type":"double"},
+    values: {"type":"double","repeated":true},
   },
   File: {
     content: {"type":"bytes"},

@@ -102,6 +102,17 @@ func TestShortFormsMeanWhatTheFullOnesDo(t *testing.T) {
 	}
 }
 
+func TestParametersAndArraysHaveShortForms(t *testing.T) {
+	got, err := parseRequest([]byte(`{"variables": [{"name": "u", "start": [1, 2], "lower": 0}], "parameters": {"p": 3, "q": [4, 2]}}`))
+	want := &pb.Formulas{
+		Variables:  []*pb.Variable{{Name: "u", Starts: []float64{1, 2}, Lower: new(0.0)}},
+		Parameters: []*pb.Parameter{{Name: "p", Value: new(3.0)}, {Name: "q", Values: []float64{4, 2}}},
+	}
+	if err != nil || !proto.Equal(got.GetFormulas(), want) {
+		t.Errorf("got %v, %v; want %v", got, err, want)
+	}
+}
+
 func TestPythonsInfinitiesAreRead(t *testing.T) {
 	got, err := PlainJSON([]byte(`{"-Infinity": [-Infinity,Infinity, "Infinity"]}`))
 	if want := `{"-Infinity": ["-Infinity","Infinity", "Infinity"]}`; err != nil || string(got) != want {
@@ -145,7 +156,7 @@ func FuzzSettings(f *testing.F) {
 
 func FuzzJSONRequest(f *testing.F) {
 	f.Add([]byte(`{"formulas": {"variables": [{"name": "x\"", "start": 1D2}], "minimise": "x"}}`))
-	f.Add([]byte(`{"variables": ["x",], /* c */ "options": {"inner": "pcg"}} # c`))
+	f.Add([]byte(`{"variables": ["x",], "parameters": {"p": 1, "q": [2]}, /* c */ "options": {"inner": "pcg"}} # c`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if request, err := parseRequest(data); (request == nil) == (err == nil) {
 			t.Errorf("got %v and %v", request, err)

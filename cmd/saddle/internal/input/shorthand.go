@@ -105,10 +105,7 @@ func (r *rewriting) separate(index int) {
 func (r *rewriting) fields(members []member, message protoreflect.MessageDescriptor) (err error) {
 	for k, m := range members {
 		r.separate(k)
-		name := m.name
-		if message.Name() == "Options" {
-			name = wire.FieldOf(name)
-		}
+		name := r.fieldName(m, message)
 		if name == m.name {
 			r.keep(m.key)
 		} else {
@@ -118,6 +115,8 @@ func (r *rewriting) fields(members []member, message protoreflect.MessageDescrip
 		switch field := fieldOf(message, name); {
 		case field == nil:
 			r.keep(m.value)
+		case field.Name() == "parameters" && r.source[m.value.from] == '{':
+			r.parameters(m.value)
 		case field.IsList():
 			err = cmp.Or(err, r.list(m.value, field))
 		default:
@@ -125,6 +124,35 @@ func (r *rewriting) fields(members []member, message protoreflect.MessageDescrip
 		}
 	}
 	return err
+}
+
+// fieldName returns the field that a member means.
+func (r *rewriting) fieldName(m member, message protoreflect.MessageDescriptor) string {
+	switch kind := message.Name(); {
+	case kind == "Options":
+		return wire.FieldOf(m.name)
+	case (kind == "Variable" || kind == "Parameter") && r.source[m.value.from] == '[' && fieldOf(message, m.name+"s") != nil:
+		return m.name + "s"
+	}
+	return m.name
+}
+
+// parameters spells out {"p": 3, "q": [4, 2]}.
+func (r *rewriting) parameters(s span) {
+	r.replace(s, "[")
+	for k, m := range r.members(s) {
+		r.separate(k)
+		r.replace(m.key, `{"name":`)
+		r.keep(m.key)
+		if r.source[m.value.from] == '[' {
+			r.insert(`,"values":`)
+		} else {
+			r.insert(`,"value":`)
+		}
+		r.keep(m.value)
+		r.insert("}")
+	}
+	r.insert("]")
 }
 
 func (r *rewriting) list(s span, field protoreflect.FieldDescriptor) (err error) {

@@ -114,7 +114,7 @@ class QuadraticRow(_message.Message):
     def __init__(self, row: _Optional[int] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ...) -> None: ...
 
 class Formulas(_message.Message):
-    __slots__ = ("variables", "minimize", "maximize", "constraints", "equations", "row_names", "scales")
+    __slots__ = ("variables", "minimize", "maximize", "constraints", "equations", "row_names", "scales", "parameters")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     MINIMIZE_FIELD_NUMBER: _ClassVar[int]
     MAXIMIZE_FIELD_NUMBER: _ClassVar[int]
@@ -122,6 +122,7 @@ class Formulas(_message.Message):
     EQUATIONS_FIELD_NUMBER: _ClassVar[int]
     ROW_NAMES_FIELD_NUMBER: _ClassVar[int]
     SCALES_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     variables: _containers.RepeatedCompositeFieldContainer[Variable]
     minimize: str
     maximize: str
@@ -129,19 +130,38 @@ class Formulas(_message.Message):
     equations: _containers.RepeatedScalarFieldContainer[str]
     row_names: _containers.RepeatedScalarFieldContainer[str]
     scales: Scales
-    def __init__(self, variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., minimize: _Optional[str] = ..., maximize: _Optional[str] = ..., constraints: _Optional[_Iterable[str]] = ..., equations: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
+    parameters: _containers.RepeatedCompositeFieldContainer[Parameter]
+    def __init__(self, variables: _Optional[_Iterable[_Union[Variable, _Mapping]]] = ..., minimize: _Optional[str] = ..., maximize: _Optional[str] = ..., constraints: _Optional[_Iterable[str]] = ..., equations: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., scales: _Optional[_Union[Scales, _Mapping]] = ..., parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ...) -> None: ...
 
 class Variable(_message.Message):
-    __slots__ = ("name", "start", "lower", "upper")
+    __slots__ = ("name", "start", "lower", "upper", "size", "starts", "lowers", "uppers")
     NAME_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    STARTS_FIELD_NUMBER: _ClassVar[int]
+    LOWERS_FIELD_NUMBER: _ClassVar[int]
+    UPPERS_FIELD_NUMBER: _ClassVar[int]
     name: str
     start: float
     lower: float
     upper: float
-    def __init__(self, name: _Optional[str] = ..., start: _Optional[float] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ...) -> None: ...
+    size: int
+    starts: _containers.RepeatedScalarFieldContainer[float]
+    lowers: _containers.RepeatedScalarFieldContainer[float]
+    uppers: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., start: _Optional[float] = ..., lower: _Optional[float] = ..., upper: _Optional[float] = ..., size: _Optional[int] = ..., starts: _Optional[_Iterable[float]] = ..., lowers: _Optional[_Iterable[float]] = ..., uppers: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Parameter(_message.Message):
+    __slots__ = ("name", "value", "values")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    value: float
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class File(_message.Message):
     __slots__ = ("content", "format", "name", "col_file", "row_file", "objective")

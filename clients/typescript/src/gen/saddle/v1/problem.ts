@@ -254,20 +254,33 @@ export interface Formulas {
   maximize?:
     | string
     | undefined;
-  /** One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". Empty: none. */
+  /**
+   * One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". A chain such as
+   * "0 <= x <= y" and a family such as "u[k] <= u[k+1] for k in 0..8" are several. Empty: none.
+   */
   constraints: string[];
   /**
    * A square system for Algorithm 2.1: one equation per variable, and no
    * bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
    */
   equations: string[];
-  /** One name for each constraint or equation. Empty: rows go by their index. */
+  /**
+   * One name for each constraint or equation, to which a chain or a family adds
+   * an index. Empty: rows go by their index.
+   */
   rowNames: string[];
-  /** Scale factors, in the order of variables and of constraints. Unset: the solver finds its own. */
-  scales: Scales | undefined;
+  /**
+   * Scale factors, in the order of variables and of constraints: one for each item of
+   * those lists, or one for each that they expand to. Unset: the solver finds its own.
+   */
+  scales:
+    | Scales
+    | undefined;
+  /** The named numbers and arrays that the formulas read. Empty: none. */
+  parameters: Parameter[];
 }
 
-/** One variable of Formulas. */
+/** One variable of Formulas, or an array of them. */
 export interface Variable {
   /** Required. A letter or underscore, then letters, digits and underscores. Unique. */
   name: string;
@@ -278,7 +291,32 @@ export interface Variable {
     | number
     | undefined;
   /** The upper bound. Unset: none. Zero: the variable is non-positive. */
-  upper?: number | undefined;
+  upper?:
+    | number
+    | undefined;
+  /**
+   * The length of an array, whose elements are name[0] to name[size − 1].
+   * Zero: the length of the lists below or, without them, a single variable.
+   */
+  size: number;
+  /** In place of start, that of each element. Finite. Empty: all have start. */
+  starts: number[];
+  /** In place of lower, that of each element; −∞ for none. Empty: all have lower. */
+  lowers: number[];
+  /** In place of upper, that of each element; +∞ for none. Empty: all have upper. */
+  uppers: number[];
+}
+
+/** A named number of Formulas, or an array of them, that the solver does not change. */
+export interface Parameter {
+  /** Required. Spelt as a variable's, and unique among the variables and parameters. */
+  name: string;
+  /** The number. Finite. Unset: values is required. */
+  value?:
+    | number
+    | undefined;
+  /** In place of value, the elements name[0], name[1] and so on. Finite. Empty: value is required. */
+  values: number[];
 }
 
 /** The contents of a model file. The server opens no path. */
@@ -1248,6 +1286,7 @@ function createBaseFormulas(): Formulas {
     equations: [],
     rowNames: [],
     scales: undefined,
+    parameters: [],
   };
 }
 
@@ -1273,6 +1312,9 @@ export const Formulas: MessageFns<Formulas> = {
     }
     if (message.scales !== undefined) {
       Scales.encode(message.scales, writer.uint32(58).fork()).join();
+    }
+    for (const v of message.parameters) {
+      Parameter.encode(v!, writer.uint32(66).fork()).join();
     }
     return writer;
   },
@@ -1346,6 +1388,14 @@ export const Formulas: MessageFns<Formulas> = {
             message.scales = Scales.decode(reader, reader.uint32());
             continue;
           }
+          case 8: {
+            if (tag !== 66) {
+              break;
+            }
+
+            message.parameters.push(Parameter.decode(reader, reader.uint32()));
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1372,12 +1422,13 @@ export const Formulas: MessageFns<Formulas> = {
     message.scales = (object.scales !== undefined && object.scales !== null)
       ? Scales.fromPartial(object.scales)
       : undefined;
+    message.parameters = object.parameters?.map((e) => Parameter.fromPartial(e)) || [];
     return message;
   },
 };
 
 function createBaseVariable(): Variable {
-  return { name: "", start: 0, lower: undefined, upper: undefined };
+  return { name: "", start: 0, lower: undefined, upper: undefined, size: 0, starts: [], lowers: [], uppers: [] };
 }
 
 export const Variable: MessageFns<Variable> = {
@@ -1393,6 +1444,30 @@ export const Variable: MessageFns<Variable> = {
     }
     if (message.upper !== undefined) {
       writer.uint32(33).double(message.upper);
+    }
+    if (message.size !== 0) {
+      writer.uint32(40).int32(message.size);
+    }
+    if (message.starts.length !== 0) {
+      writer.uint32(50).fork();
+      for (const v of message.starts) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.lowers.length !== 0) {
+      writer.uint32(58).fork();
+      for (const v of message.lowers) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.uppers.length !== 0) {
+      writer.uint32(66).fork();
+      for (const v of message.uppers) {
+        writer.double(v);
+      }
+      writer.join();
     }
     return writer;
   },
@@ -1442,6 +1517,68 @@ export const Variable: MessageFns<Variable> = {
             message.upper = reader.double();
             continue;
           }
+          case 5: {
+            if (tag !== 40) {
+              break;
+            }
+
+            message.size = reader.int32();
+            continue;
+          }
+          case 6: {
+            if (tag === 49) {
+              message.starts.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 50) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.starts.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 7: {
+            if (tag === 57) {
+              message.lowers.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 58) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.lowers.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 8: {
+            if (tag === 65) {
+              message.uppers.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 66) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.uppers.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1463,6 +1600,103 @@ export const Variable: MessageFns<Variable> = {
     message.start = object.start ?? 0;
     message.lower = object.lower ?? undefined;
     message.upper = object.upper ?? undefined;
+    message.size = object.size ?? 0;
+    message.starts = object.starts?.map((e) => e) || [];
+    message.lowers = object.lowers?.map((e) => e) || [];
+    message.uppers = object.uppers?.map((e) => e) || [];
+    return message;
+  },
+};
+
+function createBaseParameter(): Parameter {
+  return { name: "", value: undefined, values: [] };
+}
+
+export const Parameter: MessageFns<Parameter> = {
+  encode(message: Parameter, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.name !== "") {
+      writer.uint32(10).string(message.name);
+    }
+    if (message.value !== undefined) {
+      writer.uint32(17).double(message.value);
+    }
+    if (message.values.length !== 0) {
+      writer.uint32(26).fork();
+      for (const v of message.values) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): Parameter {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseParameter();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.name = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 17) {
+              break;
+            }
+
+            message.value = reader.double();
+            continue;
+          }
+          case 3: {
+            if (tag === 25) {
+              message.values.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 26) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.values.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<Parameter>): Parameter {
+    return Parameter.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<Parameter>): Parameter {
+    const message = createBaseParameter();
+    message.name = object.name ?? "";
+    message.value = object.value ?? undefined;
+    message.values = object.values?.map((e) => e) || [];
     return message;
   },
 };
