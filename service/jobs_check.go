@@ -26,7 +26,8 @@ func (s *jobService) check(ctx context.Context, pass *admission.Pass, request *p
 	case <-ctx.Done():
 		return status.FromContextError(ctx.Err()).Err()
 	}
-	err := checkSolve(ctx, engine.Engine{Limits: s.server.limits, Threads: 1, Reserve: pass.Hold}, request.Solve)
+	hold := func(_ context.Context, bytes int64) error { return pass.Hold(bytes) }
+	err := checkSolve(ctx, engine.Engine{Limits: s.server.limits, Threads: 1, Reserve: hold}, request.Solve)
 	if errors.Is(err, admission.ErrCrowded) {
 		return nil // a busy server is what the queue is for; the worker will find any fault
 	}
@@ -44,7 +45,7 @@ func checkSolve(ctx context.Context, e engine.Engine, request *pb.SolveRequest) 
 		return e.Check(ctx, request)
 	}
 	sizing, fits := e, errors.New("the example fits")
-	sizing.Reserve = func(bytes int64) error { return cmp.Or(e.Reserve(bytes), fits) }
+	sizing.Reserve = func(ctx context.Context, bytes int64) error { return cmp.Or(e.Reserve(ctx, bytes), fits) }
 	if err := sizing.Check(ctx, request); !errors.Is(err, fits) {
 		return err
 	}

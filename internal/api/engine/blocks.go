@@ -46,7 +46,7 @@ func (e Engine) loadBlocks(ctx context.Context, b *pb.Blocks) (src source, err e
 		q.QuadraticRows = append(q.QuadraticRows, model.QuadraticRow{Row: int(row.GetRow()), Hessian: hessian})
 		entries += 2 * hessian.Len()
 	}
-	if err := e.admit(n, q.Rows, entries); err != nil {
+	if err := e.admit(ctx, n, q.Rows, entries); err != nil {
 		return src, err
 	}
 	problem, err := q.Problem(ctx, e.modelLimits())

@@ -22,7 +22,8 @@ type Engine struct {
 	Threads int
 	// Reserve, if set, is asked for the memory of the workspace, and of each
 	// factor, before it is allocated. An error from it ends the solve with that error.
-	Reserve func(bytes int64) error
+	// It may wait until ctx ends, as it does at the time limit.
+	Reserve func(ctx context.Context, bytes int64) error
 	// Evaluate, if set, puts a request to the client of a Callbacks problem.
 	// It must have done with the request's arrays when it returns.
 	Evaluate func(context.Context, *pb.EvaluationRequest) (*pb.EvaluationReply, error)
@@ -42,18 +43,18 @@ func (e Engine) Solve(ctx context.Context, request *pb.SolveRequest, emit func(*
 	p, err := e.prepare(ctx, request)
 	loading := time.Since(began).Seconds()
 	var result *pb.Result
-	switch {
-	case interrupted(ctx, err):
-		result = &pb.Result{Status: pb.Status_STATUS_CANCELLED, Message: "the solve was cancelled", Timings: new(pb.Timings)}
-	case err != nil:
-		return e.withoutIdleFlag(err)
-	default:
+	if err == nil {
 		out := &events{emit: emit, stop: stop}
 		if result, err = p.run(ctx, out); out.err != nil {
 			return out.err
-		} else if err != nil {
+		} else if err != nil && !interrupted(ctx, err) {
 			return solverFault(err)
 		}
+	}
+	if interrupted(ctx, err) {
+		result = &pb.Result{Status: pb.Status_STATUS_CANCELLED, Message: "the solve was cancelled", Timings: new(pb.Timings)}
+	} else if err != nil {
+		return e.withoutIdleFlag(err)
 	}
 	blameClock(ctx, result)
 	result.Timings.LoadSeconds = loading
@@ -73,7 +74,7 @@ func (e Engine) Check(ctx context.Context, request *pb.SolveRequest) (err error)
 }
 
 // confine fits settings to what the engine allows, and reports whether it shortened the time limit.
-func (e Engine) confine(s *newton.Settings) (shortened bool) {
+func (e Engine) confine(ctx context.Context, s *newton.Settings) (shortened bool) {
 	if e.Threads > 0 && (s.Threads == 0 || s.Threads > e.Threads) {
 		s.Threads = e.Threads
 	}
@@ -83,7 +84,7 @@ func (e Engine) confine(s *newton.Settings) (shortened bool) {
 		if err := limit.Check(factors, e.Limits.FactorBytes, limit.FactorFlag, "factorising needs at least %v"); err != nil {
 			return err
 		}
-		return e.reserve(bytes)
+		return e.reserve(ctx, bytes)
 	}
 	if most := e.Limits.SolveTime; most > 0 && (s.MaxCPUTime == 0 || s.MaxCPUTime > most) {
 		s.MaxCPUTime = most

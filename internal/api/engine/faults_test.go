@@ -177,7 +177,7 @@ func TestLongExpressionsAreReservedBeforeTheyAreRead(t *testing.T) {
 		parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("sin(x) + ", terms)+`0"}}`),
 	} {
 		full := status.Error(codes.ResourceExhausted, "no memory")
-		e := Engine{Reserve: func(bytes int64) error {
+		e := Engine{Reserve: func(_ context.Context, bytes int64) error {
 			if bytes > 50*terms {
 				return full
 			}
@@ -204,7 +204,7 @@ func TestWhatOutgrowsItsTextIsReserved(t *testing.T) {
 		f := request.GetFormulas()
 		f.Objective, f.Constraints = &pb.Formulas_Minimize{Minimize: objective}, nil
 		full, held := errors.New("no memory"), int64(0)
-		e := Engine{Reserve: func(bytes int64) error {
+		e := Engine{Reserve: func(_ context.Context, bytes int64) error {
 			if held += bytes; held > budget {
 				return full
 			}
@@ -219,7 +219,7 @@ func TestWhatOutgrowsItsTextIsReserved(t *testing.T) {
 func TestHiddenVariablesAndRowsAreReserved(t *testing.T) {
 	const terms = 2000
 	var held int64
-	e := Engine{Reserve: func(bytes int64) error { held += bytes; return nil }}
+	e := Engine{Reserve: func(_ context.Context, bytes int64) error { held += bytes; return nil }}
 	fit := parse(t, `{"formulas": {"variables": [{"name": "x"}], "minimize": "`+strings.Repeat("abs(x-1)+", terms)+`0"}}`)
 	if err := e.Check(t.Context(), fit); err != nil || held < workspace(3*terms, 4*terms) {
 		t.Errorf("Check = %v, having reserved %d bytes for a variable and two rows a term", err, held)

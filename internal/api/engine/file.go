@@ -47,7 +47,7 @@ func (e Engine) unpack(ctx context.Context, field string, packed []byte) ([]byte
 	if err != nil {
 		return nil, &wire.FieldError{Field: field, Err: err}
 	}
-	return data, e.reserve(int64(max(len(data)-len(packed), 0)))
+	return data, e.reserve(ctx, int64(max(len(data)-len(packed), 0)))
 }
 
 func formatOf(f *pb.File, content []byte) pb.FileFormat {
@@ -83,10 +83,10 @@ func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src sou
 		options.Objective = cmp.Or(int(*f.Objective), model.NoObjective)
 	}
 	src = source{maybeEquations: true, advance: expressionSpace(len(content))}
-	if err := e.reserve(src.advance); err != nil {
+	if err := e.reserve(ctx, src.advance); err != nil {
 		return src, err
 	}
-	options.Limits = e.limitsWithin(&src.advance)
+	options.Limits = e.limitsWithin(ctx, &src.advance)
 	src.problem, src.warnings, err = model.ReadNL(ctx, content, options)
 	return src, modelFault(err, contentField, renamer("file.", nil))
 }

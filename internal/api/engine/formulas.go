@@ -34,10 +34,10 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		m.Parameters = append(m.Parameters, model.Parameter{Name: p.GetName(), Value: p.GetValue(), Values: p.GetValues()})
 	}
 	advance := expressionSpace(proto.Size(f))
-	if err := e.reserve(advance); err != nil {
+	if err := e.reserve(ctx, advance); err != nil {
 		return source{}, err
 	}
-	problem, err := m.Problem(ctx, e.limitsWithin(&advance))
+	problem, err := m.Problem(ctx, e.limitsWithin(ctx, &advance))
 	if err != nil {
 		return source{}, modelFault(err, "formulas", func(path string) string {
 			return renamer("formulas.", map[string]string{"objective": objectiveField})(strings.TrimSuffix(path, ".formula"))

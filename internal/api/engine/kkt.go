@@ -24,7 +24,7 @@ func (e Engine) SolveKKT(ctx context.Context, request *pb.SolveKktRequest, emit 
 	if err != nil {
 		return err
 	}
-	serverTime := e.confine(&options.Settings)
+	serverTime := e.confine(ctx, &options.Settings)
 	blocks, rhs, err := e.loadKKT(ctx, request)
 	if interrupted(ctx, err) {
 		return status.FromContextError(ctx.Err()).Err()
@@ -83,7 +83,7 @@ func (e Engine) loadKKT(ctx context.Context, request *pb.SolveKktRequest) (block
 		}
 		rhs = append(rhs, slices.Concat(side.GetPrimal(), side.GetDual()))
 	}
-	if err := e.admit(n, m, a.Len()+b.Len()); err != nil {
+	if err := e.admit(ctx, n, m, a.Len()+b.Len()); err != nil {
 		return blocks, nil, err
 	}
 	if a, err = a.UpperTriangle(ctx, n); err != nil {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -96,7 +97,7 @@ func checkFinite(field string, v []float64, length int, optional bool) error {
 }
 
 // admit refuses sizes that a request merely claims, and reserves their workspace, before any of it is allocated.
-func (e Engine) admit(variables, rows, entries int) error {
+func (e Engine) admit(ctx context.Context, variables, rows, entries int) error {
 	err := cmp.Or(
 		limit.Check(variables, e.Limits.Variables, limit.VariablesFlag, "the problem has %d variables"),
 		limit.Check(rows, e.Limits.Rows, limit.RowsFlag, "the problem has %d rows"),
@@ -104,7 +105,7 @@ func (e Engine) admit(variables, rows, entries int) error {
 	if err != nil {
 		return err
 	}
-	return e.reserve(workspace(max(variables, 0)+rows, entries))
+	return e.reserve(ctx, workspace(max(variables, 0)+rows, entries))
 }
 
 func (e Engine) checkEntries(field string, entries int) error {

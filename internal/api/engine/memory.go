@@ -1,15 +1,22 @@
 package engine
 
 import (
+	"cmp"
+	"context"
+
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/model"
 )
 
-func (e Engine) reserve(bytes int64) error {
+// reserve gives the error of ctx if that is what ended its wait.
+func (e Engine) reserve(ctx context.Context, bytes int64) error {
 	if e.Reserve == nil {
 		return nil
 	}
-	return e.Reserve(bytes)
+	if err := e.Reserve(ctx, bytes); err != nil {
+		return cmp.Or(ctx.Err(), err)
+	}
+	return nil
 }
 
 // workspace estimates what a solve holds besides its factors: some fifty vectors,
@@ -32,9 +39,10 @@ func workspaceOf(p interior.Problem) int64 {
 func expressionSpace(text int) int64 { return 12 * int64(text) }
 
 // limitsWithin returns limits under which the derivatives use up their half of an advance before they ask for more.
-func (e Engine) limitsWithin(advance *int64) model.Limits {
+func (e Engine) limitsWithin(ctx context.Context, advance *int64) model.Limits {
 	limits := e.modelLimits()
-	limits.Memory = &lender{reserve: e.reserve, advance: advance, kept: *advance / 2}
+	reserve := func(bytes int64) error { return e.reserve(ctx, bytes) }
+	limits.Memory = &lender{reserve: reserve, advance: advance, kept: *advance / 2}
 	return limits
 }
 

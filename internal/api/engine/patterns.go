@@ -30,7 +30,7 @@ func (e Engine) loadCallbacks(ctx context.Context, c *pb.Callbacks) (source, err
 	if err := cmp.Or(e.checkEntries("callbacks.jacobian", jacobian), e.checkEntries("callbacks.hessian", hessian)); err != nil {
 		return source{}, err
 	}
-	if err := e.admit(n, m, jacobian+hessian); err != nil {
+	if err := e.admit(ctx, n, m, jacobian+hessian); err != nil {
 		return source{}, err
 	}
 	framed, err := q.Problem(ctx, e.modelLimits())

@@ -33,13 +33,13 @@ func (e Engine) prepare(ctx context.Context, request *pb.SolveRequest) (*plan, e
 	if p.system, err = chooseSystem(src, request.GetOptions()); err != nil {
 		return nil, err
 	}
-	if err := p.setOptions(e, request); err != nil {
+	if err := p.setOptions(ctx, e, request); err != nil {
 		return nil, err
 	}
 	if src.reserved {
 		return p, nil
 	}
-	return p, e.reserve(max(0, workspaceOf(src.problem)-src.advance))
+	return p, e.reserve(ctx, max(0, workspaceOf(src.problem)-src.advance))
 }
 
 // chooseSystem returns the problem as equations if Algorithm 2.1 is to run, and otherwise nil.
@@ -83,18 +83,18 @@ func asksForNewton(options *pb.Options) bool {
 	return unfitForNewton == nil && (unfitForInterior != nil || options.GetMode() == pb.Mode_MODE_PAPER)
 }
 
-func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {
+func (p *plan) setOptions(ctx context.Context, e Engine, request *pb.SolveRequest) (err error) {
 	options, scales := request.GetOptions(), scalesField(request)
 	if p.system != nil {
 		if scales != "" {
 			return wire.Invalid(scales, "Algorithm 2.1 finds its own; leave them out, or set algorithm=interior")
 		}
 		p.newton, err = wire.ToOptions[newton.Options](options, "Algorithm 2.1 (algorithm=newton)")
-		e.confine(&p.newton.Settings)
+		e.confine(ctx, &p.newton.Settings)
 		return err
 	}
 	p.interior, err = wire.ToOptions[interior.Options](options, "Algorithm 3.1 (algorithm=interior)")
-	e.confine(&p.interior.Settings)
+	e.confine(ctx, &p.interior.Settings)
 	if chosen := options != nil && options.WarmStart != nil; !chosen && p.interior.Mode == newton.Auto {
 		p.interior.WarmStart = hasDuals(request.GetWarmStart())
 	}

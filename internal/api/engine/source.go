@@ -56,7 +56,7 @@ func (e Engine) loadExample(ctx context.Context, x *pb.Example) (source, error) 
 	if err != nil {
 		return source{}, modelFault(err, "example", rename)
 	}
-	if err := e.admit(size.Variables, size.Rows, 2*size.Entries); err != nil {
+	if err := e.admit(ctx, size.Variables, size.Rows, 2*size.Entries); err != nil {
 		return source{}, err
 	}
 	problem, err := example.Problem(ctx, e.modelLimits())

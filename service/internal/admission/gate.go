@@ -31,8 +31,8 @@ type Gate struct {
 	line            []*account // those with a queue; whoever is served goes to the back
 	running, queued int
 	reserved        limit.Bytes
-	starved         int           // running solves that are waiting for memory
-	freed           chan struct{} // closed and replaced when a pass is released
+	starved         []*Pass       // running solves that are waiting for memory
+	freed           chan struct{} // closed and replaced when they are to ask again
 	closed          chan struct{}
 }
 
@@ -73,6 +73,8 @@ type Pass struct {
 	released bool
 	request  limit.Bytes
 	held     limit.Bytes // including request
+	wanted   limit.Bytes // what it would hold once its wait for memory is over
+	refused  bool        // it is to give up that wait
 }
 
 // NewPass returns a pass for the server's own work, which counts as one more caller's.
@@ -109,10 +111,7 @@ func (p *Pass) Release() {
 		delete(g.accounts, a.caller)
 	}
 	g.admit()
-	if g.starved > 0 {
-		close(g.freed)
-		g.freed, g.starved = make(chan struct{}), 0
-	}
+	g.wakeStarved()
 }
 
 func (p *Pass) tell(reason string) {

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"testing/synctest"
 
+	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/engine"
 	"github.com/saddle/saddle/internal/api/limit"
 )
@@ -87,21 +88,65 @@ func TestASolveWaitsForMemoryThatWillBeFreed(t *testing.T) {
 		g := NewGate(limit.Limits{MemoryBytes: 100})
 		first, one := mustStart(t, g)
 		second, other := mustStart(t, g)
-		if err := errors.Join(one.Reserve(60), second.Upload(10), second.Upload(20)); err != nil {
+		if err := errors.Join(one.Reserve(t.Context(), 60), second.Upload(10), second.Upload(20)); err != nil {
 			t.Fatal(err)
 		}
-		wantLimit(t, other.Reserve(81), limit.MemoryFlag) // it could never fit
+		wantLimit(t, other.Reserve(t.Context(), 81), limit.MemoryFlag) // it could never fit
 		wantLimit(t, g.NewPass().Upload(21), limit.MemoryFlag)
 
-		waiting := later(func() error { return other.Reserve(50) })
+		waiting := later(func() error { return other.Reserve(t.Context(), 50) })
 		wantLoad(t, g, 2, 0, 80)
-		wantLimit(t, one.Reserve(30), limit.MemoryFlag) // each would wait for the other
+		wantLimit(t, one.Reserve(t.Context(), 30), limit.MemoryFlag) // each would wait for the other
 		first.Release()
 		if err := <-waiting; err != nil {
 			t.Error(err)
 		}
 		wantLoad(t, g, 1, 0, 70)
 	})
+}
+
+func TestWhenAllWaitForMemoryTheGreediestIsRefused(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		g := NewGate(limit.Limits{MemoryBytes: 100})
+		large, greedy := mustStart(t, g)
+		_, modest := mustStart(t, g)
+		if err := errors.Join(greedy.Reserve(t.Context(), 85), modest.Reserve(t.Context(), 10)); err != nil {
+			t.Fatal(err)
+		}
+		first := later(func() error { return greedy.Reserve(t.Context(), 10) })
+		second := later(func() error { return modest.Reserve(t.Context(), 10) })
+		wantLimit(t, <-first, limit.MemoryFlag)
+		large.Release()
+		if err := <-second; err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+func TestTheTimeLimitEndsAWaitForMemory(t *testing.T) {
+	// The first waits while loading, and the second for the vectors of L-BFGS.
+	for _, room := range []int64{0, 1 << 20} {
+		synctest.Test(t, func(t *testing.T) {
+			g := NewGate(limit.Limits{MemoryBytes: 8 << 20})
+			_, holder := mustStart(t, g)
+			_, e := mustStart(t, g)
+			if err := holder.Reserve(t.Context(), 8<<20-room); err != nil {
+				t.Fatal(err)
+			}
+			request := &pb.SolveRequest{
+				Problem: &pb.SolveRequest_Example{Example: &pb.Example{Name: "P1", Grid: 22}},
+				Options: &pb.Options{MaxCpuTime: new(2.0), Hessian: pb.Hessian_HESSIAN_LBFGS},
+			}
+			var result *pb.Result
+			err := e.Solve(t.Context(), request, func(event *pb.SolveResponse) error {
+				result = event.GetResult()
+				return nil
+			})
+			if err != nil || result.Status != pb.Status_STATUS_TIME_LIMIT {
+				t.Errorf("with %d bytes free, Solve = %v, %v", room, result, err)
+			}
+		})
+	}
 }
 
 func TestRunningSolvesShareTheCores(t *testing.T) {

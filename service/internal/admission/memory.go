@@ -1,8 +1,10 @@
 package admission
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"google.golang.org/grpc/status"
@@ -10,8 +12,9 @@ import (
 	"github.com/saddle/saddle/internal/api/limit"
 )
 
-// So that one caller's large solves do not shut out another's small ones, a caller who holds at most
-// 1/smallShare of the budget may overdraw it by 1/overdraftShare. Empirical: well within the margin that it needs anyway.
+// So that large solves do not shut out small ones, a caller who holds at most 1/smallShare of the budget may
+// overdraw it by 1/overdraftShare. One solve that small may overdraw it by half as much whatever its caller
+// holds, since callers without tokens are all one. Empirical: well within the margin that the budget needs anyway.
 const (
 	smallShare     = 64
 	overdraftShare = 16
@@ -48,21 +51,30 @@ func (p *Pass) Hold(bytes int64) error {
 }
 
 // reserve waits for memory that another running solve will free. If every one of
-// them is waiting too, none ever would, so this one is refused.
+// them is waiting too, none ever would, so the one that wants the most is refused.
 func (p *Pass) reserve(ctx context.Context, bytes limit.Bytes) error {
 	g := p.gate
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	defer func() { p.refused = false }() // a solver may ask again for less
 	var notice <-chan time.Time
 	for !p.take(bytes) {
-		if p.held+bytes > g.limits.MemoryBytes || g.starved+1 >= g.running {
+		if p.wanted = p.held + bytes; p.wanted > g.limits.MemoryBytes || p.refused {
 			return p.shortOf(bytes)
+		}
+		if len(g.starved)+1 >= g.running {
+			greediest := slices.MaxFunc(append([]*Pass{p}, g.starved...), func(a, b *Pass) int { return cmp.Compare(a.wanted, b.wanted) })
+			if greediest == p {
+				return p.shortOf(bytes)
+			}
+			greediest.refused = true
+			g.wakeStarved()
 		}
 		if notice == nil {
 			notice = time.After(briefWait)
 		}
 		freed, shortage := g.freed, p.shortOf(bytes)
-		g.starved++
+		g.starved = append(g.starved, p)
 		g.mu.Unlock()
 		select {
 		case <-freed:
@@ -71,8 +83,9 @@ func (p *Pass) reserve(ctx context.Context, bytes limit.Bytes) error {
 			p.tell(shortage.Error() + "; it waits for another to end")
 		}
 		g.mu.Lock()
-		if freed == g.freed { // otherwise Release has reset the count
-			g.starved--
+		if freed == g.freed { // otherwise the list has been emptied
+			i := slices.Index(g.starved, p)
+			g.starved = slices.Delete(g.starved, i, i+1)
 		}
 		if ctx.Err() != nil {
 			return status.FromContextError(ctx.Err()).Err()
@@ -81,10 +94,20 @@ func (p *Pass) reserve(ctx context.Context, bytes limit.Bytes) error {
 	return nil
 }
 
+// wakeStarved has each waiting solve ask again.
+func (g *Gate) wakeStarved() {
+	if len(g.starved) > 0 {
+		close(g.freed)
+		g.freed, g.starved = make(chan struct{}), nil
+	}
+}
+
 func (p *Pass) take(bytes limit.Bytes) bool {
 	g, most := p.gate, p.gate.limits.MemoryBytes
 	if p.account.held+bytes <= most/smallShare {
 		most += most / overdraftShare
+	} else if p.held+bytes <= most/smallShare {
+		most += most / overdraftShare / 2
 	}
 	if most > 0 && g.reserved+bytes > most {
 		return false

@@ -1,6 +1,7 @@
 package admission
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -82,6 +83,10 @@ func TestOneCallerCannotFillTheQueueOrTheMemoryForAnother(t *testing.T) {
 			t.Fatal(err)
 		}
 		wantLimit(t, <-starting(t.Context(), g.NewPassFor("a")), limit.QueueFlag)
+		wantLimit(t, g.NewPassFor("a").Upload(101), limit.MemoryFlag)
+		if err := errors.Join(g.NewPassFor("a").Upload(100), g.NewPassFor("a").Upload(100)); err != nil {
+			t.Errorf("small solves beside their caller's large one: %v", err)
+		}
 		wantLimit(t, g.NewPassFor("a").Upload(1), limit.MemoryFlag)
 
 		if err := ask(t, g, "bb")[0].Upload(100); err != nil {
@@ -89,7 +94,7 @@ func TestOneCallerCannotFillTheQueueOrTheMemoryForAnother(t *testing.T) {
 		}
 		wantLimit(t, <-starting(t.Context(), g.NewPassFor("b")), limit.QueueFlag)
 		wantLimit(t, g.NewPassFor("b").Upload(1), limit.MemoryFlag)
-		wantLoad(t, g, 1, 6, 6500)
+		wantLoad(t, g, 1, 6, 6700)
 	})
 }
 
@@ -98,14 +103,14 @@ func TestALongWaitIsToldOnce(t *testing.T) {
 		g, reasons := NewGate(limit.Limits{Solves: 2, MemoryBytes: 100}), make(chan string, 10)
 		first, e := mustStart(t, g)
 		second, _ := mustStart(t, g)
-		if err := e.Reserve(60); err != nil {
+		if err := e.Reserve(t.Context(), 60); err != nil {
 			t.Fatal(err)
 		}
 		third := g.NewPass()
 		third.OnWait = func(reason string) { reasons <- reason }
 		done := later(func() error {
 			e, _ := third.Start(t.Context())
-			return e.Reserve(60)
+			return e.Reserve(t.Context(), 60)
 		})
 		for _, p := range []*Pass{second, first} {
 			time.Sleep(time.Minute)

@@ -15,7 +15,6 @@ import (
 )
 
 // Start waits for the solve's turn, and returns an engine confined to its share.
-// The engine waits for memory no longer than ctx lasts.
 func (p *Pass) Start(ctx context.Context) (engine.Engine, error) {
 	g := p.gate
 	if err := p.enqueue(); err != nil {
@@ -28,7 +27,7 @@ func (p *Pass) Start(ctx context.Context) (engine.Engine, error) {
 	return engine.Engine{
 		Limits:  g.limits,
 		Threads: max(1, runtime.GOMAXPROCS(0)/running),
-		Reserve: func(bytes int64) error { return p.reserve(ctx, limit.Bytes(bytes)) },
+		Reserve: func(ctx context.Context, bytes int64) error { return p.reserve(ctx, limit.Bytes(bytes)) },
 	}, nil
 }
 

@@ -61,7 +61,7 @@ func (s *Server) solveLocally(ctx context.Context, request *pb.SolveRequest, emi
 	// The only limit is the machine, which turns a claim of two billion variables into an error.
 	memory := limit.Memory()
 	var reserved atomic.Int64
-	local := engine.Engine{Limits: limit.Limits{UploadBytes: memory}, Reserve: func(bytes int64) error {
+	local := engine.Engine{Limits: limit.Limits{UploadBytes: memory}, Reserve: func(_ context.Context, bytes int64) error {
 		if total := reserved.Add(bytes); limit.Bytes(total) > memory {
 			return status.Errorf(codes.ResourceExhausted, "the solve needs at least %.1f GiB of memory, and this process can use %.1f GiB",
 				float64(total)/(1<<30), float64(memory)/(1<<30))
