@@ -15,7 +15,8 @@ import (
 )
 
 // BenchmarkWatchers times a solve of about a second, from its call to its caller's result, in turn alone
-// and with 100 watchers. Each has its own connection and reads every event. It reports the medians.
+// and with 100 watchers. Each has its own connection and reads every event. It compares the medians of
+// wall time, and of the CPU time that the server takes meanwhile, which other load on the machine disturbs less.
 func BenchmarkWatchers(b *testing.B) {
 	const watchers = 100
 	server := harness.Serve(b)
@@ -34,27 +35,33 @@ func BenchmarkWatchers(b *testing.B) {
 		grid    int32
 		options *pb.Options
 	}{
-		{"large", 250, nil},
+		{"large", 200, nil},
 		{"long", 60, &pb.Options{Mode: pb.Mode_MODE_PAPER, MaxIter: new(int32(300)), SigmaMin: new(0.998), SigmaMax: new(0.999), DeltaMax: new(0.0)}},
 	} {
 		request := &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: &pb.Example{Name: "P1", Grid: c.grid}}, Options: c.options}
 		b.Run(c.name, func(b *testing.B) {
-			var alone, watched []float64
+			var wall, cpu [2][]float64 // alone, and watched
 			for b.Loop() {
-				alone = append(alone, timeWatched(b, request, clients[0], nil))
-				watched = append(watched, timeWatched(b, request, clients[0], clients[1:]))
+				for i, audience := range [][]pb.SolverServiceClient{nil, clients[1:]} {
+					began, used := time.Now(), server.Metric(b, "process_cpu_seconds_total")
+					watching := solveWatched(b, request, clients[0], audience)
+					wall[i] = append(wall[i], time.Since(began).Seconds())
+					cpu[i] = append(cpu[i], server.Metric(b, "process_cpu_seconds_total")-used)
+					watching.Wait()
+				}
 			}
 			median := func(times []float64) float64 { return slices.Sorted(slices.Values(times))[len(times)/2] }
-			b.ReportMetric(median(alone), "s-alone")
-			b.ReportMetric(100*(median(watched)/median(alone)-1), "%-slower")
+			for unit, times := range map[string][2][]float64{"wall": wall, "cpu": cpu} {
+				b.ReportMetric(median(times[0]), unit+"-s")
+				b.ReportMetric(100*(median(times[1])/median(times[0])-1), unit+"-%more")
+			}
 		})
 	}
 }
 
-func timeWatched(b *testing.B, request *pb.SolveRequest, caller pb.SolverServiceClient, watchers []pb.SolverServiceClient) (seconds float64) {
-	var watching sync.WaitGroup
-	defer watching.Wait()
-	began := time.Now()
+// solveWatched returns once the caller has the result. The watchers may still be reading.
+func solveWatched(b *testing.B, request *pb.SolveRequest, caller pb.SolverServiceClient, watchers []pb.SolverServiceClient) *sync.WaitGroup {
+	watching := new(sync.WaitGroup)
 	stream, err := caller.Solve(b.Context(), request)
 	if err != nil {
 		b.Fatal(err)
@@ -76,5 +83,5 @@ func timeWatched(b *testing.B, request *pb.SolveRequest, caller pb.SolverService
 			b.Fatal(err)
 		}
 	}
-	return time.Since(began).Seconds()
+	return watching
 }

@@ -75,8 +75,9 @@ func TestHTTPStreamsALineAnEvent(t *testing.T) {
 	if strings.Count(f.logs.String(), `"request_id":"by-curl"`) != 3 || !strings.Contains(f.scrape(), `grpc_code="OK",grpc_method="Solve",grpc_service="saddle.v1.SolverService",grpc_type="server_stream"} 1`) {
 		t.Errorf("the call is not logged or counted as one of gRPC is:\n%s", f.logs)
 	}
-	const twoByTwo = `{"a": {"row_indices": [0], "column_indices": [0], "values": [2]}, "right_hand_sides": [{"primal": [6]}]}`
-	f.fetch(t, "POST /v1/kkt", twoByTwo).want(t, http.StatusOK, `"converged":true`)
+	f.fetch(t, "POST /v1/solve", "\uFEFF"+smallExample+"\r\n").want(t, http.StatusOK, `"STATUS_OPTIMAL"`)
+	const oneByOne = `{"a": {"row_indices": [0], "column_indices": [0], "values": [2]}, "right_hand_sides": [{"primal": [6]}]}`
+	f.fetch(t, "POST /v1/kkt", oneByOne).want(t, http.StatusOK, `"converged":true`)
 }
 
 func TestEveryRouteNeedsATokenAndShowsNothingOfAnotherCaller(t *testing.T) {

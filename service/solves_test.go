@@ -131,7 +131,7 @@ func TestASolveWithoutAResultSaysWhy(t *testing.T) {
 	ctx, vanish := context.WithCancel(t.Context())
 	id := idOf(f.hold(ctx, t))
 	vanish()
-	if _, left, _ := f.watch(t.Context(), &pb.WatchSolveRequest{Id: id}); left.State != pb.SolveState_SOLVE_STATE_CANCELLED {
+	if _, left, _ := f.watch(t.Context(), &pb.WatchSolveRequest{Id: id}); left.State != pb.SolveState_SOLVE_STATE_CANCELLED || strings.Contains(left.Message, "context") {
 		t.Errorf("a solve whose caller has left stands as %v", left)
 	}
 }

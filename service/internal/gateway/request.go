@@ -19,6 +19,7 @@ import (
 
 	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/internal/api/wire"
+	"github.com/saddle/saddle/internal/base/text"
 )
 
 const jsonType, linesType = "application/json", "application/x-ndjson"
@@ -76,6 +77,9 @@ func (e *exchange) readBody(request proto.Message) error {
 	}
 	if err := limit.Check(limit.Bytes(len(data)), most, limit.MessageFlag, "the body takes at least %v"); err != nil {
 		return err
+	}
+	if data, err = text.Decode(data); err != nil { // it may be a file, as an editor saved it
+		return wire.Invalid("request", "%v", err)
 	}
 	if err := e.limits.CheckUpload(footprint(data)); err != nil {
 		return err

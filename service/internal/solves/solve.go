@@ -110,6 +110,9 @@ func (s *Solve) fail(err error) {
 		return
 	}
 	fault := status.Convert(err)
+	if fault.Code() == codes.Canceled && !s.info.StopRequested {
+		fault = status.New(codes.Canceled, "its caller gave it up")
+	}
 	s.info.ErrorCode = int32(fault.Code())
 	conclude(s.info, pb.SolveState_SOLVE_STATE_FAILED, fault.Code() == codes.Canceled, fault.Message())
 	s.wake()

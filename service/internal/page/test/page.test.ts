@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, describe, test } from "node:test";
+import { gzipSync } from "node:zlib";
 
 import type { Page } from "playwright-core";
 
@@ -137,7 +138,8 @@ await describe("the page", async () => {
   await test("downloads what the command line saves", async (t) => {
     const { page, saddle } = await visit(t, browser);
     await page.getByRole("radio", { name: "File" }).check();
-    await page.locator("input[type=file]").setInputFiles(hs71);
+    const buffer = gzipSync(Buffer.from(`\uFEFF${readFileSync(hs71, "utf8")}`, "utf16le"));
+    await page.locator("input[type=file]").setInputFiles({ name: "hs71.json.gz", mimeType: "", buffer });
     await solve(page);
     await shows(page, "#figures", "17.01401"); // Hock and Schittkowski
     await page.getByLabel("Find a name").fill("SPH");
