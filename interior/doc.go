@@ -18,6 +18,10 @@
 // the objective, and restores feasibility. In both, only a point that passes one
 // test on the unscaled model is called optimal.
 //
+// # Sessions
+//
+// A [Session] solves one problem again and again as its parameters and bounds change, each time from the last answer.
+//
 // # Inner solvers
 //
 // Options.Inner names the solver of the linear systems. To bring your own,

@@ -51,6 +51,8 @@ type Description struct {
 	Duals Duals
 	// Scales are optional scale factors, used when Options.Scaling is ScalingUser.
 	Scales Scales
+	// Parameters is optional.
+	Parameters Parameters
 }
 
 // Scales holds factors that bring each quantity to a size near 1, as Ipopt's scaling_factor does:

@@ -22,6 +22,7 @@ var errTimeLimit = errors.New("max_cpu_time was reached")
 
 // restated is a Problem of package model that has another form to solve, and maps the results back.
 type restated interface {
+	Redescribed(d Description) Problem
 	SolveRestated(ctx context.Context, opts Options, observe Observer) (Result, error)
 }
 
@@ -30,28 +31,27 @@ type restated interface {
 // A limit, an infeasible model or the end of ctx is a Result, with the best
 // point found. An error means bad input, or an error from the problem itself.
 func Solve(ctx context.Context, problem Problem, opts Options, observe Observer) (Result, error) {
-	if p, ok := problem.(restated); ok {
-		return p.SolveRestated(ctx, opts, observe)
-	}
-	began := time.Now()
-	opts, err := opts.resolved()
+	s, err := NewSession(problem, opts)
 	if err != nil {
 		return Result{}, err
 	}
-	d := problem.Describe()
-	if err := d.validate(); err != nil {
-		return Result{}, err
-	}
+	return s.Solve(ctx, observe)
+}
+
+// solver is what the solves of one structure share.
+type solver struct {
+	user      *adapter
+	workspace *loop.Workspace
+}
+
+func (s *solver) solve(ctx context.Context, opts Options, observe Observer, began time.Time) (Result, error) {
 	ctx, cancel := opts.limitTime(ctx)
 	defer cancel()
 	_ = ctx.Done() // makes its channel now, so that no iteration allocates
 
-	user := adapt(problem, d)
-	run, err := opts.newRun(user)
-	if err != nil {
-		return Result{}, err
-	}
-	report := reporter{run: run, user: user, opts: opts, observe: observe, began: began}
+	s.user.calls, s.user.spent = 0, 0
+	run := s.workspace.NewRun(opts.model(s.user), opts.settings(), &system.Work{})
+	report := reporter{run: run, user: s.user, opts: opts, observe: observe, began: began}
 	report.listen()
 	end, err := opts.verdictOf(ctx, run.Solve(ctx, opts.mode(run)))
 	if err != nil {
@@ -60,15 +60,13 @@ func Solve(ctx context.Context, problem Problem, opts Options, observe Observer)
 	return report.result(end), nil
 }
 
-func (o Options) newRun(user *adapter) (*loop.Run, error) {
-	var model form.Model = user
+func (o Options) newSolver(user *adapter) (*solver, error) {
 	if user.description.Supplies == form.Values {
 		if err := user.completePattern(o.Reserve); err != nil {
 			return nil, err
 		}
-		model = differences.Estimate(user, difference.Steps{Absolute: o.DifferenceStep, Relative: o.DifferenceRelativeStep})
 	}
-	d := model.Describe()
+	d := o.model(user).Describe()
 	secant := o.Hessian == HessianLBFGS || d.Supplies < form.Hessians
 	if secant && o.Reserve != nil {
 		if err := o.Reserve(loop.WorkspaceBytes(0, system.SecantEntries(len(d.Start)))); err != nil {
@@ -79,14 +77,25 @@ func (o Options) newRun(user *adapter) (*loop.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	settings := loop.Settings{
+	return &solver{user: user, workspace: structure.NewWorkspace(d, o.innerKind(), o.innerConfig())}, nil
+}
+
+// model stands finite differences in for the derivatives that the user lacks. Their steps are those of one solve.
+func (o Options) model(user *adapter) form.Model {
+	if user.description.Supplies > form.Values {
+		return user
+	}
+	return differences.Estimate(user, difference.Steps{Absolute: o.DifferenceStep, Relative: o.DifferenceRelativeStep})
+}
+
+func (o Options) settings() loop.Settings {
+	return loop.Settings{
 		Settings: o.Settings, DeltaMax: o.DeltaMax, WarmStart: o.WarmStart, BoundPush: o.BoundPush,
 		Scaling: map[Scaling]start.Method{ScalingUser: start.FromUser, ScalingNone: start.Unscaled}[o.Scaling],
 		Tolerances: judge.Tolerances{
 			Tol: o.Tol, Acceptable: o.AcceptableTol, Violation: o.ConstrViolTol, Dual: o.DualInfTol, Complementarity: o.ComplInfTol,
 		},
 	}
-	return structure.NewWorkspace(d, o.innerKind(), o.innerConfig()).NewRun(model, settings, &system.Work{}), nil
 }
 
 func (o Options) mode(run *loop.Run) loop.Mode {

@@ -1,6 +1,7 @@
 package interior
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -72,7 +73,7 @@ func (d *Description) validate() error {
 	if d.Supplies < 0 || d.Supplies > Hessians {
 		return &FieldError{"Supplies", fmt.Sprintf("is %d; give Values, Gradients or Hessians", d.Supplies)}
 	}
-	return d.Scales.validate()
+	return cmp.Or(d.Scales.validate(), d.validateParameters())
 }
 
 func (s Scales) validate() error {

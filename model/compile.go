@@ -12,16 +12,35 @@ import (
 )
 
 // compileSmooth is compile for a user's model, whose corners and complementarity constraints are solved in a smooth form.
-func compileSmooth(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, pairs []pair, limits Limits) (_ interior.Problem, err error) {
-	defer halt.Catch(&err)
+func compileSmooth(ctx context.Context, d interior.Description, g *expr.Graph, objective expr.Node, rows []expr.Node, pairs []pair, limits Limits) (interior.Problem, error) {
 	plain, err := compile(ctx, d, g, objective, rows, limits)
 	if err != nil {
 		return nil, err
 	}
-	r, meter := restate(plain, g, objective, rows), halt.On(ctx)
+	return (&expressions{plain: plain, graph: *g, objective: objective, rows: rows, pairs: pairs, limits: limits}).restate(ctx, plain, limits)
+}
+
+// expressions is what a restatement is made from. One keeps it, since it holds only within the bounds that it was made for.
+type expressions struct {
+	plain     interior.Problem
+	graph     expr.Graph
+	objective expr.Node
+	rows      []expr.Node
+	pairs     []pair
+	limits    Limits
+}
+
+// restate makes the smooth form for the bounds of p, which has the functions of the plain problem.
+func (x *expressions) restate(ctx context.Context, p interior.Problem, limits Limits) (_ interior.Problem, err error) {
+	defer halt.Catch(&err)
+	r, meter := restate(p, x.graph.Fork(), x.objective, x.rows), halt.On(ctx)
 	r.removeCorners(&meter)
-	r.addPairs(pairs)
-	return r.compile(ctx, limits)
+	r.addPairs(x.pairs)
+	smooth, err := r.compile(ctx, limits)
+	if other, ok := smooth.(*restated); ok {
+		other.source = x
+	}
+	return smooth, err
 }
 
 // compile gives the expressions of a graph their derivatives, within the limit on entries.

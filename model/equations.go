@@ -11,11 +11,13 @@ import (
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/model/internal/pool"
 	"github.com/saddle/saddle/newton"
+	"github.com/saddle/saddle/sparse"
 )
 
 // Equations returns the rows of p as a system F(x) = 0, where F is each row less
 // its right-hand side. It refuses, with the reason, a problem that is not square
 // or that has an inequality, a bound or an objective that depends on x.
+// The system follows the parameters and right-hand sides of an [interior.Session]'s Problem.
 func Equations(p interior.Problem) (newton.System, error) {
 	if p == nil || p.Describe() == nil {
 		return nil, errors.New("the problem or its description is nil")
@@ -27,11 +29,15 @@ func Equations(p interior.Problem) (newton.System, error) {
 	if objectiveVaries(p) {
 		return nil, errors.New("not a system of equations: it has an objective; remove it, or solve the model as an optimisation problem")
 	}
+	n := len(d.RowLower)
 	s := &equations{problem: p, rightSide: d.RowLower, description: newton.Description{
-		Name: d.Name, Start: d.Start, Jacobian: d.Jacobian, Names: d.Names, RowNames: d.RowNames,
+		Name: d.Name, Start: d.Start[:n], Jacobian: d.Jacobian, Names: d.Names[:min(len(d.Names), n)], RowNames: d.RowNames,
 	}}
 	s.evaluations.New = func() *interior.Evaluation {
 		return &interior.Evaluation{Gradient: make([]float64, len(d.Start))}
+	}
+	if d.Parameters.Count > 0 {
+		s.hideParameters(d)
 	}
 	if d.Supplies == interior.Values {
 		s.description.Supplies = newton.Values
@@ -49,10 +55,11 @@ func checkSquare(d *interior.Description, fix string) error {
 			return fmt.Errorf("row %s is not an equality; make it one, or %s", nameOrIndex(d.RowNames, i), fix)
 		}
 	}
-	if n, m := len(d.Start), len(d.RowLower); n != m {
+	n, m := len(d.Start)-d.Parameters.Count, len(d.RowLower)
+	if n != m {
 		return fmt.Errorf("it has %s in %s; give as many of each, or %s", counted(m, "equation"), counted(n, "variable"), fix)
 	}
-	if j := max(firstBound(d.Lower, -1), firstBound(d.Upper, 1)); j >= 0 {
+	if j := max(firstBound(d.Lower[:min(len(d.Lower), n)], -1), firstBound(d.Upper[:min(len(d.Upper), n)], 1)); j >= 0 {
 		return fmt.Errorf("variable %s has a bound; remove it, or %s", nameOrIndex(d.Names, j), fix)
 	}
 	return nil
@@ -111,7 +118,22 @@ type equations struct {
 	description newton.Description
 	problem     interior.Problem
 	rightSide   []float64
-	evaluations pool.Of[interior.Evaluation] // each borrows the caller's slices
+	evaluations pool.Of[interior.Evaluation] // each borrows the caller's slices, unless there are parameters
+
+	parameters []float64
+	entries    []int32 // of the problem's Jacobian that are the system's
+}
+
+// hideParameters drops their columns from the Jacobian.
+func (s *equations) hideParameters(d *interior.Description) {
+	n := len(d.RowLower)
+	s.parameters, s.description.Jacobian, s.evaluations.New = d.Lower[n:], sparse.Coordinates{}, d.NewEvaluation
+	for k, j := range d.Jacobian.Col {
+		if int(j) < n {
+			s.description.Jacobian.Add(int(d.Jacobian.Row[k]), int(j))
+			s.entries = append(s.entries, int32(k))
+		}
+	}
 }
 
 func (s *equations) Describe() *newton.Description { return &s.description }
@@ -119,12 +141,20 @@ func (s *equations) Describe() *newton.Description { return &s.description }
 func (s *equations) Evaluate(ctx context.Context, e *newton.Evaluation) error {
 	inner := s.evaluations.Take()
 	defer s.evaluations.Return(inner)
-	inner.Order, inner.X, inner.RowValues, inner.Jacobian = interior.Values, e.X, e.RowValues, e.Jacobian
+	inner.Order, inner.RowValues = interior.Values, e.RowValues
+	if s.parameters == nil {
+		inner.X, inner.Jacobian = e.X, e.Jacobian
+	} else {
+		inner.X = append(append(inner.X[:0], e.X...), s.parameters...)
+	}
 	if e.Order == newton.Gradients {
 		inner.Order = interior.Gradients
 	}
 	if err := s.problem.Evaluate(ctx, inner); err != nil {
 		return err
+	}
+	for k := 0; e.Order == newton.Gradients && k < len(s.entries); k++ {
+		e.Jacobian[k] = inner.Jacobian[s.entries[k]]
 	}
 	for i, b := range s.rightSide {
 		e.RowValues[i] -= b

@@ -59,6 +59,9 @@ func (p *formulaParser) element(name token, s symbol) expr.Node {
 			return p.failAt(name, "%.40s[%d] does not exist%s; its indices run from 0 to %d", name.text, k, p.where(), s.size-1)
 		}
 	}
+	if p.structural != nil && p.openIndices > 0 {
+		p.structural[name.text] = true
+	}
 	if s.first < 0 {
 		return p.graph.Const(s.values[k])
 	}

@@ -199,18 +199,49 @@ func TestAVaryingParameterChangesWithoutCompilingAgain(t *testing.T) {
 	constant := mustSolve(t, mustCompile(t, f))
 	wantClose(t, "x, y and the dual", append(constant.X, constant.Duals.Row...), 2.5, 1.5, -1)
 
-	p, err := f.compile(t.Context(), Limits{}, []string{"q", "p"})
+	p, err := f.Parametric(t.Context(), Limits{}, "q", "p")
 	if err != nil {
 		t.Fatal(err)
 	}
 	d := p.Describe()
 	d.Lower[4], d.Upper[4] = 5, 5
-	// The least value is (p + q[1] − q[0])²/2.
 	r := mustSolve(t, p)
-	wantClose(t, "x, y, q, p and the dual", append(r.X, r.Duals.Row...), 3.5, 0.5, 4, 2, 5, -3)
-	for j, slope := range map[int]float64{2: -3, 3: 3, 4: 3} {
-		wantClose(t, "the slope by "+d.Names[j], []float64{r.Duals.Lower[j] + r.Duals.Upper[j]}, slope)
+	wantClose(t, "x, y, the row and its dual", slices.Concat(r.X, r.RowValues, r.Duals.Row), 3.5, 0.5, 4, -3)
+}
+
+func TestAParameterThatAnIndexReadsCannotVary(t *testing.T) {
+	f := inXY("sum((x - t[i])^2 for i in 0..n) + y^2")
+	f.Parameters = []Parameter{{Name: "n", Value: 1}, {Name: "t", Values: []float64{4, 2}}}
+	p, err := f.Parametric(t.Context(), Limits{})
+	if err != nil || !slices.Equal(p.Describe().Names, []string{"x", "y", "t[0]", "t[1]"}) {
+		t.Fatalf("got %v, %v", p, err)
 	}
+	if _, err := f.Parametric(t.Context(), Limits{}, "n"); err == nil || !strings.Contains(err.Error(), "do not vary") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestEquationsFollowTheParametersOfASession(t *testing.T) {
+	f := inXY("")
+	f.Variables[0].Start, f.Parameters = 1, []Parameter{{Name: "p", Value: 4}}
+	f.Equations = []Constraint{{Formula: "x^2 = p"}, {Formula: "y = p*x"}}
+	p, err := f.Parametric(t.Context(), Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, _ := interior.NewSession(p, interior.DefaultOptions())
+	system, err := Equations(s.Problem())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Update(t.Context(), interior.Change{Parameters: []interior.Parameter{{Name: "p", Values: []float64{9}}}}); err != nil {
+		t.Fatal(err)
+	}
+	r, err := newton.Solve(t.Context(), system, newton.DefaultOptions(), newton.Observer{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantClose(t, "x and y", r.X, 3, 27)
 }
 
 func FuzzRanges(f *testing.F) {

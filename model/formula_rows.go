@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/model/internal/budget"
 	"github.com/saddle/saddle/model/internal/expr"
 )
 
@@ -73,32 +75,30 @@ func (p *formulaParser) side() side {
 
 // twoSided adds "constant ~ a ~ constant" as one row, and reports whether the sides are such.
 func (p *formulaParser) twoSided(name, relation string, sides []side) bool {
-	near, nearIsConstant := p.finiteConstant(sides[0].node)
-	far, farIsConstant := p.finiteConstant(sides[2].node)
-	if !nearIsConstant || !farIsConstant {
-		if !p.measuring && !sides[0].hasVariables && !sides[2].hasVariables {
-			p.failAt(sides[0].first, "the ends of a two-sided constraint must be finite, and free of parameters that vary; write two constraints")
+	near, far := sides[0], sides[2]
+	if !p.isBound(near) || !p.isBound(far) {
+		if !p.measuring && !near.hasVariables && !far.hasVariables {
+			p.failAt(near.first, "the ends of a two-sided constraint must be finite; write two constraints")
 		}
 		return false
 	}
 	if relation == ">=" {
 		near, far = far, near
 	}
-	p.addRow(name, -1, sides[1].node, near, far)
+	p.addRow(name, -1, sides[1].node, p.bound(near, true, false), p.bound(far, false, true))
 	return true
 }
 
 // link adds the row "left ~ right". A constant side becomes the bound, so that the row's value and dual are those of the other side.
 func (p *formulaParser) link(name string, number int, left side, relation string, right side) {
+	if !p.isBound(right) && p.isBound(left) {
+		left, right, relation = right, left, reversed[relation]
+	}
 	row, bound := left.node, 0.0
-	if value, ok := p.finiteConstant(right.node); ok {
-		bound = value
-	} else if value, ok := p.finiteConstant(left.node); ok {
-		row, bound, relation = right.node, value, reversed[relation]
-	} else if left.hasVariables {
+	if p.isBound(right) {
+		bound = p.bound(right, relation != "<=", relation != ">=")
+	} else {
 		row = p.graph.Sub(left.node, right.node)
-	} else { // the dual keeps its sign when a parameter on the left varies
-		row, relation = p.graph.Sub(right.node, left.node), reversed[relation]
 	}
 	switch relation {
 	case "<=":
@@ -108,6 +108,21 @@ func (p *formulaParser) link(name string, number int, left side, relation string
 	default:
 		p.addRow(name, number, row, bound, bound)
 	}
+}
+
+// isBound reports whether a side is a finite constant, but for any parameters that vary.
+func (p *formulaParser) isBound(s side) bool {
+	value, constant := p.graph.Value(s.node)
+	return constant && expr.Finite(value) || !constant && !s.hasVariables
+}
+
+// bound returns the value of such a side, as a bound of the next row. One that follows parameters is noted, and set later.
+func (p *formulaParser) bound(s side, lower, upper bool) float64 {
+	value, constant := p.graph.Value(s.node)
+	if !constant && !p.measuring {
+		p.moving = append(budget.Grow(p.budget, p.moving, 1), movingBound{interior.RowBound{Row: len(p.rows), Lower: lower, Upper: upper}, s.node})
+	}
+	return value
 }
 
 var reversed = map[string]string{"<=": ">=", ">=": "<=", "=": "="}
@@ -130,11 +145,6 @@ func (p *formulaParser) addRow(name string, link int, body expr.Node, lower, upp
 			p.fail(err)
 		}
 	}
-}
-
-func (p *formulaParser) finiteConstant(node expr.Node) (float64, bool) {
-	value, ok := p.graph.Value(node)
-	return value, ok && expr.Finite(value)
 }
 
 func (p *formulaParser) atRelation() bool { return p.at("<=") || p.at(">=") || p.at("=") }

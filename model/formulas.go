@@ -69,16 +69,11 @@ func (f *Formulas) Problem(ctx context.Context, limits Limits) (interior.Problem
 // its value, and it has derivatives. The rest are constants, as data would swell the Hessian.
 func (f *Formulas) compile(ctx context.Context, limits Limits, varying []string) (_ interior.Problem, err error) {
 	defer halt.Catch(&err)
-	if err := limits.check(len(f.Variables), len(f.Constraints)+len(f.Equations), 0); err != nil {
+	p, err := f.newParser(ctx, limits)
+	if err != nil {
 		return nil, err
 	}
-	if len(f.Equations) > 0 && (f.hasObjective() || len(f.Constraints) > 0) {
-		return nil, fieldErrorf("equations", "they cannot come with an objective or constraints; list them among the constraints")
-	}
-	p := &formulaParser{meter: halt.On(ctx), limits: limits, budget: limits.budget(), equations: len(f.Equations) > 0}
-	if p.symbolTable, err = f.declare(limits, &p.meter); err != nil {
-		return nil, err
-	}
+	declared := p.variables
 	fixed, err := p.vary(varying)
 	if err != nil {
 		return nil, err
@@ -91,7 +86,12 @@ func (f *Formulas) compile(ctx context.Context, limits Limits, varying []string)
 		return nil, err
 	}
 	d, rows := f.describe(p, append(slices.Clip(f.Variables), fixed...), rowCounts)
-	if err := checkScales(d.Scales, len(d.Start), len(rows)); err != nil {
+	if err := checkScales(d.Scales, declared, len(rows)); err != nil {
+		return nil, err
+	}
+	d.Parameters.Count = len(d.Start) - declared
+	d.Scales.Variables = padded(d.Scales.Variables, d.Parameters.Count)
+	if err := moveBounds(ctx, &d, &p.graph, p.moving, limits); err != nil {
 		return nil, err
 	}
 	if p.equations {
@@ -100,6 +100,20 @@ func (f *Formulas) compile(ctx context.Context, limits Limits, varying []string)
 		}
 	}
 	return compileSmooth(ctx, d, &p.graph, objective, rows, nil, limits)
+}
+
+func (f *Formulas) newParser(ctx context.Context, limits Limits) (_ *formulaParser, err error) {
+	if err := limits.check(len(f.Variables), len(f.Constraints)+len(f.Equations), 0); err != nil {
+		return nil, err
+	}
+	if len(f.Equations) > 0 && (f.hasObjective() || len(f.Constraints) > 0) {
+		return nil, fieldErrorf("equations", "they cannot come with an objective or constraints; list them among the constraints")
+	}
+	p := &formulaParser{meter: halt.On(ctx), limits: limits, budget: limits.budget(), equations: len(f.Equations) > 0}
+	if p.symbolTable, err = f.declare(limits, &p.meter); err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 func (f *Formulas) hasObjective() bool { return strings.TrimSpace(f.Objective) != "" }
@@ -153,7 +167,7 @@ func (f *Formulas) describe(p *formulaParser, variables []Variable, rowCounts []
 		sizes[j] = max(v.size(), 1)
 		v.describe(&d, &p.meter)
 	}
-	d.Scales.Variables, d.Scales.Rows = expandScales(f.Scales.Variables, sizes), expandScales(f.Scales.Rows, rowCounts)
+	d.Scales.Variables, d.Scales.Rows = expandScales(f.Scales.Variables, sizes[:len(f.Variables)]), expandScales(f.Scales.Rows, rowCounts)
 	rows, d.RowLower, d.RowUpper = make([]expr.Node, len(p.rows)), make([]float64, len(p.rows)), make([]float64, len(p.rows))
 	named := slices.ContainsFunc(p.rows, func(row formulaRow) bool { return row.name != "" })
 	for i, row := range p.rows {

@@ -21,6 +21,7 @@ type restated struct {
 
 	form   interior.Problem
 	starts interior.Problem // its rows are the starts of the hidden variables
+	source *expressions
 	hidden
 }
 
@@ -39,6 +40,9 @@ func (p *restated) Redescribed(d interior.Description) interior.Problem {
 // SolveRestated is what interior.Solve does with the problem. The norms
 // of the errors are those of the restated form, on which the verdict rests.
 func (p *restated) SolveRestated(ctx context.Context, opts interior.Options, observe interior.Observer) (interior.Result, error) {
+	if !sameBounds(&p.description, p.Problem.Describe()) {
+		return p.solveAnew(ctx, opts, observe)
+	}
 	s := &restatedSolve{restated: p, extended: p.extend(p.description, *p.form.Describe())}
 	s.user = interior.Evaluation{Order: interior.Values, RowValues: make([]float64, len(p.description.RowLower))}
 	s.startHiddenVariables()
@@ -68,6 +72,43 @@ func (p *restated) SolveRestated(ctx context.Context, opts interior.Options, obs
 	}
 	return s.withPairBodies(s.result(result), result), nil
 }
+
+func sameBounds(a, b *interior.Description) bool {
+	n, inf := len(a.Start), math.Inf(1)
+	return slices.Equal(orFilled(a.Lower, n, -inf), orFilled(b.Lower, n, -inf)) && slices.Equal(orFilled(a.Upper, n, inf), orFilled(b.Upper, n, inf)) &&
+		slices.Equal(a.RowLower, b.RowLower) && slices.Equal(a.RowUpper, b.RowUpper)
+}
+
+// solveAnew restates the problem for its new bounds, which decide which corners can be removed.
+func (p *restated) solveAnew(ctx context.Context, opts interior.Options, observe interior.Observer) (interior.Result, error) {
+	d, x, limits := &p.description, p.source, p.source.limits
+	for _, pair := range x.pairs {
+		if variableRange(d, pair.variable) != pair.bounds || d.RowLower[pair.row] != 0 || d.RowUpper[pair.row] != 0 {
+			return interior.Result{}, &interior.FieldError{Field: "bounds", Reason: fmt.Sprintf(
+				"those of variable %s and row %s state a complementarity; leave them as they were", nameOrIndex(d.Names, pair.variable), nameOrIndex(d.RowNames, pair.row))}
+		}
+	}
+	if limits.Memory = nil; opts.Reserve != nil {
+		limits.Memory = reserverFunc(opts.Reserve)
+	}
+	// An end of ctx is for the solver to report, with a result.
+	smooth, err := x.restate(context.WithoutCancel(ctx), &redescribed{x.plain, *d}, limits)
+	if err != nil {
+		return interior.Result{}, err
+	}
+	return interior.Solve(ctx, smooth, opts, observe)
+}
+
+type redescribed struct {
+	interior.Problem
+	description interior.Description
+}
+
+func (p *redescribed) Describe() *interior.Description { return &p.description }
+
+type reserverFunc func(bytes int64) error
+
+func (f reserverFunc) Reserve(bytes int64) error { return f(bytes) }
 
 func (s *restatedSolve) solve(ctx context.Context, opts interior.Options, observe interior.Observer) (interior.Result, error) {
 	if len(s.restated.pairs) > 0 {

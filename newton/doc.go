@@ -4,6 +4,8 @@
 // Give [Solve] a [Func], or your own [System]. F and a start are enough; the
 // Jacobian's pattern makes a large system much faster, and its values faster still.
 //
+// A [Session] solves one system again and again as its values change, each time from the last root.
+//
 // # The method
 //
 // Each iteration finds a step s̄ that solves Newton's equation roughly,

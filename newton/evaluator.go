@@ -45,9 +45,6 @@ type evaluator struct {
 }
 
 func newEvaluator(system System, opts *Options, tally *Result) (*evaluator, error) {
-	if system == nil {
-		return nil, errors.New("newton: the system is nil")
-	}
 	d := system.Describe()
 	if err := d.check(); err != nil {
 		return nil, fmt.Errorf("newton: %w", err)

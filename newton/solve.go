@@ -15,13 +15,17 @@ import (
 // Solve runs Algorithm 2.1 on system. A limit, a stall or a cancelled context
 // is a Result; an error means bad input, or a failure of the system itself.
 func Solve(ctx context.Context, system System, opts Options, observe Observer) (Result, error) {
-	s, err := newSolver(system, opts, observe)
+	s, err := NewSession(system, opts)
 	if err != nil {
 		return Result{}, err
 	}
-	if opts.MaxCPUTime > 0 {
+	return s.Solve(ctx, nil, observe)
+}
+
+func (s *solver) solve(ctx context.Context, observe Observer) (_ Result, err error) {
+	if s.observe = observe; s.opts.MaxCPUTime > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, opts.MaxCPUTime, errTimeLimit)
+		ctx, cancel = context.WithTimeoutCause(ctx, s.opts.MaxCPUTime, errTimeLimit)
 		defer cancel()
 	}
 	if err = s.start(ctx); err == nil {

@@ -1,10 +1,10 @@
 package newton
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"time"
 
@@ -42,16 +42,13 @@ type solver struct {
 	expectFullStep bool      // the last iteration did not backtrack
 }
 
-// newSolver is Step 1.
-func newSolver(system System, opts Options, observe Observer) (*solver, error) {
-	if err := opts.check(); err != nil {
-		return nil, err
-	}
-	if opts.Threads == 0 {
-		opts.Threads = runtime.GOMAXPROCS(0)
-	}
-	s := &solver{
-		opts: opts, observe: observe, began: time.Now(), window: nonmonotone.NewWindow(opts.Memory), expectFullStep: true,
+// newSolver is Step 1, from the system's own start unless there is another. It takes the place of an
+// earlier solver of the same system, if that is not nil, and keeps its linear algebra.
+func newSolver(system System, opts Options, start []float64, earlier *solver) (*solver, error) {
+	s := cmp.Or(earlier, new(solver))
+	*s = solver{
+		jacobian: s.jacobian, inner: s.inner,
+		opts: opts, began: time.Now(), window: nonmonotone.NewWindow(opts.Memory), expectFullStep: true,
 		backtracking: nonmonotone.Backtracking{
 			Beta: opts.Beta, ThetaMin: opts.ThetaMin, ThetaMax: opts.ThetaMax, MaxBacktracks: opts.MaxBacktracks,
 		},
@@ -63,12 +60,18 @@ func newSolver(system System, opts Options, observe Observer) (*solver, error) {
 	if s.system, err = newEvaluator(system, &s.opts, &s.tally); err != nil {
 		return nil, err
 	}
-	if s.jacobian, err = newJacobian(s.system); err != nil {
-		return nil, err
+	if len(start) > 0 {
+		s.system.Start = start
 	}
-	s.inner = innerSolvers[opts.Inner](&linearProblem{
-		matrix: s.jacobian.matrix, order: len(s.system.Start), apply: s.jacobian.apply, opts: &s.opts, tally: &s.tally,
-	})
+	if earlier == nil {
+		if s.jacobian, err = newJacobian(s.system); err != nil {
+			return nil, err
+		}
+		s.inner = innerSolvers[opts.Inner](&linearProblem{
+			matrix: s.jacobian.matrix, order: len(s.system.Start), apply: s.jacobian.apply, opts: &s.opts, tally: &s.tally,
+		})
+	}
+	s.jacobian.system, s.jacobian.weights = s.system, nil
 	s.current, s.trial = s.system.newPoint(), s.system.newPoint()
 	s.best = point{x: slices.Clone(s.current.x), f: slices.Clone(s.current.f), norm: math.NaN()}
 	s.step, s.rhs = make([]float64, len(s.best.x)), make([]float64, len(s.best.x))

@@ -17,6 +17,8 @@ type Form struct {
 	Lower, Upper []float64 // of each body: the user's, under Scale
 	Sides        []Side
 	BoundSides   int // the sides of variables, which come first
+
+	kinds []boundKind // of the user's variables, then of the user's rows
 }
 
 // Side is the constraint Sign·(body − Bound) ≥ 0. The two sides of a body are neighbours, the lower first.
@@ -37,11 +39,38 @@ type Scale struct {
 func New(shape *Shape, d *Description) *Form {
 	bodies := shape.N + shape.M
 	f := &Form{Shape: shape, Scale: Scale{Rows: make([]float64, shape.M)}, Lower: make([]float64, bodies), Upper: make([]float64, bodies)}
+	f.kinds = make([]boundKind, len(d.Start)+len(d.RowLower))
+	for k := range f.kinds {
+		f.kinds[k] = d.boundKind(k)
+	}
 	f.Load(d)
 	return f
 }
 
-// Load begins a solve of d, in the user's own units. Its bounds must be finite where the last one's were.
+// boundKind is all that the structure depends on, of a pair of bounds.
+type boundKind struct{ lower, upper, interior bool }
+
+func (d *Description) boundKind(k int) boundKind {
+	var lower, upper float64
+	if n := len(d.Start); k < n {
+		lower, upper = d.Bounds(k)
+	} else {
+		lower, upper = d.RowBounds(k - n)
+	}
+	return boundKind{vector.IsFinite(lower), vector.IsFinite(upper), hasInterior(lower, upper)}
+}
+
+// Fits reports whether the bounds of d are finite, and equal, just where those that made the form were.
+func (f *Form) Fits(d *Description) bool {
+	for k, kind := range f.kinds {
+		if d.boundKind(k) != kind {
+			return false
+		}
+	}
+	return true
+}
+
+// Load begins a solve of d, in the user's own units. The form must fit it.
 func (f *Form) Load(d *Description) {
 	f.User, f.Scale.Objective = d, 1
 	if d.Maximize {

@@ -58,3 +58,15 @@ func (w *workspace) writeGradients(e *interior.Evaluation) {
 		gradient[j] = partials[k]
 	}
 }
+
+// finiteButForParameters lets a model be solved where it has no derivative by a parameter, as xᵖ has none at x < 0.
+func (w *workspace) finiteButForParameters(e *interior.Evaluation) bool {
+	d := &w.description
+	first := len(d.Start) - d.Parameters.Count
+	for k, j := range d.Jacobian.Col {
+		if int(j) < first && notFinite(e.Jacobian[k]) {
+			return false
+		}
+	}
+	return allFinite(e.Gradient[:first])
+}

@@ -69,7 +69,7 @@ func (w *workspace) evaluate(ctx context.Context, e *interior.Evaluation) error 
 		w.known = interior.Gradients
 	}
 	w.writeGradients(e)
-	if !w.gradientsFinite {
+	if !w.gradientsFinite && !w.finiteButForParameters(e) {
 		return w.explainGradients()
 	}
 	if e.Order < interior.Hessians || w.description.Supplies == interior.Gradients {

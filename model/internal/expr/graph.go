@@ -62,6 +62,9 @@ func (g *Graph) Mark() Mark { return Mark{len(g.nodes), len(g.terms)} }
 // Rewind forgets the nodes that were added since m.
 func (g *Graph) Rewind(m Mark) { g.nodes, g.terms = g.nodes[:m.nodes], g.terms[:m.terms] }
 
+// Fork returns a graph with the nodes of g, which it copies only if any is added.
+func (g *Graph) Fork() *Graph { return &Graph{slices.Clip(g.nodes), slices.Clip(g.terms)} }
+
 // Len is the number of nodes, variables apart.
 func (g *Graph) Len() int { return len(g.nodes) }
 
