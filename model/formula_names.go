@@ -67,6 +67,8 @@ func (p *formulaParser) element(name token, s symbol) expr.Node {
 	}
 	if s.values == nil {
 		p.mentions++
+	} else {
+		p.varyingMentions++
 	}
 	return expr.Var(s.first + k)
 }

@@ -30,12 +30,13 @@ type formulaParser struct {
 	budget      *budget.Budget
 	equations   bool // rows are equalities, whose "= 0" may be left out
 
-	graph      expr.Graph
-	rows       []formulaRow
-	sides      []side // room for those of a constraint
-	mentions   int    // of variables, so far
-	moving     []movingBound
-	structural map[string]bool // if not nil, gathers the parameters that indices and ranges read
+	graph           expr.Graph
+	rows            []formulaRow
+	sides           []side // room for those of a constraint
+	mentions        int    // of variables, so far
+	varyingMentions int    // of parameters that vary
+	moving          []movingBound
+	structural      map[string]bool // if not nil, gathers the parameters that indices and ranges read
 	ranger
 
 	source  string

@@ -21,6 +21,7 @@ type side struct {
 	first        token
 	node         expr.Node
 	hasVariables bool // other than parameters that vary
+	varies       bool // it has such a parameter
 }
 
 // constraint adds the rows of a formula: one or a chain, for each value of any indices.
@@ -68,9 +69,9 @@ func (p *formulaParser) chain(name string) {
 }
 
 func (p *formulaParser) side() side {
-	first, before := p.token, p.mentions
+	first, before, varyingBefore := p.token, p.mentions, p.varyingMentions
 	node := p.sum()
-	return side{first, node, p.mentions > before}
+	return side{first, node, p.mentions > before, p.varyingMentions > varyingBefore}
 }
 
 // twoSided adds "constant ~ a ~ constant" as one row, and reports whether the sides are such.
@@ -113,7 +114,7 @@ func (p *formulaParser) link(name string, number int, left side, relation string
 // isBound reports whether a side is a finite constant, but for any parameters that vary.
 func (p *formulaParser) isBound(s side) bool {
 	value, constant := p.graph.Value(s.node)
-	return constant && expr.Finite(value) || !constant && !s.hasVariables
+	return constant && expr.Finite(value) || !constant && s.varies && !s.hasVariables
 }
 
 // bound returns the value of such a side, as a bound of the next row. One that follows parameters is noted, and set later.
