@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"fmt"
 	"regexp"
 	"strings"
 	"testing"
@@ -12,6 +13,9 @@ import (
 	"google.golang.org/grpc/encoding/gzip"
 	healthpb "google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/metadata"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/emptypb"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/wire"
@@ -42,6 +46,20 @@ func TestTokensGuardEveryCallButHealth(t *testing.T) {
 	}
 	if _, err := NewServer(Config{Tokens: []string{"hunter2"}}); err == nil || strings.Contains(err.Error(), "hunter2") {
 		t.Errorf("a short token gives %v", err)
+	}
+}
+
+func TestEveryMethodOfTheContractNeedsAToken(t *testing.T) {
+	f := serve(t, withTokens)
+	for _, file := range []protoreflect.FileDescriptor{pb.File_saddle_v1_solver_proto, pb.File_saddle_v1_jobs_proto} {
+		service := file.Services().Get(0)
+		for i := range service.Methods().Len() {
+			method := fmt.Sprintf("/%s/%s", service.FullName(), service.Methods().Get(i).Name())
+			err := f.conn.Invoke(t.Context(), method, new(emptypb.Empty), new(emptypb.Empty))
+			if status.Code(err) != codes.Unauthenticated {
+				t.Errorf("%s gives %v", method, err)
+			}
+		}
 	}
 }
 

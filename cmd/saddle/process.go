@@ -36,6 +36,7 @@ func (p *process) begin(command *cobra.Command) (err error) {
 	if jobs := &p.config.Jobs; jobs.Data == "" {
 		jobs.NATS = cmp.Or(jobs.NATS, os.Getenv(natsVariable))
 	}
+	confineCollector(int64(p.config.Limits.MemoryBytes))
 	p.config.Logger, err = newLogger(command.ErrOrStderr(), p.logFormat, p.logLevel)
 	return err
 }

@@ -25,8 +25,14 @@ type Server struct {
 // Serve starts a server that is killed when the test ends, and returns once it is ready.
 func Serve(t testing.TB, args ...string) *Server {
 	t.Helper()
-	s := &Server{logPath: filepath.Join(t.TempDir(), "log")}
-	s.Command = Command(t, append([]string{"serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"}, args...)...)
+	return ServeUnder(t, nil, args...)
+}
+
+// ServeUnder is Serve behind a command, such as prlimit, that becomes the rest of its line.
+func ServeUnder(t testing.TB, wrapper []string, args ...string) *Server {
+	t.Helper()
+	line := slices.Concat(wrapper, []string{Binary(t), "serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"}, args)
+	s := &Server{Command: exec.CommandContext(t.Context(), line[0], line[1:]...), logPath: filepath.Join(t.TempDir(), "log")}
 	log, err := os.Create(s.logPath)
 	if err != nil {
 		t.Fatal(err)

@@ -216,6 +216,27 @@ func TestWhatOutgrowsItsTextIsReserved(t *testing.T) {
 	}
 }
 
+func TestAPackedFileAndAnMPSFileAreReservedBeforeTheyAreRead(t *testing.T) {
+	const budget = 1 << 20
+	var packed bytes.Buffer
+	archive := gzip.NewWriter(&packed)
+	_, _ = archive.Write(bytes.Repeat([]byte("o0\nv0\n"), 8*budget))
+	archive.Close()
+	for _, content := range [][]byte{packed.Bytes(), bytes.Repeat([]byte("nonsense\n"), budget/100)} {
+		full, held := errors.New("no memory"), int64(0)
+		e := Engine{Reserve: func(_ context.Context, bytes int64) error {
+			if held += bytes; held > budget {
+				return full
+			}
+			return nil
+		}}
+		_, err := e.loadFile(t.Context(), &pb.File{Content: content})
+		if !errors.Is(err, full) || errors.As(err, new(*wire.FieldError)) || held > 4*budget {
+			t.Errorf("loading ends with %v, having asked for %d bytes", err, held)
+		}
+	}
+}
+
 func TestHiddenVariablesAndRowsAreReserved(t *testing.T) {
 	const terms = 2000
 	var held int64

@@ -37,7 +37,14 @@ func (e Engine) loadFile(ctx context.Context, f *pb.File) (source, error) {
 
 // unpack undoes gzip, within the limit on uploads, and UTF-16.
 func (e Engine) unpack(ctx context.Context, field string, packed []byte) ([]byte, error) {
-	data, err := text.Gunzip(ctx, packed, int64(e.Limits.UploadBytes))
+	var refused error
+	data, err := text.GunzipReserving(ctx, packed, int64(e.Limits.UploadBytes), func(bytes int64) error {
+		refused = e.reserve(ctx, bytes)
+		return refused
+	})
+	if refused != nil {
+		return nil, refused
+	}
 	if errors.As(err, new(*text.SizeError)) {
 		return nil, &limit.Error{What: field + " is too large once decompressed", Flag: limit.UploadFlag, Max: e.Limits.UploadBytes}
 	}
@@ -47,7 +54,7 @@ func (e Engine) unpack(ctx context.Context, field string, packed []byte) ([]byte
 	if err != nil {
 		return nil, &wire.FieldError{Field: field, Err: err}
 	}
-	return data, e.reserve(ctx, int64(max(len(data)-len(packed), 0)))
+	return data, nil
 }
 
 func formatOf(f *pb.File, content []byte) pb.FileFormat {
@@ -95,10 +102,14 @@ func (e Engine) loadMPS(ctx context.Context, f *pb.File, content []byte) (source
 	if len(f.GetColFile())+len(f.GetRowFile()) > 0 || f.Objective != nil {
 		return source{}, wire.Invalid("file", "col_file, row_file and objective apply to .nl files only; leave them out")
 	}
+	advance := tableSpace(content)
+	if err := e.reserve(ctx, advance); err != nil {
+		return source{}, err
+	}
 	q, warnings, err := model.ReadMPS(ctx, content, model.MPSOptions{Limits: e.modelLimits()})
 	if err != nil {
 		return source{}, modelFault(err, contentField, nil)
 	}
 	problem, err := q.Problem(ctx, e.modelLimits())
-	return source{problem: problem, warnings: warnings}, modelFault(err, contentField, nil)
+	return source{problem: problem, warnings: warnings, advance: advance}, modelFault(err, contentField, nil)
 }

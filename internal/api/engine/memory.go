@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 
@@ -37,6 +38,12 @@ func workspaceOf(p interior.Problem) int64 {
 // expressionSpace estimates what expressions take once read, from the length of their text. Half is for
 // their graph, which the workspace replaces, and half for their derivatives, which ask for more if they need it.
 func expressionSpace(text int) int64 { return 12 * int64(text) }
+
+// tableSpace estimates what an MPS file takes while it is read, which the workspace then replaces.
+// A line gives a name, which a map holds, and up to two entries.
+func tableSpace(text []byte) int64 {
+	return 160 * int64(max(bytes.Count(text, []byte("\n")), bytes.Count(text, []byte("\r"))))
+}
 
 // limitsWithin returns limits under which the derivatives use up their half of an advance before they ask for more.
 func (e Engine) limitsWithin(ctx context.Context, advance *int64) model.Limits {

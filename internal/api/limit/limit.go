@@ -51,7 +51,7 @@ const (
 func Default() Limits {
 	memory := Memory()
 	return Limits{
-		MessageBytes: 256 << 20, UploadBytes: 1 << 30,
+		MessageBytes: min(256<<20, memory/8), UploadBytes: min(1<<30, memory/4), // these two come before the budget
 		Variables: 10_000_000, Rows: 10_000_000, Entries: 200_000_000, Depth: 100_000,
 		FactorBytes: memory / 2, MemoryBytes: memory / 4 * 3,
 		SolveTime: 24 * time.Hour, ClientTimeout: 10 * time.Minute,

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 
@@ -24,13 +25,18 @@ func (e *SizeError) Error() string {
 
 // Gunzip unpacks data if it starts with gzip's magic number, and otherwise
 // returns it uncopied. It gives up once it has unpacked maxBytes; 0 is no limit.
-func Gunzip(ctx context.Context, data []byte, maxBytes int64) (_ []byte, err error) {
+func Gunzip(ctx context.Context, data []byte, maxBytes int64) ([]byte, error) {
+	return GunzipReserving(ctx, data, maxBytes, func(int64) error { return nil })
+}
+
+// GunzipReserving is Gunzip, but asks reserve for memory before it takes any, and gives up with its error.
+func GunzipReserving(ctx context.Context, data []byte, maxBytes int64, reserve func(bytes int64) error) (_ []byte, err error) {
 	defer halt.Catch(&err)
 	if !hasPrefix(data, gzipMagic) {
 		return data, refuseArchive(data)
 	}
 	source := bytes.NewReader(data)
-	unpacked, err := inflate(halt.On(ctx), source, likelySize(data), maxBytes)
+	unpacked, err := inflate(halt.On(ctx), source, likelySize(data), maxBytes, reserve)
 	if err != nil {
 		return nil, fmt.Errorf("byte %d: the gzip data is truncated or damaged: %w", len(data)-source.Len(), err)
 	}
@@ -58,7 +64,7 @@ func refuseArchive(data []byte) error {
 	return fmt.Errorf("the file is compressed by %s, and only gzip is read; unpack it first", kind)
 }
 
-func inflate(meter halt.Meter, source io.Reader, size, maxBytes int64) ([]byte, error) {
+func inflate(meter halt.Meter, source io.Reader, size, maxBytes int64, reserve func(int64) error) ([]byte, error) {
 	archive, err := gzip.NewReader(source)
 	if err != nil {
 		return nil, err
@@ -67,9 +73,20 @@ func inflate(meter halt.Meter, source io.Reader, size, maxBytes int64) ([]byte, 
 	if maxBytes > 0 {
 		contents, size = io.LimitReader(contents, maxBytes+1), min(size, maxBytes)
 	}
-	buffer := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	_, err = buffer.ReadFrom(contents)
-	return buffer.Bytes(), err
+	var unpacked []byte
+	for room := size + bytes.MinRead; err == nil; room *= 2 {
+		if err := reserve(room); err != nil {
+			halt.With(err)
+		}
+		unpacked = append(make([]byte, 0, room), unpacked...)
+		for n := 0; err == nil && len(unpacked) < cap(unpacked); unpacked = unpacked[:len(unpacked)+n] {
+			n, err = contents.Read(unpacked[len(unpacked):cap(unpacked)])
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return unpacked, nil
+	}
+	return nil, err
 }
 
 type meteredReader struct {

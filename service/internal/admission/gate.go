@@ -4,6 +4,7 @@ package admission
 
 import (
 	"errors"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -96,6 +97,9 @@ func (g *Gate) NewPassFor(caller string) *Pass {
 // Release gives back all that the pass holds. Call it once.
 func (p *Pass) Release() {
 	g, a := p.gate, p.account
+	if p.isLarge() {
+		debug.FreeOSMemory() // or the next solve would allocate beside this one's garbage
+	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if p.running {

@@ -120,6 +120,14 @@ func (p *Pass) take(bytes limit.Bytes) bool {
 	return true
 }
 
+// isLarge reports whether a pass holds more than the budget may be overdrawn by.
+func (p *Pass) isLarge() bool {
+	g := p.gate
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.limits.MemoryBytes > 0 && p.held > g.limits.MemoryBytes/overdraftShare
+}
+
 func (p *Pass) shortOf(bytes limit.Bytes) error {
 	g := p.gate
 	what := fmt.Sprintf("the solve needs %v of memory", p.held+bytes)
