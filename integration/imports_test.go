@@ -15,7 +15,7 @@ const module = "github.com/saddle/saddle/"
 var rooms = []string{
 	"integration", "cmd", "clients", "service", "internal/api", "gen",
 	"model", "interior",
-	"interior/internal/safeguarded", "interior/internal/loop", "interior/internal/start", "interior/internal/descent",
+	"interior/internal/safeguarded", "interior/internal/loop", "interior/internal/sensitivity", "interior/internal/start", "interior/internal/descent",
 	"interior/internal/judge", "interior/internal/units",
 	"interior/internal/control", "interior/internal/system", "interior/internal/iterate", "interior/internal/differences",
 	"interior/internal/form", "interior/internal/inner", "interior/internal/kkt",

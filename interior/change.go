@@ -72,7 +72,7 @@ func (s *Session) Update(ctx context.Context, c Change) error {
 func (s *Session) check(c Change) error {
 	d := &s.description
 	n, m := len(d.Start)-d.Parameters.Count, len(d.RowLower)
-	for _, v := range [...]array{
+	err := checkArrays([]array{
 		{"Lower", c.Lower, n, true, -1},
 		{"Upper", c.Upper, n, true, 1},
 		{"RowLower", c.RowLower, m, true, -1},
@@ -81,13 +81,9 @@ func (s *Session) check(c Change) error {
 		{"Duals.Row", c.Duals.Row, m, true, 0},
 		{"Duals.Lower", c.Duals.Lower, n, true, 0},
 		{"Duals.Upper", c.Duals.Upper, n, true, 0},
-	} {
-		if err := v.check(); err != nil {
-			return err
-		}
-	}
-	if c.Problem == nil {
-		return nil
+	})
+	if err != nil || c.Problem == nil {
+		return err
 	}
 	other := c.Problem.Describe()
 	if err := other.validate(); err != nil {

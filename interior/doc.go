@@ -21,6 +21,7 @@
 // # Sessions
 //
 // A [Session] solves one problem again and again as its parameters and bounds change, each time from the last answer.
+// [Session.Sensitivity] and [Session.Adjoint] differentiate that answer by them.
 //
 // # Inner solvers
 //

@@ -143,6 +143,7 @@ func (s *Session) run(ctx context.Context, opts Options, observe Observer) (Resu
 	}
 	s.solver = nil
 	s.memory.Clear()
+	defer s.memory.Keeping()()
 	built, err := opts.newSolver(adapt(s.problem, &s.description))
 	if err != nil {
 		return Result{}, err
@@ -150,7 +151,6 @@ func (s *Session) run(ctx context.Context, opts Options, observe Observer) (Resu
 	result, err := built.solve(ctx, opts, observe, began)
 	if err == nil { // or else its factors may be half made
 		s.solver = built
-		s.memory.Keep()
 	}
 	return result, err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/judge"
 	"github.com/saddle/saddle/interior/internal/loop"
 	"github.com/saddle/saddle/interior/internal/safeguarded"
+	"github.com/saddle/saddle/interior/internal/sensitivity"
 	"github.com/saddle/saddle/interior/internal/start"
 	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/internal/base/option"
@@ -42,6 +43,8 @@ func Solve(ctx context.Context, problem Problem, opts Options, observe Observer)
 type solver struct {
 	user      *adapter
 	workspace *loop.Workspace
+	analysis  *sensitivity.Analysis // made at first use
+	settled   bool                  // it is that of the latest answer
 }
 
 func (s *solver) solve(ctx context.Context, opts Options, observe Observer, began time.Time) (Result, error) {
@@ -49,7 +52,7 @@ func (s *solver) solve(ctx context.Context, opts Options, observe Observer, bega
 	defer cancel()
 	_ = ctx.Done() // makes its channel now, so that no iteration allocates
 
-	s.user.calls, s.user.spent = 0, 0
+	s.user.calls, s.user.spent, s.settled = 0, 0, false
 	run := s.workspace.NewRun(opts.model(s.user), opts.settings(), &system.Work{})
 	report := reporter{run: run, user: s.user, opts: opts, observe: observe, began: began}
 	report.listen()

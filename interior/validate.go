@@ -43,12 +43,21 @@ func (v array) check() error {
 	return nil
 }
 
+func checkArrays(arrays []array) error {
+	for _, v := range arrays {
+		if err := v.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (d *Description) validate() error {
 	if d == nil {
 		return &FieldError{"Describe", "returned nil; return a Description"}
 	}
 	n, m := len(d.Start), len(d.RowLower)
-	for _, v := range []array{
+	err := checkArrays([]array{
 		{"Start", d.Start, n, false, 0},
 		{"Lower", d.Lower, n, true, -1},
 		{"Upper", d.Upper, n, true, 1},
@@ -59,10 +68,9 @@ func (d *Description) validate() error {
 		{"Duals.Upper", d.Duals.Upper, n, true, 0},
 		{"Scales.Variables", d.Scales.Variables, n, true, 0},
 		{"Scales.Rows", d.Scales.Rows, m, true, 0},
-	} {
-		if err := v.check(); err != nil {
-			return err
-		}
+	})
+	if err != nil {
+		return err
 	}
 	if err := d.Jacobian.Check(m, n); err != nil {
 		return &FieldError{"Jacobian", err.Error()}

@@ -57,6 +57,7 @@ func (s *Session) Solve(ctx context.Context, start []float64, observe Observer) 
 	earlier := s.solver
 	if s.solver = nil; earlier == nil {
 		s.memory.Clear()
+		defer s.memory.Keeping()()
 	}
 	s.memory.Release()
 	run, err := newSolver(s.system, s.opts, start, earlier)
@@ -64,9 +65,6 @@ func (s *Session) Solve(ctx context.Context, start []float64, observe Observer) 
 		return Result{}, err
 	}
 	result, err := run.solve(ctx, observe)
-	if earlier == nil {
-		s.memory.Keep()
-	}
 	if err == nil && result.Status == Optimal { // what a failure has taught the inner solver would mislead the next
 		s.solver, s.root = run, slices.Clone(result.X)
 	}

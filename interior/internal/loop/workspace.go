@@ -6,6 +6,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/inner"
 	"github.com/saddle/saddle/interior/internal/iterate"
 	"github.com/saddle/saddle/interior/internal/judge"
+	"github.com/saddle/saddle/interior/internal/sensitivity"
 	"github.com/saddle/saddle/interior/internal/system"
 )
 
@@ -73,4 +74,18 @@ func (w *Workspace) Sibling(d *form.Description) (*Workspace, error) {
 		return nil, err
 	}
 	return s.NewWorkspace(d, w.kind, w.config), nil
+}
+
+// NewAnalysis returns the room to differentiate the answers. It shares their symbolic factor if it can.
+func (w *Workspace) NewAnalysis() (_ *sensitivity.Analysis, err error) {
+	d, layout := w.Form.User, w.System.Layout()
+	if err := w.Reserve(len(d.Start)+len(d.RowLower), d.Jacobian.Len()+d.Hessian.Len()); err != nil {
+		return nil, err
+	}
+	if !w.System.HasHessian() {
+		if layout, err = system.NewLayout(w.Form.Shape, d, false); err != nil {
+			return nil, err
+		}
+	}
+	return sensitivity.New(w.Form, layout, w.config), nil
 }

@@ -73,3 +73,20 @@ func withDiagonal(entries *form.EntryList, order int) (*sparse.Pattern, []int32,
 	}
 	return entries.Compress(order, order)
 }
+
+// Layout returns that of the matrix.
+func (s *System) Layout() *Layout { return s.layout }
+
+// NewMatrix returns a matrix of zeros.
+func (l *Layout) NewMatrix(threads int) *kkt.Matrix { return kkt.New(l.pattern, l.variables, threads) }
+
+// Assemble sets k to the user's Hessian, which may be empty, and Jacobian. The layout must not be a secant's.
+func (l *Layout) Assemble(k *kkt.Matrix, shape *form.Shape, hessian, jacobian []float64) {
+	form.Scatter(k.Values, l.hessianSlot[:len(hessian)], hessian)
+	gradients := sparse.NewMatrix(shape.Gradients)
+	form.Scatter(gradients.Values, shape.GradientSlot, jacobian)
+	for i := range shape.M {
+		_, values := gradients.Column(i)
+		copy(k.Values[k.ColStart[k.Variables+i]:], values)
+	}
+}

@@ -29,8 +29,11 @@ func (l *Ledger) Reserve(bytes int64) error {
 	return nil
 }
 
-// Keep notes that all that is in use will outlive its solve.
-func (l *Ledger) Keep() { l.kept = l.used }
+// Keeping returns a function that notes that what has been reserved since will outlive its solve.
+func (l *Ledger) Keeping() (keep func()) {
+	before := l.used
+	return func() { l.kept += l.used - before }
+}
 
 // Release frees all that was not kept.
 func (l *Ledger) Release() { l.used = l.kept }
