@@ -10,6 +10,7 @@ import (
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/loop"
+	"github.com/saddle/saddle/internal/method/difference"
 	"github.com/saddle/saddle/sparse"
 )
 
@@ -60,6 +61,13 @@ func (a *adapter) completePattern(reserve func(bytes int64) error) error {
 }
 
 func (a *adapter) Describe() *form.Description { return &a.description }
+
+// Foresee passes on where finite differences will look, to a problem that asks.
+func (a *adapter) Foresee(count int, point func(dst []float64, k int)) {
+	if foreseer, ok := a.problem.(difference.Foreseer); ok {
+		foreseer.Foresee(count, point)
+	}
+}
 
 func (a *adapter) Evaluate(ctx context.Context, e *form.Evaluation) error {
 	a.x, a.weights = append(a.x[:0], e.X...), append(a.weights[:0], e.RowWeights...)

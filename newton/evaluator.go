@@ -70,6 +70,7 @@ func newEvaluator(system System, opts *Options, tally *Result) (*evaluator, erro
 		return nil, err
 	}
 	e.differences.Steps = steps
+	e.differences.Foreseer, _ = system.(difference.Foreseer)
 	return e, nil
 }
 

@@ -1217,7 +1217,10 @@ type EvaluationRequest struct {
 	// For ORDER_HESSIANS: the weight of the objective in the Hessian. Zero: leave the objective out.
 	ObjectiveWeight float64 `protobuf:"fixed64,3,opt,name=objective_weight,json=objectiveWeight,proto3" json:"objective_weight,omitempty"`
 	// For ORDER_HESSIANS: the weight of each row in the Hessian. Otherwise empty.
-	RowWeights    []float64 `protobuf:"fixed64,4,rep,packed,name=row_weights,json=rowWeights,proto3" json:"row_weights,omitempty"`
+	RowWeights []float64 `protobuf:"fixed64,4,rep,packed,name=row_weights,json=rowWeights,proto3" json:"row_weights,omitempty"`
+	// For ORDER_VALUES: the points that finite differences will ask for next, n numbers each.
+	// A client may save round trips by answering the first few of them too. Empty: none is known.
+	NextX         []float64 `protobuf:"fixed64,5,rep,packed,name=next_x,json=nextX,proto3" json:"next_x,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1280,6 +1283,13 @@ func (x *EvaluationRequest) GetRowWeights() []float64 {
 	return nil
 }
 
+func (x *EvaluationRequest) GetNextX() []float64 {
+	if x != nil {
+		return x.NextX
+	}
+	return nil
+}
+
 // The client's answer to an EvaluationRequest. An array that is asked for must
 // have exactly its stated length; one above the order asked for may be left out.
 // NaN or infinity in a value means the same as `undefined`.
@@ -1296,6 +1306,11 @@ type EvaluationReply struct {
 	// For ORDER_HESSIANS: objective_weight·∇²f + Σ row_weights[i]·∇²c_i, one value
 	// per entry of Callbacks.hessian, in its order.
 	Hessian []float64 `protobuf:"fixed64,5,rep,packed,name=hessian,proto3" json:"hessian,omitempty"`
+	// f at the first few points of EvaluationRequest.next_x, as many as the client likes; 0 for
+	// each in equations. Stop before a point where the model is undefined. Empty: none is answered.
+	NextObjectives []float64 `protobuf:"fixed64,8,rep,packed,name=next_objectives,json=nextObjectives,proto3" json:"next_objectives,omitempty"`
+	// The rows at those same points, one point after another. Empty: there are no rows, or no such points.
+	NextRowValues []float64 `protobuf:"fixed64,9,rep,packed,name=next_row_values,json=nextRowValues,proto3" json:"next_row_values,omitempty"`
 	// Unset: the fields above hold the answer. Set: they are not read.
 	//
 	// Types that are valid to be assigned to Failure:
@@ -1368,6 +1383,20 @@ func (x *EvaluationReply) GetJacobian() []float64 {
 func (x *EvaluationReply) GetHessian() []float64 {
 	if x != nil {
 		return x.Hessian
+	}
+	return nil
+}
+
+func (x *EvaluationReply) GetNextObjectives() []float64 {
+	if x != nil {
+		return x.NextObjectives
+	}
+	return nil
+}
+
+func (x *EvaluationReply) GetNextRowValues() []float64 {
+	if x != nil {
+		return x.NextRowValues
 	}
 	return nil
 }
@@ -1558,20 +1587,23 @@ const file_saddle_v1_problem_proto_rawDesc = "" +
 	"\ahessian\x18\x06 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\x12\x16\n" +
 	"\x06linear\x18\a \x01(\bR\x06linear\x12\x1c\n" +
 	"\tequations\x18\b \x01(\bR\tequations\x12)\n" +
-	"\x06scales\x18\t \x01(\v2\x11.saddle.v1.ScalesR\x06scales\"\x95\x01\n" +
+	"\x06scales\x18\t \x01(\v2\x11.saddle.v1.ScalesR\x06scales\"\xac\x01\n" +
 	"\x11EvaluationRequest\x12&\n" +
 	"\x05order\x18\x01 \x01(\x0e2\x10.saddle.v1.OrderR\x05order\x12\f\n" +
 	"\x01x\x18\x02 \x03(\x01R\x01x\x12)\n" +
 	"\x10objective_weight\x18\x03 \x01(\x01R\x0fobjectiveWeight\x12\x1f\n" +
 	"\vrow_weights\x18\x04 \x03(\x01R\n" +
-	"rowWeights\"\xf9\x01\n" +
+	"rowWeights\x12\x15\n" +
+	"\x06next_x\x18\x05 \x03(\x01R\x05nextX\"\xca\x02\n" +
 	"\x0fEvaluationReply\x12\x1c\n" +
 	"\tobjective\x18\x01 \x01(\x01R\tobjective\x12\x1d\n" +
 	"\n" +
 	"row_values\x18\x02 \x03(\x01R\trowValues\x12\x1a\n" +
 	"\bgradient\x18\x03 \x03(\x01R\bgradient\x12\x1a\n" +
 	"\bjacobian\x18\x04 \x03(\x01R\bjacobian\x12\x18\n" +
-	"\ahessian\x18\x05 \x03(\x01R\ahessian\x124\n" +
+	"\ahessian\x18\x05 \x03(\x01R\ahessian\x12'\n" +
+	"\x0fnext_objectives\x18\b \x03(\x01R\x0enextObjectives\x12&\n" +
+	"\x0fnext_row_values\x18\t \x03(\x01R\rnextRowValues\x124\n" +
 	"\tundefined\x18\x06 \x01(\v2\x14.saddle.v1.UndefinedH\x00R\tundefined\x12\x16\n" +
 	"\x05error\x18\a \x01(\tH\x00R\x05errorB\t\n" +
 	"\afailure\"H\n" +

@@ -46,6 +46,7 @@ func (p *differenced) Evaluate(ctx context.Context, e *form.Evaluation) error {
 			return err
 		}
 		p.stack.jacobian.Steps = p.steps
+		p.stack.jacobian.Foreseer, _ = p.Model.(difference.Foreseer)
 		p.noise, p.errors = make([]float64, len(p.stack.values)), make([]float64, len(p.stack.entries))
 	}
 	if order != form.Values {

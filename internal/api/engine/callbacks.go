@@ -22,6 +22,7 @@ type callbacks struct {
 	// A Hessian that comes whole has hessianEntries values, of which those at upper are used.
 	hessianEntries int
 	upper          []int32
+	lookahead
 }
 
 func (c *callbacks) Describe() *interior.Description { return &c.description }
@@ -31,7 +32,7 @@ func (c *callbacks) Evaluate(ctx context.Context, e *interior.Evaluation) error 
 	if e.Order == interior.Hessians {
 		request.ObjectiveWeight, request.RowWeights = e.ObjectiveWeight, e.RowWeights
 	}
-	reply, err := c.ask(ctx, request)
+	reply, err := c.answer(ctx, request)
 	if err != nil {
 		return err
 	}
@@ -51,6 +52,13 @@ func (c *callbacks) Evaluate(ctx context.Context, e *interior.Evaluation) error 
 		}
 	}
 	return nil
+}
+
+// Redescribed returns the same callbacks with another start.
+func (c *callbacks) Redescribed(d interior.Description) interior.Problem {
+	other := *c
+	other.description = d
+	return &other
 }
 
 // check returns the failure that a reply reports, or else its own fault.
@@ -100,6 +108,10 @@ type callbackSystem struct {
 }
 
 func (s *callbackSystem) Describe() *newton.Description { return &s.description }
+
+func (s *callbackSystem) Foresee(count int, point func(dst []float64, k int)) {
+	s.callbacks.Foresee(count, point)
+}
 
 func (s *callbackSystem) Evaluate(ctx context.Context, e *newton.Evaluation) error {
 	return s.callbacks.Evaluate(ctx, &interior.Evaluation{Order: interior.Order(e.Order), X: e.X, RowValues: e.RowValues, Jacobian: e.Jacobian})

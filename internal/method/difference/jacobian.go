@@ -17,6 +17,8 @@ import (
 type Jacobian struct {
 	// Steps, unless it is zero, takes the place of the steps that would be chosen.
 	Steps Steps
+	// Foreseer, if set, is told of each series of evaluations before it begins.
+	Foreseer Foreseer
 
 	sampler
 	matrix  sparse.Matrix // the slopes
@@ -30,8 +32,8 @@ type Jacobian struct {
 	// Those that the scheme needs are fresh. The next shows its truncation, and may be from an earlier point.
 	divided   [3][]float64
 	noise     noiseModel
-	unsettled []int32
-	misfits   []float64 // by row: what truncation adds to a sample, before a step shrinks
+	unsettled [][]int32 // parts of groups
+	misfits   []float64 // by entry: what truncation adds to a sample, before a step shrinks
 }
 
 // New prepares for a rows×cols Jacobian with the given entries. Either bound may be nil.
@@ -54,21 +56,20 @@ func (d *Jacobian) Estimate(dst []float64, f Function, x, fx []float64, scheme S
 	if d.columns == nil {
 		d.allocate(scheme)
 	}
+	if d.foreseer, d.noise.gauge.foreseer = d.Foreseer, d.Foreseer; d.Foreseer != nil {
+		defer d.Foreseer.Foresee(0, nil)
+	}
 	for j := range d.columns {
 		d.columns[j].prepare(x[j], d.Steps, scheme)
 	}
-	for _, group := range d.groups {
-		if err := d.estimateGroup(group); err != nil {
-			return err
-		}
+	if err := d.estimateGroups(d.groups); err != nil {
+		return err
 	}
 	if err := d.updateNoise(); err != nil {
 		return err
 	}
-	for _, group := range d.groups {
-		if err := d.settle(group); err != nil {
-			return err
-		}
+	if err := d.settle(); err != nil {
+		return err
 	}
 	d.scatter(dst)
 	return nil
@@ -89,7 +90,7 @@ func (d *Jacobian) Errors(rows, entries []float64) {
 }
 
 func (d *Jacobian) allocate(scheme Scheme) {
-	d.scheme, d.columns, d.misfits = scheme, make([]column, len(d.x)), make([]float64, len(d.fx))
+	d.scheme, d.columns, d.misfits = scheme, make([]column, len(d.x)), make([]float64, d.matrix.Len())
 	for k := range scheme.order + 1 {
 		d.divided[k] = make([]float64, d.matrix.Len())
 	}
@@ -109,6 +110,17 @@ func (d *Jacobian) scatter(dst []float64) {
 	for k, slot := range d.slots {
 		dst[k], d.matrix.Values[slot] = d.matrix.Values[slot], 0
 	}
+}
+
+func (d *Jacobian) estimateGroups(groups [][]int32) error {
+	usual := d.scheme.sides()[0]
+	d.foresee(groups, d.scheme.order, func(j int32, sample int) float64 { return d.offsets(j, d.columns[j].step, usual)[sample] })
+	for _, group := range groups {
+		if err := d.estimateGroup(group); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // estimateGroup finds the slopes of a group's columns at their present steps. It tries each side,

@@ -116,9 +116,15 @@ func (g *Gauge) walk(sizes []float64, length float64) (changed bool, err error) 
 	if length < 0 {
 		want = below
 	}
+	offset := func(j int32, k int) float64 {
+		return station(k) * g.offsets(j, math.Abs(length)*sizes[j]*Irregular(j), want)[0]
+	}
 	for k := linePoints - 1; k > 0; k-- {
+		if k == linePoints-2 {
+			g.foresee([][]int32{g.columns}, k, func(j int32, sample int) float64 { return offset(j, linePoints-2-sample) })
+		}
 		for _, j := range g.columns {
-			g.probe.offset[j] = station(k) * g.offsets(j, math.Abs(length)*sizes[j]*Irregular(j), want)[0]
+			g.probe.offset[j] = offset(j, k)
 		}
 		g.probe.f = g.values[k]
 		if err := g.evaluate(g.probe, g.columns); err != nil {

@@ -23,9 +23,17 @@ func isUndefined(err error) bool {
 	return undefined
 }
 
+// Foreseer is a model that gains by knowing where it will be evaluated, as one across a network does.
+type Foreseer interface {
+	// Foresee says that the next count evaluations will probably be at these points, in order.
+	// The function point writes the k-th into dst. It is valid until the next call, and a count of 0 ends a series.
+	Foresee(count int, point func(dst []float64, k int))
+}
+
 // sampler evaluates a function near a point, and within bounds.
 type sampler struct {
 	lower, upper []float64
+	foreseer     Foreseer // or nil
 
 	f     Function
 	x, fx []float64
@@ -77,11 +85,28 @@ func (p *sampler) bounds(j int32) (lower, upper float64) {
 	return lower, upper
 }
 
+func (p *sampler) shifted(j int32, offset float64) float64 {
+	lower, upper := p.bounds(j)
+	return min(max(p.x[j]+offset, lower), upper)
+}
+
+// foresee announces a series of samples, each for every group in turn.
+func (p *sampler) foresee(groups [][]int32, samples int, offset func(j int32, sample int) float64) {
+	if p.foreseer == nil {
+		return
+	}
+	p.foreseer.Foresee(len(groups)*samples, func(dst []float64, k int) {
+		copy(dst, p.x)
+		for _, j := range groups[k/samples] {
+			dst[j] = p.shifted(j, offset(j, k%samples))
+		}
+	})
+}
+
 // evaluate fills s.f, and corrects s.offset to the steps that rounding allowed.
 func (p *sampler) evaluate(s sample, group []int32) error {
 	for _, j := range group {
-		lower, upper := p.bounds(j)
-		p.moved[j] = min(max(p.x[j]+s.offset[j], lower), upper)
+		p.moved[j] = p.shifted(j, s.offset[j])
 		s.offset[j] = p.moved[j] - p.x[j]
 	}
 	err := p.f(s.f, p.moved)

@@ -15,46 +15,58 @@ const (
 	mostTrials = 8  // at one point
 )
 
-// settle changes the steps of a group, and estimates it again, until no step is far from its best.
-func (d *Jacobian) settle(group []int32) error {
-	d.unsettled = append(d.unsettled[:0], group...)
-	stale := slices.ContainsFunc(group, func(j int32) bool { return !d.columns[j].checked || d.betterStep(j) != d.columns[j].step })
-	if !stale {
-		return nil
+// settle changes steps, and estimates their columns again, until none is far from its best.
+func (d *Jacobian) settle() error {
+	d.unsettled = d.unsettled[:0]
+	for _, group := range d.groups {
+		if slices.ContainsFunc(group, func(j int32) bool { return !d.columns[j].checked || d.betterStep(j) != d.columns[j].step }) {
+			d.unsettled = append(d.unsettled, slices.Clone(group))
+		}
 	}
-	if err := d.measureTruncation(group); err != nil {
+	if err := d.measureTruncation(); err != nil {
 		return err
 	}
-	for range mostTrials {
-		d.unsettled = slices.DeleteFunc(d.unsettled, func(j int32) bool { return !d.changeStep(j) })
-		if len(d.unsettled) == 0 {
-			break
-		}
-		if err := d.estimateGroup(d.unsettled); err != nil {
+	for trial := 0; trial < mostTrials && d.changeSteps(); trial++ {
+		if err := d.estimateGroups(d.unsettled); err != nil {
 			return err
 		}
-		if err := d.measureTruncation(d.unsettled); err != nil {
+		if err := d.measureTruncation(); err != nil {
 			return err
 		}
-		for _, j := range d.unsettled {
-			d.learnNoise(j)
+		for _, group := range d.unsettled {
+			for _, j := range group {
+				d.learnNoise(j)
+			}
 		}
 	}
 	return nil
 }
 
 // measureTruncation takes one sample more than the scheme needs. Where that is undefined, the last measure stands.
-func (d *Jacobian) measureTruncation(group []int32) error {
-	err := d.evaluate(d.samples[d.scheme.order], group)
-	if err != nil && !isUndefined(err) {
-		return err
-	}
-	for _, j := range group {
-		if d.columns[j].checked, d.columns[j].checkedAt = true, d.x[j]; err == nil {
-			d.divide(j, d.scheme.order)
+func (d *Jacobian) measureTruncation() error {
+	extra := d.samples[d.scheme.order]
+	d.foresee(d.unsettled, 1, func(j int32, _ int) float64 { return extra.offset[j] })
+	for _, group := range d.unsettled {
+		err := d.evaluate(extra, group)
+		if err != nil && !isUndefined(err) {
+			return err
+		}
+		for _, j := range group {
+			if d.columns[j].checked, d.columns[j].checkedAt = true, d.x[j]; err == nil {
+				d.divide(j, d.scheme.order)
+			}
 		}
 	}
 	return nil
+}
+
+// changeSteps keeps the unsettled columns whose steps it has changed, and reports whether there are any.
+func (d *Jacobian) changeSteps() bool {
+	for g, group := range d.unsettled {
+		d.unsettled[g] = slices.DeleteFunc(group, func(j int32) bool { return !d.changeStep(j) })
+	}
+	d.unsettled = slices.DeleteFunc(d.unsettled, func(group []int32) bool { return len(group) == 0 })
+	return len(d.unsettled) > 0
 }
 
 // changeStep gives column j a better step, if there is one, and notes what a shorter one should remove.
@@ -65,7 +77,7 @@ func (d *Jacobian) changeStep(j int32) (changed bool) {
 		if step >= c.step {
 			truncation = 0
 		}
-		d.misfits[d.matrix.RowIndex[k]] = truncation * math.Abs(d.samples[0].offset[j])
+		d.misfits[k] = truncation * math.Abs(d.samples[0].offset[j])
 	}
 	changed = step != c.step
 	c.bracketed, c.step = c.bracketed || step < c.step, step
@@ -77,7 +89,7 @@ func (d *Jacobian) learnNoise(j int32) {
 	for k := d.matrix.ColStart[j]; k < d.matrix.ColStart[j+1]; k++ {
 		i := d.matrix.RowIndex[k]
 		_, truncation := d.errorsOf(j, k)
-		before, now := d.misfits[i], truncation*math.Abs(d.samples[0].offset[j])
+		before, now := d.misfits[k], truncation*math.Abs(d.samples[0].offset[j])
 		if before > 0 && (now > leastRatio*before || d.unmoved(k)) {
 			raised := d.noise.raise(i, max(before, now))
 			d.columns[j].bracketed = d.columns[j].bracketed && !raised

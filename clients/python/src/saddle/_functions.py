@@ -21,6 +21,8 @@ from saddle.v1 import problem_pb2 as pb
 
 # Forming a Hessian takes n products, which beyond this many variables costs more than it saves.
 _MOST_PRODUCTS = 1000
+# A larger Jacobian is differenced here, where its zeros can be learnt.
+_MOST_DENSE_ENTRIES = 40_000
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -39,6 +41,13 @@ class Minimization(Callbacks):
 
     def _model(self) -> Model:
         return _MinimizationModel(self)
+
+
+@dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
+class SteppedMinimization(Minimization):
+    """One with an absolute and a relative step for each variable, which the server's options cannot carry."""
+
+    steps: tuple[Vector, Vector]
 
 
 class Maximization(Minimization):
@@ -74,7 +83,17 @@ class _MinimizationModel(Model):
         self._objective = Term("", problem.fun, problem.jac, _hess_of(problem, n), as_tuple(problem.args), size=1)
         self._constraints = constraints_of(problem.constraints, n)
         self._exact = self._has_hessians()
+        if isinstance(problem, SteppedMinimization):
+            self.use_steps(*problem.steps)
+        # The server suits its steps to the variables and the noise, but can only difference everything or nothing.
+        self._values_only = not callable(self._objective.hess) and all(
+            term.linear or term.plainly_differenced for term in (self._objective, *self._constraints)
+        )
         self._learn_patterns(generic_point(self._start, self._lower, self._upper))
+
+    def use_steps(self, absolute: float | Vector, relative: float | Vector) -> None:
+        for term in (self._objective, *self._constraints):
+            term.use_steps(absolute, relative)
 
     def _has_hessians(self) -> bool:
         lacking = [term for term in self._constraints if not (term.linear or callable(term.hess))]
@@ -88,11 +107,15 @@ class _MinimizationModel(Model):
         self._row_hessians: list[tuple[Term, slice, Pattern]] = []
         if self._exact:
             self._hessian = _hessian_pattern(self._objective, x)
-        first = 0
-        for term in self._constraints:
-            m = term.values(x).size
+        sizes, first = [term.values(x).size for term in self._constraints], 0
+        dense_rows = sum(m for term, m in zip(self._constraints, sizes, strict=True) if not term.linear)
+        self._values_only &= dense_rows * n <= _MOST_DENSE_ENTRIES
+        for term, m in zip(self._constraints, sizes, strict=True):
             rows, first = slice(first, first + m), first + m
-            sample = _sample(partial(term.jacobian, x, self._lower, self._upper), (m, n))
+            if self._values_only and not term.linear:
+                sample = np.ones((m, n))
+            else:
+                sample = _sample(partial(term.jacobian, x, self._lower, self._upper), (m, n))
             self._blocks.append((term, rows, Pattern(f"the value of {term.name}jac", (m, n), sample)))
             if self._exact and not term.linear:
                 self._row_hessians.append((term, rows, _hessian_pattern(term, x, weights.uniform(1, 2, m))))
@@ -106,7 +129,7 @@ class _MinimizationModel(Model):
             variables=put(pb.Variables(), start=self._start, lower=self._lower, upper=self._upper),
             rows=put(pb.Rows(), lower=lower, upper=upper),
             maximize=self._maximize,
-            supplies=pb.ORDER_HESSIANS if self._exact else pb.ORDER_GRADIENTS,
+            supplies=pb.ORDER_HESSIANS if self._exact else pb.ORDER_VALUES if self._values_only else pb.ORDER_GRADIENTS,
             jacobian=_stacked((rows.start, block) for _, rows, block in self._blocks),
             hessian=_stacked((0, block) for block in hessians),
         )

@@ -26,6 +26,7 @@ class IpoptModel(Model, Callbacks):
         n, m = start.size, row_bounds[0].size
         self._functions, self._rows, self._settings = functions, m, settings
         self.bounds, self.row_bounds = bounds, row_bounds
+        self._steps = 0.0, 0.0
         exact = getattr(functions, "hessian", None) is not None and settings.options.get("hessian") != "lbfgs"
         self._callbacks = pb.Callbacks(
             variables=put(pb.Variables(), start=start, lower=bounds[0], upper=bounds[1]),
@@ -66,6 +67,9 @@ class IpoptModel(Model, Callbacks):
         objective = float(self._call("objective", 1, x)[0])
         return objective, self._call("constraints", self._rows, x)
 
+    def use_steps(self, absolute: float, relative: float) -> None:
+        self._steps = absolute, relative
+
     def gradients(self, x: Vector) -> tuple[Vector, Vector]:
         if self._settings.differenced_gradient:
             gradient = np.ravel(self._differences(self._objective_term, x))
@@ -90,6 +94,7 @@ class IpoptModel(Model, Callbacks):
         return Term("", partial(self._call, "constraints", self._rows), sparsity=ones)
 
     def _differences(self, term: Term, x: Vector) -> Matrix:
+        term.use_steps(*self._steps)
         term.values(x)
         return term.jacobian(x, *self.bounds)
 

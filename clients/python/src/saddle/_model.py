@@ -1,11 +1,17 @@
 """Problems whose functions run here, and how they answer the server."""
 
 import abc
+import time
+
+import numpy as np
 
 from saddle._errors import UndefinedError
 from saddle._events import Result
 from saddle._wire import Vector, put, take
 from saddle.v1 import problem_pb2 as pb
+
+# How long, in seconds, one reply may go on answering ahead. The server can be stopped only between replies.
+_PATIENCE = 0.05
 
 
 class PatternGrewError(Exception):
@@ -19,6 +25,9 @@ class Model(abc.ABC):
         self._point = b""
         self._values: tuple[float, Vector] | None = None
         self._gradients: tuple[Vector, Vector] | None = None
+
+    def use_steps(self, absolute: float, relative: float) -> None:  # noqa: B027 - optional
+        """Takes the options difference_step and difference_relative_step, for differences that are taken here."""
 
     @abc.abstractmethod
     def describe(self) -> pb.Callbacks: ...
@@ -59,11 +68,29 @@ class Model(abc.ABC):
                 put(reply, gradient=gradient, jacobian=jacobian)
             if request.order == pb.ORDER_HESSIANS:
                 put(reply, hessian=self.hessian(x, request.objective_weight, take(request.row_weights)))
+            if request.next_x:
+                self._answer_ahead(take(request.next_x).reshape(-1, x.size), reply)
             return reply
         except ArithmeticError as fault:
             if not means_undefined(fault):
                 raise
             return pb.EvaluationReply(undefined=pb.Undefined(operation=str(fault)))
+
+    def _answer_ahead(self, points: Vector, reply: pb.EvaluationReply) -> None:
+        """Adds the values at the points that the server will ask for next, while that keeps it waiting only briefly."""
+        objectives, rows, deadline = [], [np.empty(0)], time.monotonic() + _PATIENCE
+        for x in points:
+            if time.monotonic() > deadline:
+                break
+            try:
+                objective, row_values = self.values_at(x)
+            except ArithmeticError as fault:
+                if not means_undefined(fault):
+                    raise
+                break
+            objectives.append(objective)
+            rows.append(row_values)
+        put(reply, next_objectives=np.array(objectives), next_row_values=np.concatenate(rows))
 
 
 def means_undefined(fault: BaseException) -> bool:

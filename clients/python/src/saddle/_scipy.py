@@ -12,11 +12,13 @@ from saddle import _options
 from saddle._client import Client
 from saddle._errors import warn
 from saddle._events import Iteration, Result
-from saddle._functions import Equations, Minimization
+from saddle._functions import Equations, Minimization, SteppedMinimization
 from saddle._progress import Observer, follow
 from saddle._solve import Solve
+from saddle._wire import filled, vector
 
 _SYNONYMS = {"maxiter": "max_iter", "gtol": "tol", "fatol": "tol"}
+_STEPS = {"eps": "difference_step", "finite_diff_rel_step": "difference_relative_step"}
 # The methods of SciPy's root that keep x0's shape. The others, and its default, flatten it.
 _SHAPED_METHODS = (
     *("anderson", "broyden1", "broyden2", "df-sane"),
@@ -44,13 +46,16 @@ def minimize(
     method is accepted and has no effect. Derivatives may be dense or scipy.sparse. Without jac,
     differences stand in; unless fun and every nonlinear constraint have a hess, limited-memory BFGS does.
 
-    options, or further keywords, take saddle's keys, SciPy's maxiter, gtol and disp, and
+    options, or further keywords, take saddle's keys, SciPy's maxiter, gtol, disp, eps and finite_diff_rel_step, and
     `client` and `warm_start` as in solve. callback is called after each iteration as callback(x),
     callback(intermediate_result) or callback(x, state), and ends the solve by raising StopIteration.
     """
     problem = Minimization(fun, x0, args, jac=jac, hess=hess, hessp=hessp, bounds=bounds, constraints=constraints)
-    observer = None if callback is None else observer_of(callback)
-    return _run(problem, {"tol": tol, **(options or {}), **more_options}, observer)
+    given = {"tol": tol, **(options or {}), **more_options}
+    if any(np.size(given.get(key, 0)) > 1 for key in _STEPS):
+        absolute, relative = (np.abs(filled(given.pop(key, None), key, np.size(x0), 0.0)) for key in _STEPS)
+        problem = SteppedMinimization(**vars(problem), steps=(absolute, relative))
+    return _run(problem, given, None if callback is None else observer_of(callback))
 
 
 def root(
@@ -66,10 +71,13 @@ def root(
 ) -> Result:
     """Solves the square system fun(x) = 0, with the arguments of scipy.optimize.root.
 
-    method only decides, as in SciPy, whether x keeps the shape of x0. tol bounds ‖fun(x)‖₂. callback(x, f) is
-    called after each iteration. options are as in minimize, with jac_sparsity as in Equations and SciPy's col_deriv.
+    method only decides, as in SciPy, whether x keeps the shape of x0. tol bounds ‖fun(x)‖₂, and each row as
+    a share of its own terms. callback(x, f) is called after each iteration. options are as in minimize,
+    with jac_sparsity as in Equations, and SciPy's col_deriv and eps.
     """
     given = {"tol": tol, **(options or {}), **more_options}
+    if (noise := given.pop("eps", None)) is not None:  # to MINPACK it is the relative error of fun, not a step
+        given.setdefault("difference_relative_step", _one_step("eps", noise) ** 0.5)
     if given.pop("col_deriv", False):
         fun, jac = _transposed(fun, jac)
     shape = np.shape(x0) if np.ndim(x0) > 1 and str(method).lower() in _SHAPED_METHODS else (-1,)
@@ -117,6 +125,9 @@ def _run(problem: Minimization | Equations, given: dict[str, Any], observer: Obs
 def _translated(given: Mapping[str, Any]) -> dict[str, Any]:
     """Keeps the options that have a meaning here. As SciPy's methods do, warns of the rest."""
     options = {_SYNONYMS.get(key, key): value for key, value in given.items() if value is not None}
+    for theirs, ours in _STEPS.items():
+        if theirs in options:
+            options.setdefault(ours, _one_step(theirs, options.pop(theirs)))
     unused = [key for key in options if key not in _options.FIELDS]
     for key in unused:
         _options.refuse_misspelling(key)
@@ -124,6 +135,10 @@ def _translated(given: Mapping[str, Any]) -> dict[str, Any]:
     if unused:
         warn(f"saddle does not use these options: {', '.join(unused)}")
     return options
+
+
+def _one_step(key: str, given: ArrayLike) -> float:
+    return abs(float(vector(given, key, 1)[0]))
 
 
 def observer_of(callback: Callable[..., Any]) -> Observer:

@@ -59,6 +59,8 @@ class Solve:
         else:
             raise TypeError(f"{problem!r:.60} is not a problem; give saddle.File(path), saddle.Blocks(…) or the like")
         self._request = configure(request, warm_start, options)
+        if isinstance(problem, Callbacks):
+            self._model.use_steps(request.options.difference_step, request.options.difference_relative_step)
         self._call: _Call | None = None
         self._outcome: Result | BaseException | None = None
         self._stopping = self._restarting = False

@@ -43,8 +43,21 @@ class Term:
         if not (callable(self.jac) or (isinstance(self.jac, str | bool | None) and self.jac in (True, *_SCHEMES))):
             raise ValueError(f"{self.name}jac must be a function, True, None, '2-point', '3-point' or 'cs'")
         self.differenced = not callable(self.jac) and self.jac is not True
+        self._steps: tuple[float | Vector, float | Vector] | None = None
+        self._precision: Any = np.float64
         if self.sparsity is not None:
             self.sparsity = scipy.sparse.csr_array(self.sparsity), group_columns(self.sparsity)
+
+    @property
+    def plainly_differenced(self) -> bool:
+        """Whether differences stand in, with nothing asked of them that the server's lack."""
+        own_step = self.relative_step is not None or self._steps is not None
+        return self.differenced and self.jac != "cs" and self.sparsity is None and not own_step
+
+    def use_steps(self, absolute: float | Vector, relative: float | Vector) -> None:
+        """Each variable takes the longer of the two. A term's own relative step comes first."""
+        if self.relative_step is None and (np.any(absolute) or np.any(relative)):
+            self._steps = absolute, relative
 
     def values(self, x: Vector) -> Vector:
         returned = self._call(x)
@@ -52,6 +65,7 @@ class Term:
             if not isinstance(returned, tuple | list) or len(returned) != 2:
                 raise TypeError(f"with jac=True, {self.name}fun must return the value and its derivative")
             returned, self._returned_jacobian = returned
+        self._precision = np.float32 if getattr(returned, "dtype", None) == np.float32 else np.float64
         self._latest = vector(returned, f"the value of {self.name}fun", self.size)
         self.size = self._latest.size
         return self._latest
@@ -79,13 +93,17 @@ class Term:
             with np.errstate(**errors):
                 return np.ravel(self._call(point))
 
+        steps = None
+        if self._steps is not None:
+            steps = np.maximum(self._steps[0], self._steps[1] * np.where(x == 0, 1, np.abs(x)))
         with np.errstate(divide="ignore", invalid="ignore"):  # a fixed variable leaves no room for a step
             estimate: Matrix = approx_derivative(
                 function,
                 np.clip(x, lower, upper),
                 method="cs" if self.jac == "cs" else "3-point",
                 rel_step=self.relative_step,
-                f0=self._latest,
+                abs_step=steps,
+                f0=self._latest.astype(self._precision),  # SciPy suits its own step to this type
                 bounds=(lower, upper),
                 sparsity=self.sparsity,
             )

@@ -276,6 +276,7 @@ export const messages: Record<string, Record<string, Field>> = {
     x: {"type":"double","repeated":true},
     objectiveWeight: {"type":"double"},
     rowWeights: {"type":"double","repeated":true},
+    nextX: {"type":"double","repeated":true},
   },
   EvaluationReply: {
     objective: {"type":"double"},
@@ -283,6 +284,8 @@ export const messages: Record<string, Record<string, Field>> = {
     gradient: {"type":"double","repeated":true},
     jacobian: {"type":"double","repeated":true},
     hessian: {"type":"double","repeated":true},
+    nextObjectives: {"type":"double","repeated":true},
+    nextRowValues: {"type":"double","repeated":true},
     undefined: {"type":"Undefined","oneof":"failure"},
     error: {"type":"string","oneof":"failure"},
   },

@@ -202,24 +202,28 @@ class Callbacks(_message.Message):
     def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., rows: _Optional[_Union[Rows, _Mapping]] = ..., maximize: bool = ..., supplies: _Optional[_Union[Order, str]] = ..., jacobian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., hessian: _Optional[_Union[SparseMatrix, _Mapping]] = ..., linear: bool = ..., equations: bool = ..., scales: _Optional[_Union[Scales, _Mapping]] = ...) -> None: ...
 
 class EvaluationRequest(_message.Message):
-    __slots__ = ("order", "x", "objective_weight", "row_weights")
+    __slots__ = ("order", "x", "objective_weight", "row_weights", "next_x")
     ORDER_FIELD_NUMBER: _ClassVar[int]
     X_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     ROW_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_X_FIELD_NUMBER: _ClassVar[int]
     order: Order
     x: _containers.RepeatedScalarFieldContainer[float]
     objective_weight: float
     row_weights: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, order: _Optional[_Union[Order, str]] = ..., x: _Optional[_Iterable[float]] = ..., objective_weight: _Optional[float] = ..., row_weights: _Optional[_Iterable[float]] = ...) -> None: ...
+    next_x: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, order: _Optional[_Union[Order, str]] = ..., x: _Optional[_Iterable[float]] = ..., objective_weight: _Optional[float] = ..., row_weights: _Optional[_Iterable[float]] = ..., next_x: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class EvaluationReply(_message.Message):
-    __slots__ = ("objective", "row_values", "gradient", "jacobian", "hessian", "undefined", "error")
+    __slots__ = ("objective", "row_values", "gradient", "jacobian", "hessian", "next_objectives", "next_row_values", "undefined", "error")
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     ROW_VALUES_FIELD_NUMBER: _ClassVar[int]
     GRADIENT_FIELD_NUMBER: _ClassVar[int]
     JACOBIAN_FIELD_NUMBER: _ClassVar[int]
     HESSIAN_FIELD_NUMBER: _ClassVar[int]
+    NEXT_OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    NEXT_ROW_VALUES_FIELD_NUMBER: _ClassVar[int]
     UNDEFINED_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
     objective: float
@@ -227,9 +231,11 @@ class EvaluationReply(_message.Message):
     gradient: _containers.RepeatedScalarFieldContainer[float]
     jacobian: _containers.RepeatedScalarFieldContainer[float]
     hessian: _containers.RepeatedScalarFieldContainer[float]
+    next_objectives: _containers.RepeatedScalarFieldContainer[float]
+    next_row_values: _containers.RepeatedScalarFieldContainer[float]
     undefined: Undefined
     error: str
-    def __init__(self, objective: _Optional[float] = ..., row_values: _Optional[_Iterable[float]] = ..., gradient: _Optional[_Iterable[float]] = ..., jacobian: _Optional[_Iterable[float]] = ..., hessian: _Optional[_Iterable[float]] = ..., undefined: _Optional[_Union[Undefined, _Mapping]] = ..., error: _Optional[str] = ...) -> None: ...
+    def __init__(self, objective: _Optional[float] = ..., row_values: _Optional[_Iterable[float]] = ..., gradient: _Optional[_Iterable[float]] = ..., jacobian: _Optional[_Iterable[float]] = ..., hessian: _Optional[_Iterable[float]] = ..., next_objectives: _Optional[_Iterable[float]] = ..., next_row_values: _Optional[_Iterable[float]] = ..., undefined: _Optional[_Union[Undefined, _Mapping]] = ..., error: _Optional[str] = ...) -> None: ...
 
 class Undefined(_message.Message):
     __slots__ = ("row", "operation")

@@ -401,6 +401,11 @@ export interface EvaluationRequest {
   objectiveWeight: number;
   /** For ORDER_HESSIANS: the weight of each row in the Hessian. Otherwise empty. */
   rowWeights: number[];
+  /**
+   * For ORDER_VALUES: the points that finite differences will ask for next, n numbers each.
+   * A client may save round trips by answering the first few of them too. Empty: none is known.
+   */
+  nextX: number[];
 }
 
 /**
@@ -422,6 +427,13 @@ export interface EvaluationReply {
    * per entry of Callbacks.hessian, in its order.
    */
   hessian: number[];
+  /**
+   * f at the first few points of EvaluationRequest.next_x, as many as the client likes; 0 for
+   * each in equations. Stop before a point where the model is undefined. Empty: none is answered.
+   */
+  nextObjectives: number[];
+  /** The rows at those same points, one point after another. Empty: there are no rows, or no such points. */
+  nextRowValues: number[];
   /** The model has no value or no derivative here. The server shortens the step. */
   undefined?:
     | Undefined
@@ -1993,7 +2005,7 @@ export const Callbacks: MessageFns<Callbacks> = {
 };
 
 function createBaseEvaluationRequest(): EvaluationRequest {
-  return { order: Order.ORDER_UNSPECIFIED, x: [], objectiveWeight: 0, rowWeights: [] };
+  return { order: Order.ORDER_UNSPECIFIED, x: [], objectiveWeight: 0, rowWeights: [], nextX: [] };
 }
 
 export const EvaluationRequest: MessageFns<EvaluationRequest> = {
@@ -2014,6 +2026,13 @@ export const EvaluationRequest: MessageFns<EvaluationRequest> = {
     if (message.rowWeights.length !== 0) {
       writer.uint32(34).fork();
       for (const v of message.rowWeights) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.nextX.length !== 0) {
+      writer.uint32(42).fork();
+      for (const v of message.nextX) {
         writer.double(v);
       }
       writer.join();
@@ -2086,6 +2105,24 @@ export const EvaluationRequest: MessageFns<EvaluationRequest> = {
 
             break;
           }
+          case 5: {
+            if (tag === 41) {
+              message.nextX.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 42) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.nextX.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -2107,6 +2144,7 @@ export const EvaluationRequest: MessageFns<EvaluationRequest> = {
     message.x = object.x?.map((e) => e) || [];
     message.objectiveWeight = object.objectiveWeight ?? 0;
     message.rowWeights = object.rowWeights?.map((e) => e) || [];
+    message.nextX = object.nextX?.map((e) => e) || [];
     return message;
   },
 };
@@ -2118,6 +2156,8 @@ function createBaseEvaluationReply(): EvaluationReply {
     gradient: [],
     jacobian: [],
     hessian: [],
+    nextObjectives: [],
+    nextRowValues: [],
     undefined: undefined,
     error: undefined,
   };
@@ -2152,6 +2192,20 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
     if (message.hessian.length !== 0) {
       writer.uint32(42).fork();
       for (const v of message.hessian) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.nextObjectives.length !== 0) {
+      writer.uint32(66).fork();
+      for (const v of message.nextObjectives) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.nextRowValues.length !== 0) {
+      writer.uint32(74).fork();
+      for (const v of message.nextRowValues) {
         writer.double(v);
       }
       writer.join();
@@ -2258,6 +2312,42 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
 
             break;
           }
+          case 8: {
+            if (tag === 65) {
+              message.nextObjectives.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 66) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.nextObjectives.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 9: {
+            if (tag === 73) {
+              message.nextRowValues.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 74) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.nextRowValues.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
           case 6: {
             if (tag !== 50) {
               break;
@@ -2296,6 +2386,8 @@ export const EvaluationReply: MessageFns<EvaluationReply> = {
     message.gradient = object.gradient?.map((e) => e) || [];
     message.jacobian = object.jacobian?.map((e) => e) || [];
     message.hessian = object.hessian?.map((e) => e) || [];
+    message.nextObjectives = object.nextObjectives?.map((e) => e) || [];
+    message.nextRowValues = object.nextRowValues?.map((e) => e) || [];
     message.undefined = (object.undefined !== undefined && object.undefined !== null)
       ? Undefined.fromPartial(object.undefined)
       : undefined;
