@@ -70,3 +70,12 @@ def test_a_start_keeps_its_shape_where_scipy_keeps_it(method, shape):
     result = saddle.root(lambda p: np.cumsum(p - target, axis=0), np.zeros((3, 2)), method=method)
     assert (result.x.shape, result.method) == (shape, "saddle")
     assert_allclose(result.x, target, atol=1e-7)
+
+
+def test_differences_in_batches_turn_back_from_an_undefined_side():
+    def fenced(x):
+        if x[2] > 1:
+            raise saddle.UndefinedError
+        return x**2 - 0.25
+
+    assert_allclose(saddle.root(fenced, np.ones(5)).x, 0.5, atol=1e-7)

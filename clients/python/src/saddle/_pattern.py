@@ -4,7 +4,7 @@ import numpy as np
 
 from saddle._errors import UndefinedError
 from saddle._model import PatternGrewError
-from saddle._wire import Indices, Matrix, Vector, triplets
+from saddle._wire import Indices, Matrix, Vector, triplets, vector
 
 # Up to this many entries, assuming a dense matrix costs nothing.
 _SMALL = 2_500
@@ -18,7 +18,7 @@ class Pattern:
 
     def __init__(self, name: str, shape: tuple[int, int], sample: Matrix, *, symmetric: bool = False) -> None:
         self._name, self._shape, self._symmetric = name, shape, symmetric
-        self._growths = 0
+        self._growths, self._full = 0, False
         self._keys = np.unique(self._entries(sample)[0])  # row·columns + column
         if shape[0] * shape[1] <= _SMALL:
             self._fill()
@@ -31,6 +31,8 @@ class Pattern:
 
     def values(self, matrix: Matrix) -> Vector:
         """Returns a value for each position. If matrix does not fit, widens the pattern and raises."""
+        if self._full and isinstance(matrix, np.ndarray) and matrix.shape == self._shape:
+            return vector(matrix, self._name)[self._keys]
         keys, values = self._entries(matrix)
         if not np.array_equal(keys, self._latest_keys):
             places = np.searchsorted(self._keys, keys)
@@ -59,7 +61,7 @@ class Pattern:
             self._fill()
 
     def _fill(self) -> None:
-        self._keys = self._entries(np.ones(self._shape))[0]
+        self._keys, self._full = self._entries(np.ones(self._shape))[0], True
 
 
 def generic_point(start: Vector, lower: Vector, upper: Vector) -> Vector:

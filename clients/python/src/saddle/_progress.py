@@ -14,7 +14,7 @@ _HEADER = f"{'k':>4} {'objective':>15} {'primal':>8} {'dual':>8} {'|H|':>8} {'al
 
 def follow(solve: Solve, observer: Observer | None, *, display: bool) -> Result:
     # A for loop would turn a StopIteration from the model's functions into a RuntimeError.
-    while (iteration := solve._advance()) is not None:
+    while (observer or display) and (iteration := solve._advance()) is not None:
         if display:
             _show(iteration)
         if observer is not None:

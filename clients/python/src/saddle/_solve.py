@@ -64,6 +64,7 @@ class Solve:
         self._call: _Call | None = None
         self._outcome: Result | BaseException | None = None
         self._stopping = self._restarting = False
+        self._wants_iterations = True
         self._earlier_iterations = 0
         self._began = 0.0
 
@@ -79,8 +80,8 @@ class Solve:
 
     def result(self) -> Result:
         """Returns the result, running what is left of the solve first."""
-        while self._advance() is not None:
-            pass
+        self._wants_iterations = False
+        self._advance()
         if not isinstance(self._outcome, Result):
             raise self._outcome or AssertionError("a solve ended without an outcome")
         return self._outcome
@@ -117,8 +118,10 @@ class Solve:
         event = response.event
         if response.HasField("evaluate"):
             self._answer(call, response.evaluate)
-        elif event.HasField("iteration"):
+        elif event.HasField("iteration") and self._wants_iterations:
             iteration, earlier = iteration_of(event.iteration), self._earlier_iterations
+            if not earlier:
+                return iteration
             return dataclasses.replace(
                 iteration, k=iteration.k + earlier, reference_index=iteration.reference_index + earlier
             )

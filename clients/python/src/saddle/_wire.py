@@ -79,26 +79,32 @@ def sparse_matrix(matrix: Matrix, name: str, shape: tuple[int, int]) -> SparseMa
 
 def pattern(rows: Indices, columns: Indices) -> SparseMatrix:
     message = SparseMatrix()
-    _merge(message, "row_indices", _varints(rows))
-    _merge(message, "column_indices", _varints(columns))
+    _merge(message, {"row_indices": _varints(rows), "column_indices": _varints(columns)})
     return message
 
 
 def put(message: M, **arrays: Vector) -> M:
     """Fills repeated doubles. Parsing their bytes is many times faster than assigning them one by one."""
-    for field, array in arrays.items():
-        _merge(message, field, array.astype("<f8", copy=False).tobytes())
+    _merge(message, {field: array.astype("<f8", copy=False).tobytes() for field, array in arrays.items()})
     return message
 
 
 def take(doubles: Any) -> Vector:
     """Copies repeated doubles into an array."""
-    return np.array(doubles, dtype=np.float64)
+    return np.array(doubles, dtype=np.float64) if doubles else np.empty(0)
 
 
-def _merge(message: Message, field: str, packed: bytes) -> None:
-    number = message.DESCRIPTOR.fields_by_name[field].number
-    message.MergeFromString(b"".join([_varint(number << 3 | _LENGTH_DELIMITED), _varint(len(packed)), packed]))
+def _merge(message: Message, fields: dict[str, bytes]) -> None:
+    pieces: list[bytes] = []
+    for field, packed in fields.items():
+        if packed:
+            pieces += _tag(message.DESCRIPTOR, field), _varint(len(packed)), packed
+    message.MergeFromString(b"".join(pieces))
+
+
+@cache
+def _tag(descriptor: Any, field: str) -> bytes:
+    return _varint(descriptor.fields_by_name[field].number << 3 | _LENGTH_DELIMITED)
 
 
 def _varint(number: int) -> bytes:
@@ -141,12 +147,16 @@ def joined(responses: Iterator[bytes], kind: type[M]) -> Iterator[M]:
             parts = None
 
 
-def fields_of(message: Message, kind: type[Any], **converted: Any) -> dict[str, Any]:
+def fields_of(message: Message, kind: Any, **converted: Any) -> dict[str, Any]:
     """Returns the fields that a dataclass shares with a message, with each enum as its word, and any converted ones."""
-    descriptors = message.DESCRIPTOR.fields_by_name
-    names = (field.name for field in dataclasses.fields(kind) if field.name in descriptors)
-    values = {name: word(message, name) if descriptors[name].enum_type else getattr(message, name) for name in names}
-    return values | converted
+    shared = _shared_fields(message.DESCRIPTOR, kind)
+    return {name: word(message, name) if is_enum else getattr(message, name) for name, is_enum in shared} | converted
+
+
+@cache
+def _shared_fields(descriptor: Any, kind: Any) -> list[tuple[str, bool]]:
+    fields = descriptor.fields_by_name
+    return [(f.name, fields[f.name].enum_type is not None) for f in dataclasses.fields(kind) if f.name in fields]
 
 
 def word(message: Message, field: str) -> str:
