@@ -102,7 +102,7 @@ func (r *reporter) result(end *judge.Verdict) Result {
 	answer := run.Best.Solution
 	result := Result{
 		Status: end.Status, Message: end.Message + judge.DescribeViolations(run.Form.User, violations),
-		Acceptable: end.Acceptable, Unverified: end.Unverified,
+		Acceptable: end.Acceptable, Unverified: end.Unverified, EstimatedGradient: answer.Gradient,
 		Measures: Measures(run.Best.Quality.Measures), X: answer.X, RowValues: answer.RowValues, Duals: Duals(answer.Duals),
 		ResidualNorm: run.Cur.Norm, Iterations: run.K, InnerIterations: work.InnerIterations, Backtracks: run.Backtracks,
 		Evaluations: r.user.calls, Factorizations: work.Factorizations,

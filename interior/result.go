@@ -54,6 +54,8 @@ type Result struct {
 	X         []float64
 	RowValues []float64 // c(X)
 	Duals     Duals
+	// EstimatedGradient is ∇f(X) by finite differences, if the problem supplies only Values.
+	EstimatedGradient []float64
 	// Violations lists the most violated rows, worst first, when X is not feasible.
 	Violations []Violation
 

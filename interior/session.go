@@ -104,6 +104,7 @@ func (s *Session) Solve(ctx context.Context, observe Observer) (Result, error) {
 		s.answer.set(result.X, result.Duals)
 	}
 	result.X, result.Duals = s.description.Parameters.hide(result.X), s.description.Parameters.hideDuals(result.Duals)
+	result.EstimatedGradient = s.description.Parameters.hide(result.EstimatedGradient)
 	return result, nil
 }
 

@@ -15,6 +15,12 @@ def test_the_steps_suit_a_variable_of_any_size(size):
     assert_allclose(result.x, size * np.log(2), rtol=1e-6)
 
 
+@pytest.mark.parametrize("size", [1e-9, 1e7])
+def test_the_gradient_is_the_one_that_those_steps_gave(size):
+    result = saddle.minimize(lambda x: np.exp(x[0] / size), [3 * size], bounds=[(size, None)])
+    assert_allclose([result.grad, result.jac], np.e / size, rtol=1e-6)
+
+
 def test_single_precision_is_solved_to_its_noise():
     result = saddle.minimize(lambda x: np.float32(1000 + np.sum(np.cosh(x - 3))), np.float32([1, 2]))
     assert result.success

@@ -148,7 +148,7 @@ def test_a_variable_is_a_triple_that_keeps_its_size():
     [
         (saddle.Variable(size=0), 1, r"variables\['u'\]"),
         (saddle.Variable(start=[1, 2], size=3), 1, "starts: its length is 2, not 3"),
-        (0, np.eye(2), r"parameters\['p'\].*ravel"),
+        (0, np.eye(2), r"(?s)parameters\['p'\].*ravel"),
         (0, "three", r"parameters\['p'\]"),
         (0, [], "either a value or a list"),
     ],

@@ -782,9 +782,11 @@ type Result struct {
 	// True: the status is STATUS_OPTIMAL, but x meets only Options.acceptable_tol. False: it meets tol, or is not optimal.
 	Acceptable bool `protobuf:"varint,22,opt,name=acceptable,proto3" json:"acceptable,omitempty"`
 	// What the verdict takes on trust, such as the curvature at x. Empty: nothing.
-	Unverified    string `protobuf:"bytes,23,opt,name=unverified,proto3" json:"unverified,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Unverified string `protobuf:"bytes,23,opt,name=unverified,proto3" json:"unverified,omitempty"`
+	// ∇f(x) by finite differences, for callbacks with ORDER_VALUES. Empty for any other problem, and for equations.
+	EstimatedGradient []float64 `protobuf:"fixed64,24,rep,packed,name=estimated_gradient,json=estimatedGradient,proto3" json:"estimated_gradient,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
@@ -976,6 +978,13 @@ func (x *Result) GetUnverified() string {
 		return x.Unverified
 	}
 	return ""
+}
+
+func (x *Result) GetEstimatedGradient() []float64 {
+	if x != nil {
+		return x.EstimatedGradient
+	}
+	return nil
 }
 
 // A row that lies outside its bounds.
@@ -1201,7 +1210,7 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\vlower_duals\x18\x1a \x03(\x01R\n" +
 	"lowerDuals\x12\x1f\n" +
 	"\vupper_duals\x18\x1b \x03(\x01R\n" +
-	"upperDuals\"\xaa\x06\n" +
+	"upperDuals\"\xd9\x06\n" +
 	"\x06Result\x12)\n" +
 	"\x06status\x18\x01 \x01(\x0e2\x11.saddle.v1.StatusR\x06status\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +
@@ -1240,7 +1249,8 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"acceptable\x12\x1e\n" +
 	"\n" +
 	"unverified\x18\x17 \x01(\tR\n" +
-	"unverified\"I\n" +
+	"unverified\x12-\n" +
+	"\x12estimated_gradient\x18\x18 \x03(\x01R\x11estimatedGradient\"I\n" +
 	"\tViolation\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +

@@ -28,7 +28,7 @@ type differenced struct {
 // and more while the steps are being found. Each Evaluation says in Noise how far it can be trusted.
 func Estimate(p form.Model, steps difference.Steps) form.Model {
 	d := *p.Describe()
-	d.Supplies, d.Hessian = form.Gradients, sparse.Coordinates{}
+	d.Supplies, d.Estimated, d.Hessian = form.Gradients, true, sparse.Coordinates{}
 	return &differenced{Model: p, description: d, steps: steps}
 }
 

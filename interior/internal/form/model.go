@@ -24,6 +24,7 @@ type Description struct {
 	Lower, Upper       []float64
 	RowLower, RowUpper []float64
 	Supplies           Order
+	Estimated          bool // the first derivatives are finite differences
 	Jacobian, Hessian  sparse.Coordinates
 	HessianBorder      int
 	Linear             bool

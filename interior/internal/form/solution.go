@@ -2,6 +2,7 @@ package form
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/internal/base/vector"
 )
@@ -10,17 +11,21 @@ import (
 type Solution struct {
 	X, RowValues []float64
 	Duals        Duals
+	Gradient     []float64 // nil unless it is estimated, so that the user cannot compute it
 }
 
 // NewSolution stands in for a point until the model has been evaluated: it is the start, within the bounds.
 func (d *Description) NewSolution() Solution {
 	n, m := len(d.Start), len(d.RowLower)
-	s := Solution{make([]float64, n), make([]float64, m), Duals{make([]float64, m), make([]float64, n), make([]float64, n)}}
+	s := Solution{X: make([]float64, n), RowValues: make([]float64, m), Duals: Duals{make([]float64, m), make([]float64, n), make([]float64, n)}}
 	for j, x := range d.Start {
 		lower, upper := d.Bounds(j)
 		s.X[j] = min(max(x, lower), upper)
 	}
 	vector.Fill(s.RowValues, math.NaN())
+	if d.Estimated {
+		s.Gradient = slices.Repeat([]float64{math.NaN()}, n)
+	}
 	return s
 }
 
@@ -28,6 +33,7 @@ func (d *Description) NewSolution() Solution {
 func (f *Form) ToUser(dst Solution, raw *Evaluation, y, w []float64) {
 	copy(dst.X, raw.X)
 	copy(dst.RowValues, raw.RowValues)
+	copy(dst.Gradient, raw.Gradient)
 	unscale := 1 / f.Scale.Objective
 	for i, row := range f.Rows {
 		dst.Duals.Row[row] = y[i] * f.Scale.Rows[i] * unscale

@@ -61,7 +61,7 @@ func ToNewtonResult(m *pb.Result) newton.Result {
 func ToInteriorResult(m *pb.Result) interior.Result {
 	r := interior.Result{
 		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, RowValues: m.RowValues, Measures: toMeasures(m),
-		Duals:        toDuals(m),
+		Duals: toDuals(m), EstimatedGradient: m.EstimatedGradient,
 		ResidualNorm: m.ResidualNorm, Iterations: int(m.Iterations), InnerIterations: int(m.InnerIterations),
 		Backtracks: int(m.Backtracks), Evaluations: int(m.Evaluations), Factorizations: int(m.Factorizations),
 		Timings: toTimings(m.Timings), Acceptable: m.Acceptable, Unverified: m.Unverified,

@@ -64,7 +64,7 @@ func FromNewtonResult(r newton.Result) *pb.Result {
 func FromInteriorResult(r interior.Result) *pb.Result {
 	m := &pb.Result{
 		Status: Enum[pb.Status](r.Status), Message: Text(r.Message), X: r.X, RowValues: r.RowValues,
-		RowDuals: r.Duals.Row, LowerDuals: r.Duals.Lower, UpperDuals: r.Duals.Upper,
+		RowDuals: r.Duals.Row, LowerDuals: r.Duals.Lower, UpperDuals: r.Duals.Upper, EstimatedGradient: r.EstimatedGradient,
 		Objective: r.Objective, PrimalNorm: r.PrimalNorm, DualNorm: r.DualNorm, ComplementarityNorm: r.ComplementarityNorm,
 		ResidualNorm: r.ResidualNorm, Iterations: int32(r.Iterations), InnerIterations: int32(r.InnerIterations),
 		Backtracks: int32(r.Backtracks), Evaluations: int32(r.Evaluations), Factorizations: int32(r.Factorizations),

@@ -185,6 +185,8 @@ def result_of(message: pb.Result) -> Result:
     result.update({key: take(getattr(message, key)) for key in (*_POINT, "row_values")})
     result.update({key: list(getattr(message, key)) for key in _NAMES})
     result.update({key: getattr(message, key) for key in (*_NORMS, *_COUNTS)})
+    if message.estimated_gradient:
+        result["grad"] = take(message.estimated_gradient)
     if result.x.size and not result.lower_duals.size:  # only equations have no duals
         result.fun = result.row_values
     return result

@@ -150,7 +150,9 @@ class _MinimizationModel(Model):
 
     def annotate(self, result: Result) -> None:
         """Adds the fields of trust-constr, whose multipliers have the opposite sign to our duals."""
-        if result.status not in (Status.CANCELLED, Status.TIME_LIMIT, Status.UNDEFINED):  # these allow no more calls
+        if result.status in (Status.CANCELLED, Status.TIME_LIMIT, Status.UNDEFINED):  # these allow no more calls
+            result.pop("grad", None)
+        elif "grad" not in result:
             with suppress(UndefinedError, PatternGrewError):
                 result["grad"] = self.gradients_at(result.x)[0]
         if result.success and "grad" in result:

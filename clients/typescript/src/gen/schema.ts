@@ -145,6 +145,7 @@ export const messages: Record<string, Record<string, Field>> = {
     timings: {"type":"Timings"},
     acceptable: {"type":"bool"},
     unverified: {"type":"string"},
+    estimatedGradient: {"type":"double","repeated":true},
   },
   Violation: {
     row: {"type":"int32"},

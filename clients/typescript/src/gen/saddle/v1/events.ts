@@ -399,6 +399,8 @@ export interface Result {
   acceptable: boolean;
   /** What the verdict takes on trust, such as the curvature at x. Empty: nothing. */
   unverified: string;
+  /** ∇f(x) by finite differences, for callbacks with ORDER_VALUES. Empty for any other problem, and for equations. */
+  estimatedGradient: number[];
 }
 
 /** A row that lies outside its bounds. */
@@ -1320,6 +1322,7 @@ function createBaseResult(): Result {
     timings: undefined,
     acceptable: false,
     unverified: "",
+    estimatedGradient: [],
   };
 }
 
@@ -1413,6 +1416,13 @@ export const Result: MessageFns<Result> = {
     }
     if (message.unverified !== "") {
       writer.uint32(186).string(message.unverified);
+    }
+    if (message.estimatedGradient.length !== 0) {
+      writer.uint32(194).fork();
+      for (const v of message.estimatedGradient) {
+        writer.double(v);
+      }
+      writer.join();
     }
     return writer;
   },
@@ -1664,6 +1674,24 @@ export const Result: MessageFns<Result> = {
             message.unverified = reader.string();
             continue;
           }
+          case 24: {
+            if (tag === 193) {
+              message.estimatedGradient.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 194) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.estimatedGradient.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1706,6 +1734,7 @@ export const Result: MessageFns<Result> = {
       : undefined;
     message.acceptable = object.acceptable ?? false;
     message.unverified = object.unverified ?? "";
+    message.estimatedGradient = object.estimatedGradient?.map((e) => e) || [];
     return message;
   },
 };
