@@ -5,8 +5,9 @@
 // OpenBLAS. Rounds alternate between saddle and the peer. One thread is timed by the processor's
 // clock, and the gain from more threads by the wall's.
 // It needs gcc and Debian's libsuitesparse-dev, libmumps-seq-dev and libopenblas-dev.
+// With -pardiso the peer is MKL Pardiso instead, on one thread and on several. That needs only pypardiso.
 //
-//	go run ./integration/bench/factor [-rounds 7] [-threads 2] [-pairs] [-only KKT] [INPUT ...]
+//	go run ./integration/bench/factor [-rounds 7] [-threads 2] [-pairs] [-only KKT] [-pardiso] [INPUT ...]
 //
 // An input is an example and its grid, or an .nl file such as a power flow.
 // The default is P1:200 and P5-3D:40.
@@ -35,7 +36,7 @@ type round struct{ factorize, solve, error float64 }
 type bench struct {
 	peers
 	rounds, threads int
-	pairs           bool
+	pairs, pardiso  bool
 	only            string
 }
 
@@ -44,6 +45,7 @@ func main() {
 	flag.IntVar(&b.rounds, "rounds", 7, "timed rounds for each matrix")
 	flag.IntVar(&b.threads, "threads", 2, "threads to compare with one")
 	flag.BoolVar(&b.pairs, "pairs", false, "pair each equation of a KKT matrix with a variable")
+	flag.BoolVar(&b.pardiso, "pardiso", false, "compare with MKL Pardiso")
 	flag.StringVar(&b.only, "only", "", "time only the Hestenes or only the KKT matrices")
 	flag.Parse()
 	inputs := flag.Args()
@@ -63,6 +65,22 @@ func (b *bench) run(inputs []string) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
+	compare := b.compare
+	if b.pardiso {
+		compare = b.comparePardiso
+		printPardisoHeading()
+	} else if err := b.prepare(); err != nil {
+		return err
+	}
+	for _, input := range inputs {
+		if err := b.compareBoth(input, compare); err != nil {
+			return fmt.Errorf("%s: %w", input, err)
+		}
+	}
+	return nil
+}
+
+func (b *bench) prepare() error {
 	if err := b.compile(); err != nil {
 		return err
 	}
@@ -76,15 +94,10 @@ func (b *bench) run(inputs []string) (err error) {
 	fmt.Printf("| Matrix | Order | Peer | GFLOP, ours / peer's | MB | Analysis, ms | Factorisation, ms | Times faster (range) "+
 		"| Solve, ms | Times faster (range) | %d threads: factorisation, solve |\n", b.threads)
 	fmt.Println("|---|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|")
-	for _, input := range inputs {
-		if err := b.compareBoth(input); err != nil {
-			return fmt.Errorf("%s: %w", input, err)
-		}
-	}
 	return nil
 }
 
-func (b *bench) compareBoth(input string) error {
+func (b *bench) compareBoth(input string, compare func(name string, s system) error) error {
 	p, err := load(input)
 	if err != nil {
 		return err
@@ -101,7 +114,7 @@ func (b *bench) compareBoth(input string) error {
 		if !b.pairs {
 			s.pairs = nil
 		}
-		if err := b.compare(filepath.Base(input)+", "+kind, s); err != nil {
+		if err := compare(filepath.Base(input)+", "+kind, s); err != nil {
 			return err
 		}
 	}

@@ -52,6 +52,10 @@ func (p *peers) start(args ...string) (*peer, error) {
 	if p.coreType != "" {
 		command.Env = append(command.Env, "OPENBLAS_CORETYPE="+p.coreType)
 	}
+	return launch(command, args[0])
+}
+
+func launch(command *exec.Cmd, name string) (*peer, error) {
 	command.Stderr = os.Stderr
 	in, err := command.StdinPipe()
 	if err != nil {
@@ -67,22 +71,28 @@ func (p *peers) start(args ...string) (*peer, error) {
 	r := &peer{command: command, in: in, out: bufio.NewReader(out)}
 	if _, err := fmt.Fscan(r.out, &r.analysis, &r.flops); err != nil {
 		r.stop()
-		return nil, fmt.Errorf("%s did not start: %w", args[0], err)
+		return nil, fmt.Errorf("%s did not start: %w", name, err)
 	}
 	setting, err := r.out.ReadString('\n')
 	r.setting = strings.TrimSpace(setting)
 	return r, err
 }
 
-func (p *peers) startOn(s system) (*peer, error) {
+// save writes a system for a driver to read.
+func (p *peers) save(s system) (path string, err error) {
 	var file bytes.Buffer
 	for _, part := range []any{int32(s.Cols), s.ColStart, s.RowIndex, s.Values, s.rhs()} {
 		if err := binary.Write(&file, binary.NativeEndian, part); err != nil {
-			return nil, err
+			return "", err
 		}
 	}
-	path := filepath.Join(p.dir, "matrix")
-	if err := os.WriteFile(path, file.Bytes(), 0o600); err != nil {
+	path = filepath.Join(p.dir, "matrix")
+	return path, os.WriteFile(path, file.Bytes(), 0o600)
+}
+
+func (p *peers) startOn(s system) (*peer, error) {
+	path, err := p.save(s)
+	if err != nil {
 		return nil, err
 	}
 	if s.definite() {
