@@ -11,8 +11,8 @@ import (
 
 var errUnfit = errors.New("newton: the matrix is far from symmetric, or needs pivoting")
 
-// ldlFactor is a supernodal LDLᵀ of the matrix's symmetric part, which is many
-// times faster than an LU. It is exact for a symmetric matrix that needs no
+// ldlFactor is a supernodal LDLᵀ of the matrix's symmetric part, which takes half
+// the work of an LU. It is exact for a symmetric matrix that needs no
 // pivoting, and preconditions well under mild convection or boundary rows.
 // It promises nothing, so its solutions must be checked.
 type ldlFactor struct {
@@ -21,6 +21,7 @@ type ldlFactor struct {
 	source, mirror []int32       // for each of them: its place in the matrix, and its image's
 	symbolic       *sparse.Symbolic
 	ldl            *sparse.LDL
+	skewed         bool // the latest matrix was not symmetric
 }
 
 // newLDLFactor returns nil if too few entries have a mirror image.
@@ -74,6 +75,7 @@ func (f *ldlFactor) gather() bool {
 		f.upper.Values[k] = a + b
 		skew, size = skew+math.Abs(a-b), size+math.Abs(a+b)
 	}
+	f.skewed = skew > 0
 	return skew <= mostSkew*size
 }
 

@@ -13,6 +13,7 @@ type auto struct {
 	*direct
 	fresh int  // the iterations that the factor needed when it was new
 	worn  bool // the last solve took most of its budget
+	toll  int  // the iterations that have gone on the skew part, which an LDLᵀ leaves out
 }
 
 func newAuto(p *linearProblem) innerSolver {
@@ -27,6 +28,7 @@ func (a *auto) solve(ctx context.Context, dst, rhs []float64, tol float64) (spar
 	const roughest = 1e-3
 	tol = min(tol, roughest*vector.Norm(rhs))
 	spent := 0
+	a.weighSkew()
 	if budget := a.budget(); budget > 0 {
 		clear(dst)
 		reached, err := a.iterate(ctx, dst, rhs, a.latest.solve, tol, budget)
@@ -39,6 +41,17 @@ func (a *auto) solve(ctx context.Context, dst, rhs []float64, tol float64) (spar
 	a.fresh, a.worn = reached.Iterations, false
 	reached.Iterations += spent
 	return reached, err
+}
+
+// weighSkew gives up the symmetric factor once it has cost as many iterations as it would take to set up an LU.
+func (a *auto) weighSkew() {
+	const analysis = 20 // solves; empirical
+	if a.latest != factor(a.ldl) || !a.ldl.skewed {
+		return
+	}
+	if a.toll += a.fresh - 1; a.toll > analysis {
+		a.ldl, a.latest = nil, nil
+	}
 }
 
 // budget is about how many solves it would cost to factorise again, which grows with the length of

@@ -86,3 +86,19 @@ func TestAutoKeepsAFactorAndUsesSymmetry(t *testing.T) {
 		}
 	}
 }
+
+func TestAutoTakesUpTheLUOnceAFaintSkewHasCostEnough(t *testing.T) {
+	for _, wind := range []float64{0, 0.05} {
+		p, moveTo := newLinearProblem(t, grid(60, 4, wind))
+		inner, rhs := newAuto(p).(*auto), slices.Repeat([]float64{1}, p.order)
+		moveTo(make([]float64, p.order))
+		var last sparse.Convergence
+		for range 12 {
+			last, _ = inner.solve(t.Context(), make([]float64, p.order), rhs, 1e-8)
+		}
+		// The matrix never changes, so an exact factor needs one iteration.
+		if usedLU := inner.lu.lu != nil; !last.Converged || last.Iterations != 1 || usedLU != (wind > 0) || usedLU && p.tally.Factorizations != 2 {
+			t.Errorf("wind %g: %+v after %d factorisations; used LU: %v", wind, last, p.tally.Factorizations, usedLU)
+		}
+	}
+}
