@@ -90,6 +90,24 @@ func TestDissectionHalvesTheWorkOnACube(t *testing.T) {
 	}
 }
 
+// Sums over the layers of a long mesh add few rows to each front, so they should add little work.
+func TestSumsOverLayersDoNotHideAMesh(t *testing.T) {
+	const k, layers, n = 14, 60, 14 * 14 * 60
+	mesh := grid(k, k, layers)
+	summed := slices.Clone(mesh)
+	for v := range n {
+		summed = append(summed, [2]int{v, n + v/(k*k)}, [2]int{v, n + v/(k*k) + 1})
+	}
+	for layer := range layers + 1 { // one variable bounds them all
+		summed = append(summed, [2]int{n + layer, n + layers + 1})
+	}
+	plain, g := mesh.graph(n), summed.graph(n+layers+2)
+	_, least := cost(t, plain, mustDissect(t, plain, 1))
+	if _, work := cost(t, g, mustDissect(t, g, 1)); work > 1.3*least {
+		t.Errorf("%.3g operations, against %.3g for the mesh alone", work, least)
+	}
+}
+
 // countdown is a context that is cancelled once it has been asked a number of times.
 type countdown struct {
 	context.Context

@@ -56,21 +56,23 @@ func placeTrees(g Graph, perm []int32, placed []bool) int32 {
 	return int32(len(queue))
 }
 
-// placeDense ends the ordering with the dense rows. Each may fill a whole row of the factor, so if
-// there are many, only the densest go and the separators must find the others.
+// placeDense ends the ordering with the dense rows. One that sums over part of a mesh puts all those
+// vertices two steps apart, which hides the mesh from the search for separators. But if the rows are
+// very many, or hold most of the edges, they are the shape to be cut, and only the densest go.
 func placeDense(g Graph, perm []int32, placed []bool) {
-	above := func(limit int32) (rows []int32) {
+	const few, manyTimesRoot, mostEdges, densestTimesRoot = 16, 4, 0.75, 10 // empirical
+	above := func(limit int32) (rows []int32, edges float64) {
 		for v := range g.size() {
 			if !placed[v] && g.degree(v) > limit {
-				rows = append(rows, v)
+				rows, edges = append(rows, v), edges+float64(g.degree(v))
 			}
 		}
-		return rows
+		return rows, edges
 	}
-	const few = 16
-	rows := above(denseDegree(g))
-	if len(rows) > few {
-		rows = above(int32(10 * math.Sqrt(float64(g.size()))))
+	root := math.Sqrt(float64(g.size()))
+	rows, edges := above(denseDegree(g))
+	if len(rows) > few && (float64(len(rows)) > manyTimesRoot*root || edges > mostEdges*float64(len(g.Adjacent)/2)) {
+		rows, _ = above(int32(densestTimesRoot * root))
 	}
 	copy(perm[len(perm)-len(rows):], rows)
 	for _, v := range rows {
