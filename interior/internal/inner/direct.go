@@ -28,13 +28,15 @@ const (
 // direct factorises the whole matrix as LDLᵀ and refines the solution.
 //
 // The fast path pivots in a fixed order, which a small shift of the diagonal
-// makes safe and refinement then undoes. When refinement fails, threshold
+// makes safe and refinement then undoes. If the shift is lost to cancellation,
+// the order or the shift is made sturdier. When refinement fails, threshold
 // pivoting takes over, for longer each time.
 type direct struct {
 	k        *kkt.Matrix
 	config   Config
-	symbolic *sparse.Symbolic
-	paired   bool // the rows are those of a discretised operator
+	symbolic *sparse.Symbolic // in use
+	usual    *sparse.Symbolic // with which a solve begins
+	paired   bool             // the rows are those of a discretised operator
 	scaled   *kkt.Equilibration
 	refiner  *kkt.Refiner
 
@@ -43,6 +45,8 @@ type direct struct {
 	factor  interface{ Solve([]float64) } // whichever is current, or nil after a breakdown
 	inertia sparse.Inertia
 	tally   Tally
+
+	reservedForPairs int64
 
 	mixed bool // a solve begins in single precision
 	directHistory
@@ -54,6 +58,7 @@ type directHistory struct {
 	sturdy            bool // the usual shift was lost to cancellation
 	pivotFor, penalty int  // how many more matrices get pivoting, and how many the next failure adds
 	threshold         float64
+	triedPairs        bool
 	snowballed        bool // pivoting filled in without limit, so it is not tried again
 }
 
@@ -68,6 +73,7 @@ func buildDirect(ctx context.Context, k *kkt.Matrix, config Config) (*direct, er
 		return nil, err
 	}
 	d := &direct{k: k, config: config, symbolic: symbolic, paired: pairs != nil, scaled: kkt.NewEquilibration(k)}
+	d.usual = symbolic
 	d.refiner = kkt.NewRefiner(k, d.applyInverse, directKrylovSteps)
 	if !config.ExactInertia {
 		d.static = symbolic.NewLDL(config.Threads)
@@ -79,6 +85,7 @@ func buildDirect(ctx context.Context, k *kkt.Matrix, config Config) (*direct, er
 func (d *direct) Name() string { return Direct }
 
 func (d *direct) forget() {
+	d.useOrder(d.usual)
 	d.directHistory = directHistory{single: d.mixed, penalty: firstPenalty, threshold: firstThreshold}
 	if d.config.ExactInertia {
 		d.pivotFor = math.MaxInt
@@ -127,6 +134,11 @@ func (d *direct) factorizeStatic(ctx context.Context) (kkt.Curvature, error) {
 		return d.factorizeInDouble(ctx)
 	case d.curvature() != kkt.Singular:
 		return d.curvature(), nil
+	case d.mayPair():
+		if err := d.pair(ctx); err != nil {
+			return kkt.Unknown, err
+		}
+		return d.factorizeStatic(ctx)
 	case !d.sturdy && d.k.Variables < d.k.Cols:
 		d.sturdy = true
 		return d.factorizeStatic(ctx)

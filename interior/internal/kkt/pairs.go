@@ -16,25 +16,7 @@ const (
 // The ordering then sees half the graph at no cost in fill, and each row's zero
 // diagonal is filled before it is a pivot. On other structures pairs add fill, so there are none.
 func (k *Matrix) PairRows() [][2]int32 {
-	owner := make([]int32, k.Variables) // the column of the row that a variable is paired with, or 0
-	var pairs [][2]int32
-	for j := k.Variables; j < k.Cols; j++ {
-		if *k.Diagonal(j) < -softRow {
-			continue
-		}
-		rows, values := k.OffDiagonal(j)
-		best, size := int32(-1), 0.0
-		for e, i := range rows {
-			if owner[i] == 0 && math.Abs(values[e]) > size {
-				best, size = i, math.Abs(values[e])
-			}
-		}
-		if best >= 0 {
-			owner[best] = int32(j)
-			pairs = append(pairs, [2]int32{best, int32(j)})
-		}
-	}
-
+	pairs, owner := k.matchRows()
 	links, mutual := 0, 0
 	for _, pair := range pairs {
 		rows, _ := k.OffDiagonal(int(pair[1]))
@@ -52,4 +34,32 @@ func (k *Matrix) PairRows() [][2]int32 {
 		return nil
 	}
 	return pairs
+}
+
+// PairAnyRows pairs each equality row with the free variable on which it depends most, whatever the fill.
+func (k *Matrix) PairAnyRows() [][2]int32 {
+	pairs, _ := k.matchRows()
+	return pairs
+}
+
+// matchRows also returns, for each variable, the column of the row that it is paired with, or 0.
+func (k *Matrix) matchRows() (pairs [][2]int32, owner []int32) {
+	owner = make([]int32, k.Variables)
+	for j := k.Variables; j < k.Cols; j++ {
+		if *k.Diagonal(j) < -softRow {
+			continue
+		}
+		rows, values := k.OffDiagonal(j)
+		best, size := int32(-1), 0.0
+		for e, i := range rows {
+			if owner[i] == 0 && math.Abs(values[e]) > size {
+				best, size = i, math.Abs(values[e])
+			}
+		}
+		if best >= 0 {
+			owner[best] = int32(j)
+			pairs = append(pairs, [2]int32{best, int32(j)})
+		}
+	}
+	return pairs, owner
 }

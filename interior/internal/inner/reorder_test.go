@@ -1,0 +1,69 @@
+package inner
+
+import (
+	"math"
+	"testing"
+
+	"github.com/saddle/saddle/interior/internal/kkt"
+	"github.com/saddle/saddle/sparse"
+)
+
+// integrator is the matrix of a slight sum of squares, where a state changes at each step by two controls.
+// Zeros in the Hessian give the variables more neighbours than the rows have, so the rows are eliminated first.
+func integrator(t *testing.T, steps int) *kkt.Matrix {
+	t.Helper()
+	const weight, band = 1e-8, 6
+	var at sparse.Coordinates
+	var values []float64
+	add := func(i, j int, value float64) { at.Add(i, j); values = append(values, value) }
+	n := 3 * steps
+	for j := range n {
+		for i := max(0, j-band); i < j; i++ {
+			add(i, j, 0)
+		}
+		add(j, j, weight)
+	}
+	for step := range steps {
+		state, row := 3*step+2, n+step
+		add(row, row, 0)
+		add(state, row, 1)
+		for j := max(0, state-3); j < state; j++ {
+			add(j, row, -1)
+		}
+	}
+	pattern, slots, err := sparse.Compress(n+steps, n+steps, at)
+	if err != nil {
+		t.Fatal(err)
+	}
+	k := kkt.New(pattern, n, 1)
+	k.Assemble(slots, values)
+	return k
+}
+
+func TestALongChainIsPairedRatherThanShiftedOrPivoted(t *testing.T) {
+	k := integrator(t, longChain)
+	d, err := buildDirect(t.Context(), k, Config{Threads: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, x, rhs := make([]float64, k.Cols), make([]float64, k.Cols), make([]float64, k.Cols)
+	for j := range want {
+		want[j] = math.Sin(float64(j))
+	}
+	k.MulSymVec(rhs, want)
+	for solve := range 2 { // the second must not remember the first
+		if d.forget(); d.symbolic != d.usual {
+			t.Fatalf("solve %d does not begin in the usual order", solve)
+		}
+		if _, err := d.Update(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		curvature, err := d.Solve(t.Context(), x, rhs, 1e-8, func(float64) {})
+		if residual := k.Residual(make([]float64, k.Cols), x, rhs); err != nil || curvature != kkt.Positive || residual > 1e-8 {
+			t.Errorf("solve %d: curvature %d, residual %g, error %v", solve, curvature, residual, err)
+		}
+		if d.symbolic == d.usual || d.sturdy || d.pivoted != nil {
+			t.Errorf("solve %d: paired %t, sturdy %t, pivoted %t", solve, d.symbolic != d.usual, d.sturdy, d.pivoted != nil)
+		}
+	}
+}
