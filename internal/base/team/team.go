@@ -13,6 +13,9 @@ import (
 // follow each other within microseconds, sooner than a sleeping thread wakes.
 const patience = 1 << 17
 
+// looksPerTurn is how often a waiting thread yields: on a busy server, others have a better use for the core.
+const looksPerTurn = 1 << 12
+
 // A Job is the body of a loop.
 type Job interface {
 	// Do runs one item. No two calls at a time have the same member.
@@ -29,32 +32,37 @@ type Team struct {
 	stopping   atomic.Bool
 	panicked   atomic.Pointer[string]
 
-	lock    sync.Mutex
-	changed sync.Cond
-	helpers sync.WaitGroup
-	joined  atomic.Int64
-	join    func() // help, bound once: a go statement that passes arguments allocates
+	lock     sync.Mutex
+	changed  sync.Cond
+	vacant   int // places that no helper has taken yet
+	expected int // helpers that were called and have not arrived
+	present  atomic.Int64
+	join     func() // serve, bound once: a go statement that passes arguments allocates
 }
 
-// Start brings the team to the given size.
+// Start calls helpers, up to the given size of team. The work does not wait for them.
 func (t *Team) Start(size int) {
-	t.changed.L = &t.lock
-	t.stopping.Store(false)
-	t.joined.Store(0)
+	t.lock.Lock()
+	defer t.lock.Unlock()
 	if t.join == nil {
-		t.join = t.help
+		t.changed.L, t.join = &t.lock, func() { serve(t) }
 	}
-	for range size - 1 {
-		t.helpers.Add(1)
-		go t.join()
+	t.stopping.Store(false)
+	for t.vacant = size - 1; t.expected < t.vacant; t.expected++ {
+		if !hire(t) {
+			go t.join()
+		}
 	}
 }
 
-// Stop returns once the helpers have gone.
+// Stop returns once the helpers that came have left.
 func (t *Team) Stop() {
+	t.lock.Lock()
+	t.vacant = 0
 	t.stopping.Store(true)
-	t.announce()
-	t.helpers.Wait()
+	t.changed.Broadcast()
+	t.lock.Unlock()
+	t.await(func() bool { return t.present.Load() == 0 })
 }
 
 // Run does items 0 to items−1 of job, starting them in that order, and returns
@@ -71,13 +79,32 @@ func (t *Team) Run(job Job, items int) {
 	}
 }
 
-func (t *Team) help() {
-	defer t.helpers.Done()
-	member := int(t.joined.Add(1))
+// help works until the team stops, if it has a place, and then takes a seat on the bench, if that has one.
+func (t *Team) help() *seat {
+	member := t.arrive()
+	if member == 0 {
+		return sit()
+	}
 	for !t.stopping.Load() {
 		t.work(member)
 		t.await(func() bool { return t.unclaimed.Load() > 0 || t.stopping.Load() })
 	}
+	s := sit() // before Stop returns, since the next Start may follow at once
+	t.present.Add(-1)
+	t.announce()
+	return s
+}
+
+// arrive returns a helper's number, or 0 if it is too late.
+func (t *Team) arrive() (member int) {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	t.expected--
+	if member = t.vacant; member > 0 {
+		t.vacant--
+		t.present.Add(1)
+	}
+	return member
 }
 
 func (t *Team) work(member int) {
@@ -105,8 +132,8 @@ func (t *Team) await(ready func() bool) {
 		if ready() {
 			return
 		}
-		if look%4096 == 0 {
-			runtime.Gosched() // on a busy server, others have a better use for the core
+		if look%looksPerTurn == 0 {
+			runtime.Gosched()
 		}
 	}
 	t.lock.Lock()
