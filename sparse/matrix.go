@@ -32,21 +32,30 @@ func (m Matrix) Column(j int) (rows []int32, values []float64) {
 // MulVec sets dst = M·x.
 func (m Matrix) MulVec(dst, x []float64) {
 	clear(dst[:m.Rows])
-	for j, xj := range x[:m.Cols] {
-		rows, values := m.Column(j)
-		for k, i := range rows {
-			dst[i] += values[k] * xj
+	rows, values, ends, k := m.walk()
+	for j, xj := range x[:len(ends)] {
+		for end := int(ends[j]); k < end; k++ {
+			dst[rows[k]] += values[k] * xj
 		}
 	}
 }
 
+// walk prepares a pass over all entries with one index, which for short columns is quicker than a slice of each.
+func (m Matrix) walk() (rows []int32, values []float64, ends []int32, first int) {
+	if m.Cols == 0 {
+		return nil, nil, nil, 0
+	}
+	rows = m.RowIndex[:m.ColStart[m.Cols]]
+	return rows, m.Values[:len(rows)], m.ColStart[1 : m.Cols+1], int(m.ColStart[0])
+}
+
 // MulTransVec sets dst = Mᵀ·x.
 func (m Matrix) MulTransVec(dst, x []float64) {
-	for j := range dst[:m.Cols] {
-		rows, values := m.Column(j)
+	rows, values, ends, k := m.walk()
+	for j, end := range ends {
 		sum := 0.0
-		for k, i := range rows {
-			sum += values[k] * x[i]
+		for ; k < int(end); k++ {
+			sum += values[k] * x[rows[k]]
 		}
 		dst[j] = sum
 	}
@@ -54,18 +63,21 @@ func (m Matrix) MulTransVec(dst, x []float64) {
 
 // MulSymVec sets dst = S·x, where m is the upper triangle of the symmetric S.
 func (m Matrix) MulSymVec(dst, x []float64) {
-	for j, xj := range x[:m.Cols] {
-		rows, values := m.Column(j)
-		sum := 0.0
-		if last := len(rows) - 1; last >= 0 && int(rows[last]) == j {
-			sum = values[last] * xj
-			rows = rows[:last]
+	rows, values, ends, k := m.walk()
+	x = x[:len(ends)]
+	dst = dst[:len(x)]
+	for j, xj := range x {
+		sum, end := 0.0, int(ends[j])
+		above := end
+		if end > k && int(rows[end-1]) == j {
+			above--
+			sum = values[above] * xj
 		}
-		values = values[:len(rows)]
-		for k, i := range rows {
-			sum += values[k] * x[i]
-			dst[i] += values[k] * xj
+		for ; k < above; k++ {
+			i, value := rows[k], values[k]
+			sum += value * x[i]
+			dst[i] += value * xj
 		}
-		dst[j] = sum // only later columns add to it
+		dst[j], k = sum, end // only later columns add to it
 	}
 }

@@ -2,6 +2,7 @@ package form
 
 import (
 	"math"
+	"sort"
 
 	"github.com/saddle/saddle/internal/base/vector"
 )
@@ -13,6 +14,8 @@ type Form struct {
 	*Shape
 	User  *Description
 	Scale Scale
+
+	Threads int // that loops over the form may use
 
 	Lower, Upper []float64 // of each body: the user's, under Scale
 	Sides        []Side
@@ -167,6 +170,14 @@ func (f *Form) eachSide(visit func(Side)) {
 
 // IsEquality reports whether a row belongs to g₁.
 func (f *Form) IsEquality(row int) bool { return f.Lower[f.N+row] == f.Upper[f.N+row] }
+
+// SidesOf returns the range of the sides that belong to a range of bodies.
+func (f *Form) SidesOf(from, to int) (first, end int) {
+	before := func(body int) int {
+		return sort.Search(len(f.Sides), func(k int) bool { return int(f.Sides[k].Body) >= body })
+	}
+	return before(from), before(to)
+}
 
 // RowOf is the row that a side bounds. It must not be a variable's.
 func (f *Form) RowOf(at Side) int { return int(at.Body) - f.N }

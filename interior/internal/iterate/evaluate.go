@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/newton"
 )
@@ -55,13 +56,16 @@ func (e *Evaluator) Weighted(ctx context.Context, p *Point, order form.Order, ob
 		e.Undefined = undefined
 		return false, nil
 	}
-	p.scaleValues()
-	if order >= form.Gradients {
-		p.scaleGradients()
+	if order < form.Gradients {
+		p.scaleValues()
+		return true, nil
 	}
-	if p.Raw.Order == form.Hessians {
-		p.scaleHessian()
-	}
+	team.Pair(p.Form.Threads, len(p.Bodies), p, (*Point).scaleJacobian, func(p *Point) {
+		p.scaleValues()
+		if p.scaleGradient(); p.Raw.Order == form.Hessians {
+			p.scaleHessian()
+		}
+	})
 	return true, nil
 }
 
@@ -80,6 +84,12 @@ func (p *Point) request(order form.Order, objectiveWeight float64) {
 	}
 }
 
+func (p *Point) derivativesAreFinite() bool {
+	raw := p.Raw
+	return vector.FirstNonFinite(raw.Gradient) < 0 && vector.FirstNonFinite(raw.Jacobian) < 0 &&
+		(raw.Order < form.Hessians || vector.FirstNonFinite(raw.Hessian) < 0)
+}
+
 // findUndefined looks for NaN and infinity among the outputs that the solver uses.
 func (p *Point) findUndefined() *newton.UndefinedError {
 	f, raw, d := p.Form, p.Raw, p.Form.User
@@ -92,7 +102,7 @@ func (p *Point) findUndefined() *newton.UndefinedError {
 	if i := vector.FirstNonFinite(raw.RowValues); i >= 0 {
 		return fault(i, "its value is %v", raw.RowValues[i])
 	}
-	if raw.Order < form.Gradients {
+	if raw.Order < form.Gradients || p.derivativesAreFinite() {
 		return nil
 	}
 	for j, value := range raw.Gradient {

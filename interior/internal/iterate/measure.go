@@ -5,13 +5,15 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
 // Rescale takes the model's values and first derivatives from the raw evaluation again, after the form's scale has changed.
 func (p *Point) Rescale() {
 	p.scaleValues()
-	p.scaleGradients()
+	p.scaleGradient()
+	p.scaleJacobian()
 }
 
 func (p *Point) scaleValues() {
@@ -22,11 +24,15 @@ func (p *Point) scaleValues() {
 	}
 }
 
-func (p *Point) scaleGradients() {
+func (p *Point) scaleGradient() {
 	f := p.Form
 	for j, variable := range f.Variables {
 		p.Gradient[j] = f.Scale.Objective * p.Raw.Gradient[variable] * f.Unit(j)
 	}
+}
+
+func (p *Point) scaleJacobian() {
+	f := p.Form
 	form.Scatter(p.Gradients.Values, f.GradientSlot, p.Raw.Jacobian)
 	for i, scale := range f.Scale.Rows {
 		if scale != 1 {
@@ -80,32 +86,57 @@ func (p *Point) Measure() {
 
 // MeasurePrimal computes what needs only the model's values.
 func (p *Point) MeasurePrimal() {
+	team.Pair(p.Form.Threads, min(len(p.Y), len(p.S)), p, (*Point).measureRows, (*Point).measureSides)
+	p.Violation = p.sums.rows + p.sums.sides
+}
+
+func (p *Point) measureRows() {
 	f := p.Form
+	rows, values, bounds := p.Primal.Rows, p.Bodies[f.N:], f.Lower[f.N:]
 	for _, i := range f.Equalities {
-		p.Primal.Rows[i] = p.Bodies[f.N+int(i)] - f.Lower[f.N+int(i)]
+		rows[i] = values[i] - bounds[i]
 	}
-	for k, at := range f.Sides {
-		p.Primal.Sides[k] = p.Distance(at) - p.S[k]
+	p.sums.rows = vector.SumAbs(rows)
+}
+
+func (p *Point) measureSides() {
+	sides, bodies, sum := p.Form.Sides, p.Bodies, 0.0
+	residuals, slacks := p.Primal.Sides[:len(sides)], p.S[:len(sides)]
+	for k := range sides {
+		at := &sides[k]
+		residuals[k] = at.Sign*(bodies[at.Body]-at.Bound) - slacks[k]
+		sum += math.Abs(residuals[k])
 	}
-	p.Violation = vector.SumAbs(p.Primal.Rows) + vector.SumAbs(p.Primal.Sides)
+	p.sums.sides = sum
 }
 
 // MeasureDual completes H(v), after MeasurePrimal.
 func (p *Point) MeasureDual() {
-	f := p.Form
-	p.Gradients.MulVec(p.Dual, p.Y)
-	vector.AddScaled(p.Dual, p.Gradient, -1, p.Dual)
-	for k, at := range f.Sides[:f.BoundSides] {
-		p.Dual[at.Body] -= at.Sign * p.W[k]
+	team.Pair(p.Form.Threads, len(p.S), p, (*Point).measureStationarity, (*Point).measureProducts)
+	squares := p.sums.dual + p.sums.rows + p.sums.sides
+	p.NormG, p.Norm = math.Sqrt(squares), math.Sqrt(squares+p.sums.products)
+}
+
+func (p *Point) measureStationarity() {
+	f, dual := p.Form, p.Dual
+	p.Gradients.MulVec(dual, p.Y)
+	vector.AddScaled(dual, p.Gradient, -1, dual)
+	for k, w := range p.W[:f.BoundSides] {
+		at := &f.Sides[k]
+		dual[at.Body] -= at.Sign * w
 	}
-	gap, products := 0.0, 0.0
+	p.sums.dual = vector.Dot(dual, dual)
+}
+
+func (p *Point) measureProducts() {
+	gap, products, w := 0.0, 0.0, p.W[:len(p.S)]
 	for k, s := range p.S {
-		product := s * p.W[k]
+		product := s * w[k]
 		gap += product
 		products += product * product
 	}
-	squares := vector.Dot(p.Dual, p.Dual) + vector.Dot(p.Primal.Rows, p.Primal.Rows) + vector.Dot(p.Primal.Sides, p.Primal.Sides)
-	p.Gap, p.NormG, p.Norm = gap, math.Sqrt(squares), math.Sqrt(squares+products)
+	p.Gap, p.sums.products = gap, products
+	p.sums.rows, p.sums.sides = vector.Dot(p.Primal.Rows, p.Primal.Rows), vector.Dot(p.Primal.Sides, p.Primal.Sides)
 }
 
 // DualNoise sets dst to the error that estimated derivatives leave in each component of ∇ₓL.

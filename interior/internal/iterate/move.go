@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/interior/internal/form"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
@@ -15,10 +16,18 @@ func Uniform(alpha float64) Lengths { return Lengths{alpha, alpha, alpha} }
 
 // Move sets v = from + α·Δv.
 func (p *Point) Move(from *Point, d Unknowns, alpha Lengths) {
-	vector.AddScaled(p.X, from.X, alpha.Primal, d.X)
-	vector.AddScaled(p.S, from.S, alpha.Primal, d.S)
-	vector.AddScaled(p.Y, from.Y, alpha.Lambda, d.Y)
-	vector.AddScaled(p.W, from.W, alpha.W, d.W)
+	type move struct {
+		to, from *Point
+		d        Unknowns
+		alpha    Lengths
+	}
+	team.Pair(p.Form.Threads, len(p.Bodies)+len(p.S), move{p, from, d, alpha}, func(m move) {
+		vector.AddScaled(m.to.X, m.from.X, m.alpha.Primal, m.d.X)
+		vector.AddScaled(m.to.S, m.from.S, m.alpha.Primal, m.d.S)
+	}, func(m move) {
+		vector.AddScaled(m.to.Y, m.from.Y, m.alpha.Lambda, m.d.Y)
+		vector.AddScaled(m.to.W, m.from.W, m.alpha.W, m.d.W)
+	})
 }
 
 // Set copies the blocks of v that are not nil.

@@ -50,6 +50,8 @@ type Point struct {
 	Gap       float64 // sᵀw
 	NormG     float64 // ‖G(v)‖
 	Norm      float64 // ‖H(v)‖
+
+	sums struct{ dual, rows, sides, products float64 } // where threads leave their parts of those
 }
 
 // NewPoint returns the room for a point of f.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/interior/internal/iterate"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
@@ -26,17 +27,28 @@ func (j *Judge) measureTerms(p *iterate.Point) {
 		j.sizes[k] = vector.Larger(math.Abs(x), vector.Larger(leastSize*j.typical[k], j.excused[k]))
 		j.terms[k] = math.Abs(p.Gradient[k])
 	}
+	team.Pair(j.form.Threads, min(p.Gradients.Len(), len(p.Raw.Hessian)), assessment{j, p},
+		assessment.sumRowTerms, func(a assessment) { a.system.Stiffness(a.stiffness, a.point, a.sizes) })
+}
+
+// assessment is a judge at work on a point.
+type assessment struct {
+	*Judge
+	point *iterate.Point
+}
+
+func (a assessment) sumRowTerms() {
+	j, p, sizes, terms := a.Judge, a.point, a.sizes, a.terms
 	for i, y := range p.Y {
 		variables, slopes := p.Gradients.Column(i)
 		sum, y := math.Abs(p.Bodies[j.form.N+i]), math.Abs(y)
 		for e, k := range variables {
 			slope := math.Abs(slopes[e])
-			sum += slope * j.sizes[k]
-			j.terms[k] += slope * y
+			sum += slope * sizes[k]
+			terms[k] += slope * y
 		}
 		j.rowTerms[i] = sum
 	}
-	j.system.Stiffness(j.stiffness, p, j.sizes)
 }
 
 // Span is how far a variable may be expected to move from the point last assessed.

@@ -20,8 +20,7 @@ type Matrix struct {
 	sparse.Matrix
 	Variables int // the order of A
 
-	threads  int
-	residual residualLoop
+	threads int
 }
 
 // Shift is what is added to A's diagonal and to D.
@@ -29,9 +28,7 @@ type Shift struct{ Primal, Dual float64 }
 
 // New returns a matrix of zeros, whose long loops may use so many threads.
 func New(pattern *sparse.Pattern, variables, threads int) *Matrix {
-	k := &Matrix{Matrix: sparse.NewMatrix(pattern), Variables: variables, threads: threads}
-	k.residual.bind(k)
-	return k
+	return &Matrix{Matrix: sparse.NewMatrix(pattern), Variables: variables, threads: threads}
 }
 
 // Diagonal points to the diagonal entry of column j.

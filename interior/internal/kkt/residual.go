@@ -11,56 +11,44 @@ import (
 // Residual sets dst = rhs − K·x and returns its norm. Each block row gets a
 // thread if that pays. No sum changes its order.
 func (k *Matrix) Residual(dst, x, rhs []float64) float64 {
-	if team.Shares(k.threads, k.Cols-k.Variables) == 1 {
+	if rows := k.Cols - k.Variables; team.Shares(k.threads, rows) == 1 {
 		k.MulSymVec(dst, x)
 		vector.AddScaled(dst, rhs, -1, dst)
 	} else {
-		r := &k.residual
-		r.dst, r.x, r.rhs = dst, x, rhs
-		r.splitter.Split(2, 2, r.blockRow)
+		team.Pair(k.threads, rows, residual{k, dst, x, rhs}, residual.top, residual.bottom)
 	}
 	return vector.Length(dst)
 }
 
-// residualLoop holds the arguments of Residual for its threads.
-type residualLoop struct {
-	splitter    team.Splitter
-	blockRow    func(which, _ int)
+// residual holds the arguments of Residual for its threads.
+type residual struct {
+	*Matrix
 	dst, x, rhs []float64
 }
 
-func (r *residualLoop) bind(k *Matrix) {
-	n := k.Variables
-	a := sparse.Matrix{Pattern: &sparse.Pattern{Rows: n, Cols: n, ColStart: k.ColStart, RowIndex: k.RowIndex}, Values: k.Values}
-	r.blockRow = func(which, _ int) {
-		if which == 0 {
-			a.MulSymVec(r.dst, r.x)
-			k.finishTop(r.dst, r.x, r.rhs)
-		} else {
-			k.bottomResidual(r.dst, r.x, r.rhs)
+func (r residual) top() {
+	n, dst := r.Variables, r.dst
+	a := sparse.Pattern{Rows: n, Cols: n, ColStart: r.ColStart, RowIndex: r.RowIndex}
+	sparse.Matrix{Pattern: &a, Values: r.Values}.MulSymVec(dst, r.x)
+	rows, values, p := r.RowIndex, r.Values[:len(r.RowIndex)], int(r.ColStart[n])
+	for j, end := range r.ColStart[n+1:] {
+		for xj := r.x[n+j]; p < int(end)-1; p++ {
+			dst[rows[p]] += values[p] * xj
 		}
+		p++
 	}
+	vector.AddScaled(dst[:n], r.rhs, -1, dst)
 }
 
-// finishTop turns A·x in dst into the residual of the first block row.
-func (k *Matrix) finishTop(dst, x, rhs []float64) {
-	for j := k.Variables; j < k.Cols; j++ {
-		rows, values := k.OffDiagonal(j)
-		for e, i := range rows {
-			dst[i] += values[e] * x[j]
+func (r residual) bottom() {
+	n, x := r.Variables, r.x
+	rows, values, p := r.RowIndex, r.Values[:len(r.RowIndex)], int(r.ColStart[n])
+	for j, end := range r.ColStart[n+1:] {
+		sum := values[end-1] * x[n+j]
+		for ; p < int(end)-1; p++ {
+			sum += values[p] * x[rows[p]]
 		}
-	}
-	vector.AddScaled(dst[:k.Variables], rhs, -1, dst)
-}
-
-func (k *Matrix) bottomResidual(dst, x, rhs []float64) {
-	for j := k.Variables; j < k.Cols; j++ {
-		rows, values := k.OffDiagonal(j)
-		sum := *k.Diagonal(j) * x[j]
-		for e, i := range rows {
-			sum += values[e] * x[i]
-		}
-		dst[j] = rhs[j] - sum
+		r.dst[n+j], p = r.rhs[n+j]-sum, p+1
 	}
 }
 
@@ -72,13 +60,15 @@ const (
 
 // RoundingError is the size of residual that rounding alone can leave in K·x − rhs.
 func (k *Matrix) RoundingError(scratch, x, rhs []float64) float64 {
-	for j, xj := range x {
-		rows, values := k.OffDiagonal(j)
-		scratch[j] = math.Abs(rhs[j]) + math.Abs(*k.Diagonal(j)*xj)
-		for e, i := range rows {
-			scratch[j] += math.Abs(values[e] * x[i])
-			scratch[i] += math.Abs(values[e] * xj)
+	rows, values, p := k.RowIndex, k.Values[:len(k.RowIndex)], 0
+	for j, end := range k.ColStart[1:] {
+		xj := x[j]
+		sum := math.Abs(rhs[j]) + math.Abs(values[end-1]*xj)
+		for ; p < int(end)-1; p++ {
+			sum += math.Abs(values[p] * x[rows[p]])
+			scratch[rows[p]] += math.Abs(values[p] * xj)
 		}
+		scratch[j], p = sum, p+1
 	}
 	return min(roundingUnits*vector.Epsilon*vector.Length(scratch), hiddenShare*vector.Length(rhs))
 }

@@ -49,7 +49,7 @@ func WorkspaceBytes(variablesAndRows, entries int64) int64 {
 // NewWorkspace returns the memory to solve d, which has this structure, with an inner solver of the given kind.
 func (s *Structure) NewWorkspace(d *form.Description, kind inner.Kind, config inner.Config) *Workspace {
 	f := form.New(s.shape, d)
-	config.Analyses = &s.analyses
+	f.Threads, config.Analyses = config.Threads, &s.analyses
 	equation := system.New(f, s.layout, kind, config)
 	arbiter := judge.New(f, equation)
 	return &Workspace{

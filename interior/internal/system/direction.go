@@ -55,62 +55,76 @@ func (s *System) Polish(ctx context.Context, d iterate.Unknowns, g Goal) (kkt.Cu
 	return curvature, err
 }
 
+// sweep holds the arguments of a loop over the sides.
+type sweep struct {
+	*System
+	goal Goal
+	step iterate.Unknowns
+}
+
 // reduce eliminates Δs and Δw from the right-hand side.
 func (s *System) reduce(g Goal) {
-	f, p := s.form, s.at
-	clear(s.sideForce)
-	for k, at := range f.Sides {
-		force := (g.Products[k]-p.W[k]*g.Primal.Sides[k])/p.S[k] - p.W[k]
-		if at.Single && k < f.BoundSides {
+	f := s.form
+	clear(s.rhs[f.N:s.matrix.Variables])
+	clear(s.rhs[s.matrix.Variables+f.M:])
+	team.For(f.Threads, f.N+f.M, sweep{System: s, goal: g}, sweep.reduceBodies)
+}
+
+func (s sweep) reduceBodies(from, to int) {
+	f, g := s.form, &s.goal
+	clear(s.sideForce[from:to])
+	first, end := f.SidesOf(from, to)
+	sides, forces, bounds := f.Sides[first:end], s.sideForce, f.BoundSides-first
+	products, residuals, slacks, w := g.Products[first:end], g.Primal.Sides[first:end], s.at.S[first:end], s.at.W[first:end]
+	for k := range sides {
+		at := &sides[k]
+		force := (products[k]-w[k]*residuals[k])/slacks[k] - w[k]
+		if at.Single && k < bounds {
 			force -= g.Damping
 		}
-		s.sideForce[at.Body] += at.Sign * force
+		forces[at.Body] += at.Sign * force
 	}
-	clear(s.rhs[f.N:])
-	vector.AddScaled(s.rhs[:f.N], s.sideForce, -1, p.Dual)
+	if from < f.N {
+		vector.AddScaled(s.rhs[from:min(to, f.N)], forces[from:], -1, s.at.Dual[from:])
+	}
 	rows := s.rhs[s.matrix.Variables:]
-	for i, weight := range s.sideWeight[f.N:] {
-		if weight > 0 {
-			rows[i] = s.sideForce[f.N+i] / weight
+	for body := max(from, f.N); body < to; body++ {
+		if i, weight := body-f.N, s.sideWeight[body]; weight > 0 {
+			rows[i] = forces[body] / weight
 		} else {
 			rows[i] = -g.Primal.Rows[i]
 		}
 	}
 }
 
-// expansion holds the arguments of expand for its threads.
-type expansion struct {
-	splitter team.Splitter
-	sides    func(from, to int)
-	step     iterate.Unknowns
-	goal     Goal
-}
-
 // expand recovers Δv from the last solution.
 func (s *System) expand(d iterate.Unknowns, g Goal) {
-	z := s.last.values[s.matrix.Variables:]
-	copy(d.X, s.last.values)
-	for i := range d.Y {
-		d.Y[i] = -z[i]
-	}
-	e := &s.expansion
-	e.step, e.goal = d, g
-	e.splitter.Split(team.Shares(s.config.Threads, len(d.S)), len(d.S), e.sides)
+	f := s.form
+	team.For(f.Threads, f.N+f.M, sweep{s, g, d}, sweep.expandBodies)
 }
 
-func (s *System) expandSides(from, to int) {
-	f, p, z := s.form, s.at, s.last.values[s.matrix.Variables:]
-	d, g := s.expansion.step, s.expansion.goal
-	for k := from; k < to; k++ {
-		at := f.Sides[k]
+func (s sweep) expandBodies(from, to int) {
+	f, g, d := s.form, &s.goal, &s.step
+	x, z := s.last.values, s.last.values[s.matrix.Variables:]
+	if from < f.N {
+		copy(d.X[from:min(to, f.N)], x[from:])
+	}
+	for i := max(0, from-f.N); i < to-f.N; i++ {
+		d.Y[i] = -z[i]
+	}
+	first, end := f.SidesOf(from, to)
+	sides, bounds, ds, dw := f.Sides[first:end], f.BoundSides-first, d.S[first:end], d.W[first:end]
+	products, residuals, slacks, w := g.Products[first:end], g.Primal.Sides[first:end], s.at.S[first:end], s.at.W[first:end]
+	for k := range sides {
+		at := &sides[k]
 		var change float64
-		if k < f.BoundSides {
-			change = d.X[at.Body]
+		if k < bounds {
+			change = x[at.Body]
 		} else {
-			change = (s.sideForce[at.Body] + z[f.RowOf(at)]) / s.sideWeight[at.Body]
+			change = (s.sideForce[at.Body] + z[int(at.Body)-f.N]) / s.sideWeight[at.Body]
 		}
-		d.S[k] = at.Sign*change + g.Primal.Sides[k]
-		d.W[k] = (g.Products[k]-p.W[k]*d.S[k])/p.S[k] - p.W[k]
+		step := at.Sign*change + residuals[k]
+		ds[k], dw[k] = step, (products[k]-w[k]*step)/slacks[k]-w[k]
 	}
 }
 

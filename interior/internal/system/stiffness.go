@@ -20,10 +20,24 @@ func (s *System) Stiffness(dst []float64, p *iterate.Point, sizes []float64) {
 		s.borderedStiffness(dst, p.Raw.Hessian, sizes)
 		return
 	}
-	for k, value := range p.Raw.Hessian {
-		if i, j := f.Position[at.Row[k]], f.Position[at.Col[k]]; i >= 0 && j >= 0 {
-			addStiffness(dst, sizes, i, j, value)
+	// Entries tend to come row by row, and a row's sum is quicker kept out of memory.
+	values, position := p.Raw.Hessian, f.Position
+	rows, columns := at.Row[:len(values)], at.Col[:len(values)]
+	for k := 0; k < len(rows); {
+		row := rows[k]
+		i := position[row]
+		if i < 0 {
+			k++
+			continue
 		}
+		sum, size := dst[i], sizes[i]
+		for ; k < len(rows) && rows[k] == row; k++ {
+			if j, value := position[columns[k]], math.Abs(values[k]); j >= 0 {
+				sum += value * sizes[j]
+				dst[j] += value * size // on the diagonal, sum replaces it
+			}
+		}
+		dst[i] = sum
 	}
 }
 

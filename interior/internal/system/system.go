@@ -9,6 +9,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/inner"
 	"github.com/saddle/saddle/interior/internal/iterate"
 	"github.com/saddle/saddle/interior/internal/kkt"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
@@ -44,7 +45,6 @@ type System struct {
 	bordered     [2][]float64 // scratch for the variables and the hidden ones
 	last, kept   solution
 	onProgress   func(residual float64)
-	expansion    expansion
 }
 
 // solution is one of the reduced system.
@@ -76,7 +76,6 @@ func New(f *form.Form, layout *Layout, kind inner.Kind, config inner.Config) *Sy
 		s.last.residual = residual
 		s.work.InnerIterations++
 	}
-	s.expansion.sides = s.expandSides
 	return s
 }
 
@@ -108,11 +107,7 @@ func (s *System) Unlearn() {
 func (s *System) Linearize(p *iterate.Point) {
 	f, k := s.form, s.matrix
 	s.at, s.added = p, nil
-	clear(s.sideWeight)
-	for side, at := range f.Sides {
-		s.sideWeight[at.Body] += p.W[side] / p.S[side]
-	}
-	s.setHessian(p)
+	team.Pair(f.Threads, f.N+f.M, s, (*System).weighSides, func(s *System) { s.setHessian(s.at) })
 	s.setGradients(p)
 	for j := range s.diagonal {
 		s.diagonal[j] = *k.Diagonal(j)
@@ -123,6 +118,15 @@ func (s *System) Linearize(p *iterate.Point) {
 		if weight > 0 {
 			s.diagonal[k.Variables+i] = -1 / weight
 		}
+	}
+}
+
+func (s *System) weighSides() {
+	sides, weights := s.form.Sides, s.sideWeight
+	w, slacks := s.at.W[:len(sides)], s.at.S[:len(sides)]
+	clear(weights)
+	for k := range sides {
+		weights[sides[k].Body] += w[k] / slacks[k]
 	}
 }
 
@@ -140,26 +144,47 @@ func (s *System) setHessian(p *iterate.Point) {
 }
 
 func (s *System) setGradients(p *iterate.Point) {
-	k := s.matrix
-	for i := range s.form.M {
-		_, values := p.Gradients.Column(i)
-		copy(k.Values[k.ColStart[k.Variables+i]:], values)
+	type copying struct {
+		to   *kkt.Matrix
+		from *iterate.Point
 	}
+	team.For(s.form.Threads, s.form.M, copying{s.matrix, p}, func(c copying, from, to int) {
+		for i := from; i < to; i++ {
+			_, values := c.from.Gradients.Column(i)
+			copy(c.to.Values[c.to.ColStart[c.to.Variables+i]:], values)
+		}
+	})
 }
 
 // A row that has become flatter than flatRow gets a share of the dual shift, which would otherwise drown it. Both are empirical.
 const flatRow, leastDualShare = 1e-2, 1e-7
 
+// shifting holds the arguments of setDiagonal.
+type shifting struct {
+	*System
+	by kkt.Shift
+}
+
 func (s *System) setDiagonal(by kkt.Shift) {
-	k := s.matrix
+	team.Pair(s.form.Threads, len(s.diagonal), shifting{s, by}, shifting.variables, shifting.rows)
+}
+
+func (s shifting) variables() {
+	k, by := s.matrix, s.by
 	for j := range s.form.N {
 		*k.Diagonal(j) = s.diagonal[j] + by.Primal
 	}
+}
+
+func (s shifting) rows() {
+	k, by := s.matrix, s.by
 	for j := k.Variables; j < k.Variables+s.form.M; j++ {
-		_, slopes := k.OffDiagonal(j)
 		share := 1.0
-		if slope := vector.MaxAbs(slopes) / flatRow; slope < 1 && slope > 0 {
-			share = max(slope*slope, leastDualShare)
+		if by.Dual != 0 {
+			_, slopes := k.OffDiagonal(j)
+			if slope := vector.MaxAbs(slopes) / flatRow; slope < 1 && slope > 0 {
+				share = max(slope*slope, leastDualShare)
+			}
 		}
 		*k.Diagonal(j) = s.diagonal[j] - by.Dual*share
 	}

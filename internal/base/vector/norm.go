@@ -17,6 +17,9 @@ func Norm(x []float64) float64 {
 
 // FirstNonFinite returns the index of the first NaN or infinity in x, or -1.
 func FirstNonFinite(x []float64) int {
+	if IsFinite(floats.Sum(x)) { // which is quicker than a test of each
+		return -1
+	}
 	for i, v := range x {
 		if !(math.Abs(v) <= math.MaxFloat64) {
 			return i
