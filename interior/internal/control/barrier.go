@@ -26,6 +26,7 @@ const (
 	residualShare, residualPower = 0.01, 1.3 // ρ stays above this function of the residual
 	earlyShare                   = 0.1       // of μ, in the first iterations
 	shiftedShare                 = 0.5       // of μ, while the matrix needs a shift
+	shiftedResidualShare         = 1e-3      // of the residual, likewise
 
 	reliefJams, mostReliefs = 5, 20
 	largestRelief           = 0.1
@@ -83,7 +84,7 @@ func (b *Barrier) Next(p Prediction) float64 {
 		}
 	}
 	if p.Shifted { // such a matrix predicts little, and the barrier keeps the iterate out of corners
-		rho = max(rho, shiftedShare*p.Mu)
+		rho = max(rho, shiftedShare*p.Mu, min(p.Mu, shiftedResidualShare*p.Residual))
 	}
 	b.rho = max(min(rho, b.ceiling), p.Floor)
 	return b.rho

@@ -20,6 +20,8 @@ const (
 	mostBorrowed = 30
 	// looseSeverity takes the leniency of acceptable_tol from a product, whose factors may each be off by its root.
 	looseSeverity = 100
+	// ownLeniency is how much larger against its own terms a component may be, once no step makes progress.
+	ownLeniency = 100
 	// rootShare is how small the lesser factor of a product must be, against the root of tol, for the other not to count.
 	rootShare = 0.1
 )
@@ -39,48 +41,70 @@ func (j *Judge) dualScale(p *iterate.Point) float64 {
 }
 
 // stationarity is the largest relative component of ∇ₓL. It sets the absolute one in q.
-func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Quality) (worst float64) {
+func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Quality) (strict, lenient float64) {
 	f := j.form
 	p.DualNoise(j.noise)
+	// The rounding of x excuses a slope, but not one that x has run off too far to resolve, nor while the objective still falls.
+	excusable := leastShare * j.startEnergy
+	if j.objective-p.Objective > j.tol.Acceptable*min(e.total, max(math.Abs(f.Scale.Objective), math.Abs(p.Objective))) {
+		excusable = 0
+	}
 	for k, residual := range p.Dual {
 		residual = math.Abs(residual)
 		one, span := math.Abs(f.Scale.Objective)*f.Unit(k), j.Span(k)
 		q.DualNorm = vector.Larger(q.DualNorm, residual/one)
-		// The rounding of x excuses a slope, but not one that x has run off too far to resolve.
-		residual -= j.noise[k] + rounding*j.terms[k] + min(rounding*j.stiffness[k], leastShare*j.startEnergy/span)
+		residual -= j.noise[k] + rounding*j.terms[k] + min(rounding*j.stiffness[k], excusable/span)
 		own := j.terms[k] + j.stiffness[k] + e.shared/span
 		user := min(one*dualScale, mostBorrowed*vector.Larger(one, j.terms[k]))
-		worst = vector.Larger(worst, ratio(residual, min(user, own)))
+		strict, lenient = vector.Larger(strict, ratio(residual, min(user, own))), vector.Larger(lenient, ratio(residual, min(user, ownLeniency*own)))
 	}
-	return worst
+	return strict, lenient
 }
 
-// complementarity is the largest relative product of a multiplier and its slack, or the relative duality gap.
-// It sets the largest absolute product in q, and the floor of ρ.
-func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q *Quality) float64 {
-	f, one, tol := j.form, math.Abs(j.form.Scale.Objective), j.tol.Tol
-	gap, worst, strictest := 0.0, 0.0, one*j.tol.Complementarity/tol
-	for k := range f.Sides {
-		product, scale := j.product(p, k, e, dualScale)
-		gap += product
-		q.ComplementarityNorm = vector.Larger(q.ComplementarityNorm, product/one)
-		worst, strictest = vector.Larger(worst, ratio(product, scale)), min(strictest, scale)
-	}
-	if worst > tol {
-		worst *= looseSeverity
-	}
+// slackness is how far the multipliers and the distances are from complementary, as a relative product or duality gap.
+type slackness struct {
+	strict  float64
+	lenient float64 // leaves out what violations add, if that is at most mostDoubt
+	doubt   float64 // what they add to the gap: how far they may flatter the objective, in the user's units
+}
 
+// mostDoubt is the share of the objective that violations within the tolerance may be worth, where no finite multipliers exist. Empirical.
+const mostDoubt = 1e-3
+
+// complementarity also sets the largest absolute product in q, and the floor of ρ.
+func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q *Quality) slackness {
+	f, one, tol := j.form, math.Abs(j.form.Scale.Objective), j.tol.Tol
+	gap, doubt := 0.0, math.Abs(vector.Dot(p.Y, p.Primal.Rows))
+	worst, strictest := 0.0, one*j.tol.Complementarity/tol
+	for k, at := range f.Sides {
+		product, scale := j.product(p, k, e, dualScale)
+		q.ComplementarityNorm, strictest = vector.Larger(q.ComplementarityNorm, product/one), min(strictest, scale)
+		if p.Distance(at) < 0 {
+			doubt += product
+		} else {
+			gap, worst = gap+product, vector.Larger(worst, ratio(product, scale))
+		}
+	}
+	if f.User.Linear { // finite multipliers always exist
+		gap, doubt = gap+doubt+math.Abs(vector.Dot(p.X, p.Dual)), 0
+	}
 	// To first order, the objective can improve by at most the duality gap.
-	gap += math.Abs(vector.Dot(p.Y, p.Primal.Rows))
-	if f.User.Linear {
-		gap += math.Abs(vector.Dot(p.X, p.Dual))
-	}
 	scale := min(e.total, max(one*max(1, math.Abs(q.Objective)), leastShare*e.present))
-	if gap /= scale; gap <= gapAllowance*tol {
-		gap /= gapAllowance
-	}
 	q.Floor = floorShare * tol * min(strictest, gapAllowance*scale/float64(max(1, len(p.S))))
-	return max(worst, gap)
+	measure := func(product, gap float64) float64 {
+		if product > tol {
+			product *= looseSeverity
+		}
+		if gap /= scale; gap <= gapAllowance*tol {
+			gap /= gapAllowance
+		}
+		return max(product, gap)
+	}
+	s := slackness{strict: measure(worst, gap+doubt), doubt: doubt / one}
+	if s.lenient = s.strict; doubt <= mostDoubt*scale {
+		s.lenient = measure(worst, gap)
+	}
+	return s
 }
 
 // product returns that of a side's multiplier and its distance, and what it is measured against.

@@ -40,6 +40,7 @@ type Judge struct {
 	excused []float64 // the size that a variable counts as, if it should lie beyond a bound
 
 	// At the point last assessed.
+	objective        float64
 	sizes, stiffness []float64 // of each variable
 	terms, noise     []float64 // of each component of ∇ₓL
 	rowTerms         []float64
@@ -54,6 +55,8 @@ type Quality struct {
 	Infeasibility float64 // the largest relative violation
 	Error         float64 // the largest of all relative measures
 	Lenient       float64 // the same, but a row whose terms have all but vanished is measured by those at the start
+
+	doubt float64 // see slackness
 
 	// Floor is the ρ at which the test is met with room to spare.
 	Floor float64
@@ -81,6 +84,7 @@ func (j *Judge) Start(p *iterate.Point, tol Tolerances) {
 	for k, size := range j.typical {
 		j.typical[k] = min(size, 1)
 	}
+	j.objective = math.Inf(1)
 	clear(j.excused)
 	j.measureTerms(p)
 	copy(j.startTerms, j.rowTerms)
@@ -96,12 +100,14 @@ func (j *Judge) Assess(p *iterate.Point) Quality {
 	j.measureTerms(p)
 	e, scale, v, t := j.energyAt(p), j.dualScale(p), j.violations(p), j.tol
 	q := Quality{Measures: Measures{Objective: p.Raw.Objective, PrimalNorm: v.absolute}, Infeasibility: v.strict, Energy: e.total, Rounded: v.rounded}
-	dual := max(j.stationarity(p, e, scale, &q), j.complementarity(p, e, scale, &q))
-	q.Error, q.Lenient = max(v.strict, dual), max(v.lenient, dual)
+	dual, lenientDual := j.stationarity(p, e, scale, &q)
+	j.objective = p.Objective
+	slack := j.complementarity(p, e, scale, &q)
+	q.Error, q.Lenient, q.doubt = max(v.strict, dual, slack.strict), max(v.lenient, lenientDual, slack.lenient), slack.doubt
 	q.Feasible = v.strict <= t.Tol && v.absolute <= t.Violation
-	q.Optimal = q.Feasible && dual <= t.Tol && q.DualNorm <= t.Dual && q.ComplementarityNorm <= t.Complementarity
+	q.Optimal = q.Feasible && q.Error <= t.Tol && q.DualNorm <= t.Dual && q.ComplementarityNorm <= t.Complementarity
 	q.NearlyFeasible = v.lenient <= t.Acceptable && v.absolute <= max(t.Violation, acceptableViolation)
-	q.Acceptable = q.Optimal || q.NearlyFeasible && dual <= t.Acceptable
+	q.Acceptable = q.Optimal || q.NearlyFeasible && q.Lenient <= t.Acceptable
 	return q
 }
 
@@ -110,6 +116,9 @@ func (j *Judge) Remark(end *Verdict, q Quality) {
 	if k := slices.IndexFunc(j.excused, func(size float64) bool { return size > 0 }); k >= 0 && !q.Rounded {
 		end.Acceptable = true
 		end.Message += fmt.Sprintf("; the exact solution lies just outside the bounds of %s", j.form.User.VariableLabel(int(j.form.Variables[k])))
+	}
+	if end.Acceptable && q.doubt > j.tol.Acceptable*min(max(1, math.Abs(q.Objective)), q.Energy/math.Abs(j.form.Scale.Objective)) {
+		end.Unverified = fmt.Sprintf("the multipliers are so large that what is left of the violations may be worth %.1g of the objective or more", q.doubt)
 	}
 	if j.WorseThanStart(q) {
 		end.Message += fmt.Sprintf("; it is a local one, and the start was feasible with the better objective %.6g", j.startObjective)

@@ -107,3 +107,16 @@ func TestTheBestPointIsFeasibleBeforeItIsLow(t *testing.T) {
 		}
 	}
 }
+
+// Within a few ulps of x = 3, the slope of 10¹⁸·(x − 3)² is in the thousands. In a narrow valley, such a slope can hide a long way down.
+func TestRoundingExcusesASlopeOnlyOnceTheObjectiveHasStoppedFalling(t *testing.T) {
+	const stiff = 1e18
+	m := formtest.New([]float64{1}, formtest.Sum{Linear: []float64{-6 * stiff}, Squares: []float64{stiff}})
+	j, p := at(t, m, iterate.Unknowns{X: []float64{3 + 4e-15}})
+	if q := j.Assess(p); q.Acceptable {
+		t.Errorf("on arrival: %+v", q)
+	}
+	if q := j.Assess(p); !q.Optimal {
+		t.Errorf("after a step that gained nothing: %+v", q)
+	}
+}

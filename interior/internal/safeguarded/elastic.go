@@ -20,6 +20,7 @@ type elasticModel struct {
 	at          *iterate.Point // where the outer model is evaluated
 	description form.Description
 	elastics    []elastic
+	weight      float64 // of the outer objective, which restoration leaves out
 	hessian     []int32 // the user's Hessian entries that involve free variables only
 }
 
@@ -69,19 +70,21 @@ func (e *elasticModel) Evaluate(ctx context.Context, out *form.Evaluation) error
 	p, n := e.at, e.at.Form.N
 	p.Set(iterate.Unknowns{X: out.X})
 	p.SetY(func(row int) float64 { return -out.RowWeights[row] })
-	if defined, err := e.outer.Weighted(ctx, p, out.Order, 0); !defined {
+	if defined, err := e.outer.Weighted(ctx, p, out.Order, e.weight*p.Form.Scale.Objective); !defined {
 		if err == nil {
 			err = e.outer.Undefined
 		}
 		return err
 	}
 	copy(out.RowValues, p.Bodies[n:])
-	out.Objective = elasticCost * vector.SumAbs(out.X[n:])
+	out.Objective = e.weight*p.Objective + elasticCost*vector.SumAbs(out.X[n:])
 	for k, s := range e.elastics {
 		out.RowValues[s.row] += s.sign * out.X[n+k]
 	}
 	if out.Order >= form.Gradients {
-		clear(out.Gradient[:n])
+		for j, slope := range p.Gradient {
+			out.Gradient[j] = e.weight * slope
+		}
 		vector.Fill(out.Gradient[n:], elasticCost)
 		rest := out.Jacobian[copy(out.Jacobian, p.Gradients.Values):]
 		for k, s := range e.elastics {

@@ -25,6 +25,7 @@ const (
 	abandoning              // that has failed, so the barrier takes over
 	recovering              // that has failed, so restoration begins, or else a restart
 	restoring               // the violation is being reduced
+	penalizing              // the violation is priced in the objective
 	restarting              // steps are accepted, but lead nowhere
 	returning               // an optimum is worse than the start, so the solve goes back there
 	escaping                // a stationary point that is no minimum is being left
@@ -41,6 +42,7 @@ type Mode struct {
 	search      *search
 	restoration restoration
 	restarts    restarts
+	penalty     penalty
 	escape      escape
 	feasibility feasibility
 	returned    bool       // to the start
@@ -60,6 +62,7 @@ func New(r *loop.Run) *Mode {
 		restarts: restarts{run: r, guards: g, trial: t}, escape: escape{run: r, guards: g, trial: t},
 	}
 	m.restoration = restoration{run: r, guards: g, trial: t, restarts: &m.restarts}
+	m.penalty = penalty{run: r, guards: g, trial: t, restoration: &m.restoration, restarts: &m.restarts}
 	return m
 }
 
@@ -157,8 +160,10 @@ func (m *Mode) Rescue(ctx context.Context, st *loop.Step) (err error) {
 		m.phase, err = stepping, m.returnToStart(ctx, st)
 	case restoring:
 		m.phase, err = m.restoration.step(ctx, st)
+	case penalizing:
+		m.phase, err = m.penalty.step(ctx, st)
 	case restarting:
-		m.phase, err = stepping, m.restarts.next(ctx, st, m.trial.stuck())
+		m.phase, err = m.restart(ctx, st)
 	case escaping:
 		m.phase, err = stepping, m.escape.take(ctx, st)
 	default:
@@ -195,11 +200,25 @@ func (m *Mode) recover(ctx context.Context, st *loop.Step) (phase, error) {
 		return stepping, err
 	case m.anchor != nil:
 		return stepping, judge.Conclude(newton.Stalled, "no step reduces the violation")
+	case m.mayPenalize() && (m.restoration.inner != nil || r.Quality.Feasible): // restoration has been tried, or cannot help
+		return m.penalty.begin(ctx, st)
 	case g.knownFeasible(), r.Quality.Feasible && r.Cur.Violation <= negligible*g.filter.Small():
 		return stepping, m.restarts.next(ctx, st, m.trial.stuck())
 	default:
 		return m.restoration.begin(ctx, st)
 	}
+}
+
+func (m *Mode) restart(ctx context.Context, st *loop.Step) (phase, error) {
+	if m.mayPenalize() {
+		return m.penalty.begin(ctx, st)
+	}
+	return stepping, m.restarts.next(ctx, st, m.trial.stuck())
+}
+
+// mayPenalize is false inside a restoration, once there is an answer, and for a system of equations, which has no objective to weigh.
+func (m *Mode) mayPenalize() bool {
+	return m.anchor == nil && m.equations == nil && !m.returned && m.penalty.remains()
 }
 
 // resume puts a restoration's own solve back to Newton's steps.

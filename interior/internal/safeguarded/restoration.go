@@ -29,14 +29,20 @@ type restoration struct {
 	origin int       // the outer iteration at which the inner solve last started
 }
 
+func (s *restoration) restorer() (inner *restorer, err error) {
+	if s.inner == nil {
+		s.inner, err = newRestorer(s.run)
+	}
+	return s.inner, err
+}
+
 // begin bars the iterate from the filter, and takes the first step away from it.
 func (s *restoration) begin(ctx context.Context, st *loop.Step) (next phase, err error) {
 	v, g := s.run.Cur, s.guards
-	if s.inner == nil {
-		if s.inner, err = newRestorer(s.run); err != nil {
-			return stepping, err
-		}
+	if _, err := s.restorer(); err != nil {
+		return stepping, err
 	}
+	s.inner.model.weight = 0
 	if !g.barrier.Held() {
 		g.hold()
 	}
@@ -75,12 +81,7 @@ func (s *restoration) step(ctx context.Context, st *loop.Step) (phase, error) {
 	if err != nil {
 		return stepping, err
 	}
-	last := &s.inner.run.Step
-	st.Rule, st.Backtracks = newton.RuleRestoration, st.Backtracks+last.Backtracks
-	st.Alpha, st.DualAlpha, st.Regularization = last.Alpha, last.DualAlpha, last.Regularization
-	st.Delta, st.Sigma, st.Mu, st.Forcing = last.Delta, last.Sigma, last.Mu, last.Forcing
-	st.InnerResidualNorm = last.InnerResidualNorm
-
+	s.inner.report(st)
 	if err := s.follow(ctx); err != nil {
 		return stepping, err
 	}

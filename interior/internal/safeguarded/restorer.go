@@ -10,6 +10,7 @@ import (
 	"github.com/saddle/saddle/interior/internal/start"
 	"github.com/saddle/saddle/interior/internal/system"
 	"github.com/saddle/saddle/internal/base/vector"
+	"github.com/saddle/saddle/newton"
 )
 
 // anchorFade is the share of its weight that an anchor loses in each step. Empirical.
@@ -114,11 +115,38 @@ func (s *restorer) placeAt(from *iterate.Point, rho float64) {
 func (s *restorer) project(p *iterate.Point, w []float64) {
 	v := s.run.Cur
 	p.Set(iterate.Unknowns{X: v.X})
-	p.SetSides(func(k int, _ form.Side) (float64, float64) {
-		if k < p.Form.BoundSides {
-			return v.S[k], w[k]
-		}
-		return v.S[k+len(s.model.elastics)], w[k]
-	})
+	p.SetSides(func(k int, _ form.Side) (float64, float64) { return v.S[s.side(k)], w[k] })
 	p.ClearLambda()
+}
+
+// side is the inner index of an outer side. The elastics' sides come between those of the variables and those of the rows.
+func (s *restorer) side(k int) int {
+	if k < s.model.at.Form.BoundSides {
+		return k
+	}
+	return k + len(s.model.elastics)
+}
+
+// report describes the inner solve's last step as the outer one.
+func (s *restorer) report(st *loop.Step) {
+	last := &s.run.Step
+	st.Rule, st.Backtracks = newton.RuleRestoration, st.Backtracks+last.Backtracks
+	st.Alpha, st.DualAlpha, st.Regularization = last.Alpha, last.DualAlpha, last.Regularization
+	st.Delta, st.Sigma, st.Mu, st.Forcing = last.Delta, last.Sigma, last.Mu, last.Forcing
+	st.InnerResidualNorm = last.InnerResidualNorm
+}
+
+// reweigh multiplies the weight of the outer objective, and goes on from the same point.
+func (s *restorer) reweigh(ctx context.Context, factor float64) error {
+	g, v := s.mode.guards, s.run.Cur
+	s.model.weight *= factor
+	if err := s.mode.trial.mustEvaluate(ctx, v); err != nil {
+		return err
+	}
+	rho := max(g.barrier.Rho(), leastPenaltyRho)
+	g.reset(v)
+	g.barrier.HoldForGood(rho)
+	s.mode.resume()
+	s.run.Adopt()
+	return nil
 }

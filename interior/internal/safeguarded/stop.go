@@ -40,7 +40,7 @@ func (m *Mode) review(ctx context.Context) (phase, error) {
 		return escaping, m.settle(ctx)
 	case r.K > 0 && r.Judge.Unbounded(r.Trial, r.Cur):
 		return m.phase, judge.Conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
-	case m.isWandering() && m.restarts.remain() && m.anchor == nil:
+	case m.mayPenalize() && m.penalty.isDue(), r.Best.Age() >= stallIterations && m.restarts.remain() && m.anchor == nil:
 		return restarting, nil
 	}
 	return m.phase, nil
@@ -57,12 +57,6 @@ func (m *Mode) setsAside(err error) bool {
 		r.SetAside(end)
 	}
 	return m.returned
-}
-
-// isWandering reports whether steps are still accepted, but lead nowhere.
-func (m *Mode) isWandering() bool {
-	best := &m.run.Best
-	return best.Age() >= stallIterations || best.Class() == judge.Feasible && m.guards.progress.Jammed() >= m.guards.tactics.mostJammed
 }
 
 // settle ends the solve at a best point that is within acceptable_tol, unless a way down from it has been found.

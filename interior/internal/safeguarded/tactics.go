@@ -1,8 +1,6 @@
 package safeguarded
 
 import (
-	"math"
-
 	"github.com/saddle/saddle/interior/internal/kkt"
 )
 
@@ -23,19 +21,18 @@ type tactics struct {
 	accuracy    accuracy // of a free step
 	firstShift  float64
 	mostBlocked int // iterations without a change in θ, before restoration
-	mostJammed  int // very short steps from a feasible point, before a restart
 }
 
 func tacticsFor(convex bool) tactics {
 	if convex {
 		return tactics{
 			exactModel: true, acceptsSingular: true, startsCentred: true, settlesFeasibility: true,
-			accuracy: fineAccuracy, mostBlocked: 15, mostJammed: 8,
+			accuracy: fineAccuracy, mostBlocked: 15,
 			firstShift: 1e-10, // only rounding can be at fault
 		}
 	}
 	return tactics{
-		adjustsTrial: true, accuracy: roughAccuracy, mostBlocked: 25, mostJammed: math.MaxInt,
+		adjustsTrial: true, accuracy: roughAccuracy, mostBlocked: 25,
 		firstShift: 1e-4, // δ_w⁰ of Wächter and Biegler
 	}
 }
