@@ -15,10 +15,13 @@ const (
 	habit                = 3          // iterations in a row after which a shift is expected
 )
 
-// Both empirical.
+// All empirical.
 const (
 	leastShift = 1e-30
 	staleShift = 1e5 // a shift this far above the last that worked has nothing to learn from it
+
+	slowFall, nearlyFeasible = 0.5, 1e-3 // of θ in a full step, and a relative violation
+	mostEased                = 8
 )
 
 // Shifts finds what to add to the diagonal for the matrix to have the inertia of a
@@ -32,12 +35,16 @@ type Shifts struct {
 	dual      float64 // what dependent rows get in this iteration
 	streak    int     // iterations in a row that needed a primal shift
 	dependent int     // iterations in a row that needed a dual one
+
+	violation float64 // θ of the last iterate
+	eased     int     // decades by which the dual shifts are lowered
 }
 
 // Begin returns an iteration's first shift. Both dual shifts vanish with the distance from a solution.
 func (s *Shifts) Begin(distance float64) kkt.Shift {
-	s.dual = dualShift * math.Pow(distance, dualPower)
-	by := kkt.Shift{Dual: s.Proximal * distance}
+	share := math.Pow10(-s.eased)
+	s.dual = share * dualShift * math.Pow(distance, dualPower)
+	by := kkt.Shift{Dual: share * s.Proximal * distance}
 	if s.dependent >= habit {
 		by.Dual = max(by.Dual, s.dual)
 	}
@@ -45,6 +52,18 @@ func (s *Shifts) Begin(distance float64) kkt.Shift {
 		by.Primal = s.nextPrimal(0)
 	}
 	return by
+}
+
+// NoteStep takes in whether a step was full, and the violation after it, as θ and as a relative one. A dual shift
+// is the inverse of an augmented Lagrangian's penalty, so it is lowered when that would be raised: while θ only creeps down.
+func (s *Shifts) NoteStep(full bool, violation, relative float64) {
+	switch {
+	case !full || violation > s.violation:
+		s.eased = max(0, s.eased-1)
+	case violation > slowFall*s.violation && violation < s.violation && relative > 0 && relative < nearlyFeasible:
+		s.eased = min(s.eased+1, mostEased)
+	}
+	s.violation = violation
 }
 
 // Next returns the shift to try after one that failed, and false if none is left.

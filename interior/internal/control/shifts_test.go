@@ -57,3 +57,24 @@ func TestAHopelessMatrixIsGivenUp(t *testing.T) {
 		t.Errorf("it tried %v", tried)
 	}
 }
+
+func TestTheDualShiftFallsOnlyWhileFullStepsLeaveTheViolationCreeping(t *testing.T) {
+	for name, c := range map[string]struct {
+		full                 bool
+		fall, relative, want float64
+	}{
+		"creeping":          {true, 0.9, 1e-6, 1e-11},
+		"converging":        {true, 0.1, 1e-6, 1e-8},
+		"short steps":       {false, 0.9, 1e-6, 1e-8},
+		"far from feasible": {true, 0.9, 1, 1e-8},
+	} {
+		s, violation := Shifts{Proximal: 1e-8}, 1e-6
+		for range 4 {
+			s.NoteStep(c.full, violation, c.relative)
+			violation *= c.fall
+		}
+		if got := s.Begin(1).Dual; math.Abs(got/c.want-1) > 1e-12 {
+			t.Errorf("%s: %g, want %g", name, got, c.want)
+		}
+	}
+}

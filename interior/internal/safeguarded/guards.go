@@ -42,6 +42,9 @@ func (g *guards) reset(v *iterate.Point) {
 
 func (g *guards) noteIterate() {
 	v, q := g.run.Cur, g.run.Quality
+	if !g.tactics.exactModel {
+		g.shifts.NoteStep(g.run.Step.Alpha == 1, v.Violation, q.Infeasibility)
+	}
 	g.progress.Note(control.Sample{
 		Norm: v.Norm, Violation: v.Violation, Objective: v.Objective, Gap: v.Gap,
 		Error: q.Error, Lenient: q.Lenient, Acceptable: q.Acceptable, Feasible: q.NearlyFeasible,

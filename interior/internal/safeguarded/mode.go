@@ -200,7 +200,7 @@ func (m *Mode) recover(ctx context.Context, st *loop.Step) (phase, error) {
 		return stepping, err
 	case m.anchor != nil:
 		return stepping, judge.Conclude(newton.Stalled, "no step reduces the violation")
-	case m.mayPenalize() && (m.restoration.inner != nil || r.Quality.Feasible): // restoration has been tried, or cannot help
+	case m.mayPenalize() && (m.restoration.resumed || r.Quality.Feasible): // the violation is not what is at fault
 		return m.penalty.begin(ctx, st)
 	case g.knownFeasible(), r.Quality.Feasible && r.Cur.Violation <= negligible*g.filter.Small():
 		return stepping, m.restarts.next(ctx, st, m.trial.stuck())

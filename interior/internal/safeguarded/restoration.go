@@ -24,9 +24,10 @@ type restoration struct {
 	trial    *trial
 	restarts *restarts
 
-	inner  *restorer // made on first use
-	target float64   // the violation at which the outer solve may resume
-	origin int       // the outer iteration at which the inner solve last started
+	inner   *restorer // made on first use
+	target  float64   // the violation at which the outer solve may resume
+	origin  int       // the outer iteration at which the inner solve last started
+	resumed bool      // it has reached its target, and found no local minimum of the violation since
 }
 
 func (s *restoration) restorer() (inner *restorer, err error) {
@@ -107,6 +108,7 @@ func (s *restoration) follow(ctx context.Context) error {
 // resume hands the trial point back to the outer solve, with new multipliers.
 func (s *restoration) resume(ctx context.Context) error {
 	t, g := s.run.Trial, s.guards
+	s.resumed = true
 	g.progress.Unblock()
 	g.progress.KeepLatest()
 	t.SetSides(func(k int, _ form.Side) (slack, w float64) {
@@ -134,6 +136,7 @@ func (s *restoration) finish(ctx context.Context, st *loop.Step, end *judge.Verd
 	case r.Form.User.Linear:
 		return stepping, judge.Conclude(newton.Infeasible, "no point satisfies the rows and the bounds")
 	default:
+		s.resumed = false
 		return stepping, s.restarts.next(ctx, st, judge.Conclude(newton.Infeasible,
 			"the violation has a local minimum that is not feasible; relax the rows, or try another start"))
 	}
