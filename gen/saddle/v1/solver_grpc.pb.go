@@ -34,6 +34,10 @@ const (
 //
 // Solves sparse nonlinear programs and systems of equations, and streams its progress.
 //
+// Authentication. Where the server asks for a token, every call must bring the metadata
+// `authorization: Bearer TOKEN`. Only grpc.health.v1.Health needs none.
+// The metadata `x-request-id` names a call in the server's log, and comes back as a response header.
+//
 // Outcomes. A limit, a stall or an infeasible model is a Result. A call fails with
 //
 //	INVALID_ARGUMENT    for a malformed request or reply. The message names the field
@@ -43,7 +47,9 @@ const (
 //	ABORTED             when the client reports an error, or stalls;
 //	NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
-//	UNAVAILABLE         when the server is shutting down.
+//	UNAVAILABLE         when the server is shutting down;
+//	CANCELLED           when a solve is stopped before it has had its turn;
+//	INTERNAL            for a fault in saddle itself, which ends only this call.
 //
 // Cancelling a call, or passing its deadline, stops the work and returns no Result.
 //
@@ -53,7 +59,8 @@ const (
 // message with protobuf's merge (MergeFrom), which concatenates arrays.
 //
 // Large requests. A request may be as large as the server's --max-message-size
-// (256 MiB by default). Calls that stream their requests also take them as Chunks.
+// (by default 256 MiB, or less on a small machine; GetCapabilities gives it).
+// Calls that stream their requests also take them as Chunks.
 type SolverServiceClient interface {
 	// Solves one problem. The stream is `started`, an `iteration` per step, then `result`, with
 	// a `waiting` wherever the server holds it up. The response header `saddle-solve` is its SolveInfo.id.
@@ -186,6 +193,10 @@ func (c *solverServiceClient) StopSolve(ctx context.Context, in *StopSolveReques
 //
 // Solves sparse nonlinear programs and systems of equations, and streams its progress.
 //
+// Authentication. Where the server asks for a token, every call must bring the metadata
+// `authorization: Bearer TOKEN`. Only grpc.health.v1.Health needs none.
+// The metadata `x-request-id` names a call in the server's log, and comes back as a response header.
+//
 // Outcomes. A limit, a stall or an infeasible model is a Result. A call fails with
 //
 //	INVALID_ARGUMENT    for a malformed request or reply. The message names the field
@@ -195,7 +206,9 @@ func (c *solverServiceClient) StopSolve(ctx context.Context, in *StopSolveReques
 //	ABORTED             when the client reports an error, or stalls;
 //	NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
-//	UNAVAILABLE         when the server is shutting down.
+//	UNAVAILABLE         when the server is shutting down;
+//	CANCELLED           when a solve is stopped before it has had its turn;
+//	INTERNAL            for a fault in saddle itself, which ends only this call.
 //
 // Cancelling a call, or passing its deadline, stops the work and returns no Result.
 //
@@ -205,7 +218,8 @@ func (c *solverServiceClient) StopSolve(ctx context.Context, in *StopSolveReques
 // message with protobuf's merge (MergeFrom), which concatenates arrays.
 //
 // Large requests. A request may be as large as the server's --max-message-size
-// (256 MiB by default). Calls that stream their requests also take them as Chunks.
+// (by default 256 MiB, or less on a small machine; GetCapabilities gives it).
+// Calls that stream their requests also take them as Chunks.
 type SolverServiceServer interface {
 	// Solves one problem. The stream is `started`, an `iteration` per step, then `result`, with
 	// a `waiting` wherever the server holds it up. The response header `saddle-solve` is its SolveInfo.id.

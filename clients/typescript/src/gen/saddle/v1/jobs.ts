@@ -1385,13 +1385,17 @@ export const DeleteJobResponse: MessageFns<DeleteJobResponse> = {
 /**
  * Runs solves that outlive their call, their worker and the server.
  *
- * A job belongs to the token or the certificate that submitted it. To anyone else it does not exist.
+ * Calls are authenticated as SolverService describes. A job belongs to the token or the
+ * certificate that submitted it. To anyone else it does not exist.
  *
  * Outcomes. Besides the codes of SolverService, a call fails with
  *   NOT_FOUND            for a job that is unknown, deleted, expired or another caller's;
  *   ALREADY_EXISTS       when an idempotency key comes again with a different request;
  *   RESOURCE_EXHAUSTED   when the queue or the store is full;
- *   FAILED_PRECONDITION  when the server keeps no jobs, having neither --data nor --nats;
+ *   FAILED_PRECONDITION  when the server keeps no jobs, having neither --data nor --nats,
+ *                        when NATS refuses for good, or when a later release stored the job;
+ *   DATA_LOSS            when what is stored of a job is damaged. Delete it, and submit it again.
+ *                        A job whose record was lost is listed as failed, with this as its error_code;
  *   UNAVAILABLE          when the store does not answer. The call may have taken effect. All
  *                        calls are safe to repeat, SubmitJob if it has an idempotency key.
  *

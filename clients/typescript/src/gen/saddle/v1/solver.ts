@@ -1266,6 +1266,10 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
 /**
  * Solves sparse nonlinear programs and systems of equations, and streams its progress.
  *
+ * Authentication. Where the server asks for a token, every call must bring the metadata
+ * `authorization: Bearer TOKEN`. Only grpc.health.v1.Health needs none.
+ * The metadata `x-request-id` names a call in the server's log, and comes back as a response header.
+ *
  * Outcomes. A limit, a stall or an infeasible model is a Result. A call fails with
  *   INVALID_ARGUMENT    for a malformed request or reply. The message names the field
  *                       and the position, as does a google.rpc.BadRequest detail;
@@ -1274,7 +1278,9 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
  *   ABORTED             when the client reports an error, or stalls;
  *   NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
  *   UNAUTHENTICATED     without a valid token, where the server asks for one;
- *   UNAVAILABLE         when the server is shutting down.
+ *   UNAVAILABLE         when the server is shutting down;
+ *   CANCELLED           when a solve is stopped before it has had its turn;
+ *   INTERNAL            for a fault in saddle itself, which ends only this call.
  * Cancelling a call, or passing its deadline, stops the work and returns no Result.
  *
  * Large responses. No response exceeds gRPC's default limit of 4 MiB. The arrays of
@@ -1283,7 +1289,8 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
  * message with protobuf's merge (MergeFrom), which concatenates arrays.
  *
  * Large requests. A request may be as large as the server's --max-message-size
- * (256 MiB by default). Calls that stream their requests also take them as Chunks.
+ * (by default 256 MiB, or less on a small machine; GetCapabilities gives it).
+ * Calls that stream their requests also take them as Chunks.
  */
 export type SolverServiceDefinition = typeof SolverServiceDefinition;
 export const SolverServiceDefinition = {
