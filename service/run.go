@@ -48,7 +48,9 @@ func (c call) solve(ctx context.Context, request *pb.SolveRequest, evaluate eval
 	e, err := c.start(ctx, func(waiting *pb.Waiting) error {
 		return emit(&pb.SolveResponse{Event: &pb.SolveResponse_Waiting{Waiting: waiting}})
 	})
-	if err != nil {
+	if status.Code(err) == codes.Canceled {
+		return status.Error(codes.Canceled, "the solve was stopped while it waited for its turn")
+	} else if err != nil {
 		return err
 	}
 	s.log.InfoContext(ctx, "solving", append(logging.ExtractFields(ctx), "name", record.Run())...)

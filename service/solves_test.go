@@ -165,6 +165,12 @@ func TestAWaitingCallerIsToldAndCanBeStopped(t *testing.T) {
 		must(f.StopSolve(t.Context(), &pb.StopSolveRequest{Id: id}))
 		_, err := finish(stream)
 		wantStatus(t, err, codes.Canceled, "stopped on request before it had a point")
+
+		own := must(f.SolveDuplex(t.Context()))
+		must(0, own.Send(&pb.SolveDuplexRequest{Message: &pb.SolveDuplexRequest_Solve{Solve: example(4)}}))
+		must(0, own.Send(&pb.SolveDuplexRequest{Message: &pb.SolveDuplexRequest_Stop{Stop: &pb.Stop{}}}))
+		_, err = finish(own)
+		wantStatus(t, err, codes.Canceled, "stopped while it waited for its turn")
 	})
 }
 
