@@ -183,3 +183,20 @@ func TestInfeasibleAndUnboundedHoldInAnyUnits(t *testing.T) {
 		}
 	}
 }
+
+// Hock and Schittkowski's problem 25 starts on a plateau, and its minimum (50, 25, 1.5) lies at the end of a valley
+// whose floor is all but stationary.
+func TestAnAcceptablePointIsGivenUpWhileTheObjectiveFalls(t *testing.T) {
+	var squares []string
+	for i := 1.0; i < 100; i++ {
+		u := 25 + math.Pow(-50*math.Log(i/100), 2.0/3)
+		squares = append(squares, fmt.Sprintf("(exp(-(%v - b/10)^(c/1000)/(a/100)) - %v)^2", u, i/100))
+	}
+	s := statement{
+		variables: vars(within("a", 1e4, 10, 1e4), within("b", 125, 0, 256), within("c", 3000, 0, 5000)),
+		objective: "1e-4*(" + strings.Join(squares, " + ") + ")",
+	}
+	r, _ := run(t, s.problem(t), nil)
+	wantStatus(t, r, newton.Optimal)
+	wantNear(t, "x", r.X, []float64{5000, 250, 1500}, 1e-4)
+}

@@ -58,7 +58,8 @@ func NewProgress(memory int) Progress {
 
 // Reset forgets every iterate.
 func (p *Progress) Reset() {
-	p.recent, p.streaks = p.recent[:0], streaks{leastError: math.Inf(1), leastLenient: math.Inf(1)}
+	p.recent, p.streaks = p.recent[:0], streaks{}
+	p.Unsettle()
 	p.frontier.Clear()
 }
 
@@ -101,6 +102,11 @@ func (p *Progress) Blocked() int { return p.blocked }
 
 // Unjam ends the count of jammed steps.
 func (p *Progress) Unjam() { p.jammed = 0 }
+
+// Unsettle forgets that any iterate was acceptable.
+func (p *Progress) Unsettle() {
+	p.acceptable, p.leastError, p.leastLenient, p.idle = false, math.Inf(1), math.Inf(1), 0
+}
 
 // Unblock ends the count of blocked iterates.
 func (p *Progress) Unblock() { p.blocked = 0 }

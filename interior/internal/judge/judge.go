@@ -131,6 +131,13 @@ func (j *Judge) WorseThanStart(q Quality) bool {
 	return j.startFeasible && loss > math.Sqrt(j.tol.Tol)*min(q.Energy, math.Abs(j.form.Scale.Objective*q.Objective))+rounding*q.Energy
 }
 
+// Undercuts reports whether a point of quality q is feasible, and so far below another that the other was no minimum.
+func (j *Judge) Undercuts(q, other Quality) bool {
+	scale, tol := j.form.Scale.Objective, j.tol.Tol
+	gain := scale*(other.Objective-q.Objective) - gapAllowance*math.Abs(scale)*q.doubt
+	return q.Feasible && gain > math.Sqrt(tol)*min(q.Energy, math.Abs(scale*q.Objective))+tol*q.Energy
+}
+
 // ratio is residual/scale, and 0 if both vanish.
 func ratio(residual, scale float64) float64 {
 	if residual <= 0 {

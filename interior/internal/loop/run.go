@@ -39,6 +39,7 @@ type Run struct {
 	Step          Step
 	Quality       judge.Quality // of Cur
 	Best          judge.Best
+	Undercut      bool // Cur has shown that a point which seemed acceptable was no minimum
 
 	aside   *finding // an optimum that the solve has gone on from
 	window  *nonmonotone.Window
@@ -93,6 +94,9 @@ func (r *Run) Accept() {
 func (r *Run) record() {
 	r.window.Push(r.K, r.Cur.Norm)
 	r.Quality = r.Judge.Assess(r.Cur)
+	if r.Undercut = r.Best.Class() == judge.NearlyOptimal && r.Judge.Undercuts(r.Quality, r.Best.Quality); r.Undercut {
+		r.Best.Forget()
+	}
 	r.Best.Consider(r.Cur, r.Quality)
 }
 

@@ -45,6 +45,9 @@ func (g *guards) noteIterate() {
 	if !g.tactics.exactModel {
 		g.shifts.NoteStep(g.run.Step.Alpha == 1, v.Violation, q.Infeasibility)
 	}
+	if g.run.Undercut {
+		g.progress.Unsettle()
+	}
 	g.progress.Note(control.Sample{
 		Norm: v.Norm, Violation: v.Violation, Objective: v.Objective, Gap: v.Gap,
 		Error: q.Error, Lenient: q.Lenient, Acceptable: q.Acceptable, Feasible: q.NearlyFeasible,
