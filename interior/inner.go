@@ -52,13 +52,14 @@ type InnerName string
 
 // The inner solvers.
 const (
-	InnerAuto     InnerName = "auto"     // chosen by the problem's structure
-	InnerDirect   InnerName = "direct"   // LDLᵀ of the whole matrix
-	InnerHestenes InnerName = "hestenes" // multipliers on a Cholesky factor of A + χBBᵀ
-	InnerPCG      InnerName = "pcg"      // conjugate gradients under a constraint preconditioner
-	InnerMINRES   InnerName = "minres"   // MINRES under a block preconditioner
-	InnerGMRES    InnerName = "gmres"    // GMRES under the factor of an earlier matrix
-	InnerCustom   InnerName = "custom"   // reported for Options.NewInner, and never a choice
+	InnerAuto      InnerName = "auto"      // chosen by the problem's structure
+	InnerDirect    InnerName = "direct"    // LDLᵀ of the whole matrix
+	InnerHestenes  InnerName = "hestenes"  // multipliers on a Cholesky factor of A + χBBᵀ
+	InnerPCG       InnerName = "pcg"       // conjugate gradients under a constraint preconditioner
+	InnerMINRES    InnerName = "minres"    // MINRES under a block preconditioner
+	InnerGMRES     InnerName = "gmres"     // GMRES under the factor of an earlier matrix
+	InnerMultigrid InnerName = "multigrid" // GMRES under algebraic multigrid, for the control of an elliptic equation
+	InnerCustom    InnerName = "custom"    // reported for Options.NewInner, and never a choice
 )
 
 // Choices lists the valid names.
@@ -82,7 +83,7 @@ func (o Options) innerKind() inner.Kind {
 }
 
 func (o Options) innerConfig() inner.Config {
-	return inner.Config{Threads: o.Threads, Chi: o.Chi, Reserve: o.Reserve, MayUseSingle: o.Mode == newton.Auto}
+	return inner.Config{Threads: o.Threads, Chi: o.Chi, Reserve: o.Reserve, MayApproximate: o.Mode == newton.Auto}
 }
 
 // custom presents the user's InnerSolver to the solver.

@@ -21,16 +21,18 @@ type InnerName string
 
 // The inner solvers.
 const (
-	InnerAuto   InnerName = "auto"   // a factor kept for as long as it preconditions well
-	InnerDirect InnerName = "direct" // a new sparse LU at every iterate
-	InnerGMRES  InnerName = "gmres"  // restarted GMRES under an incomplete LU, or matrix-free
+	InnerAuto      InnerName = "auto"      // multigrid on a large 3-D mesh, or else a factor kept for as long as it preconditions well
+	InnerDirect    InnerName = "direct"    // a new sparse LU at every iterate
+	InnerGMRES     InnerName = "gmres"     // restarted GMRES under an incomplete LU, or matrix-free
+	InnerMultigrid InnerName = "multigrid" // GMRES under algebraic multigrid, for a discretised elliptic equation
 )
 
 // innerSolvers is the registry. Option checks, help and the conformance test all range over it.
 var innerSolvers = map[InnerName]func(*linearProblem) innerSolver{
-	InnerAuto:   newAuto,
-	InnerDirect: newDirect,
-	InnerGMRES:  newGMRES,
+	InnerAuto:      newChosen,
+	InnerDirect:    newDirect,
+	InnerGMRES:     newGMRES,
+	InnerMultigrid: newMultigrid,
 }
 
 // Choices lists the valid names.

@@ -7,6 +7,10 @@ import (
 	"github.com/saddle/saddle/sparse"
 )
 
+// roughest is the largest forcing term of inner=auto. Under so good a
+// preconditioner, a rough step saves less than the outer iterations that it adds. Empirical.
+const roughest = 1e-3
+
 // auto keeps a factor for as long as it preconditions GMRES to (7) for less than
 // the price of a new one. It counts work, not time, so the iterates are reproducible.
 type auto struct {
@@ -24,8 +28,6 @@ func newAuto(p *linearProblem) innerSolver {
 }
 
 func (a *auto) solve(ctx context.Context, dst, rhs []float64, tol float64) (sparse.Convergence, error) {
-	// With so good a preconditioner, a rough step saves less than the outer iterations that it adds.
-	const roughest = 1e-3
 	tol = min(tol, roughest*vector.Norm(rhs))
 	spent := 0
 	a.weighSkew()

@@ -100,6 +100,10 @@ func (s *solver) start(ctx context.Context) error {
 	} else if s.opts.CheckDerivatives {
 		started.Warnings, err = s.system.checkJacobian(ctx, s.current)
 	}
+	if m, ok := s.inner.(*multigrid); ok && err == nil {
+		err = cmp.Or(s.jacobian.linearize(ctx, s.current), m.plan(ctx))
+		started.Inner = m.name()
+	}
 	if s.observe.Started != nil {
 		s.observe.Started(started)
 	}

@@ -10,7 +10,7 @@ B = np.array([[1.0, 0], [2, 1], [0, 3]])
 SIDES = np.array([[1.0, 2, 3, 4, 5], [0, -1, 0, 2, 0]])
 
 
-@pytest.mark.parametrize("inner", ["direct", "hestenes", "pcg", "minres", "gmres"])
+@pytest.mark.parametrize("inner", ["direct", "hestenes", "pcg", "minres", "gmres", "multigrid"])
 @pytest.mark.parametrize("a", [A, sparse.triu(A, format="csr")], ids=["whole", "triangle"])
 def test_every_solver_agrees_with_lapack(inner, a):
     result = saddle.solve_kkt(a, sparse.csc_array(B), SIDES, inner=inner, tol=1e-10)

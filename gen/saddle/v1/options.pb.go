@@ -133,7 +133,7 @@ func (Mode) EnumDescriptor() ([]byte, []int) {
 	return file_saddle_v1_options_proto_rawDescGZIP(), []int{1}
 }
 
-// A solver of the linear systems. ALGORITHM_NEWTON takes auto, direct and gmres.
+// A solver of the linear systems. ALGORITHM_NEWTON takes auto, direct, gmres and multigrid.
 type InnerSolver int32
 
 const (
@@ -151,6 +151,9 @@ const (
 	InnerSolver_INNER_SOLVER_MINRES InnerSolver = 5
 	// Preconditioned, restarted GMRES.
 	InnerSolver_INNER_SOLVER_GMRES InnerSolver = 6
+	// GMRES under algebraic multigrid, for discretised elliptic equations and their control.
+	// A factorisation takes over if the matrix holds no mesh, or if it does not converge.
+	InnerSolver_INNER_SOLVER_MULTIGRID InnerSolver = 7
 )
 
 // Enum value maps for InnerSolver.
@@ -163,6 +166,7 @@ var (
 		4: "INNER_SOLVER_PCG",
 		5: "INNER_SOLVER_MINRES",
 		6: "INNER_SOLVER_GMRES",
+		7: "INNER_SOLVER_MULTIGRID",
 	}
 	InnerSolver_value = map[string]int32{
 		"INNER_SOLVER_UNSPECIFIED": 0,
@@ -172,6 +176,7 @@ var (
 		"INNER_SOLVER_PCG":         4,
 		"INNER_SOLVER_MINRES":      5,
 		"INNER_SOLVER_GMRES":       6,
+		"INNER_SOLVER_MULTIGRID":   7,
 	}
 )
 
@@ -927,7 +932,7 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\x10MODE_UNSPECIFIED\x10\x00\x12\r\n" +
 	"\tMODE_AUTO\x10\x01\x12\x0e\n" +
 	"\n" +
-	"MODE_PAPER\x10\x02*\xbd\x01\n" +
+	"MODE_PAPER\x10\x02*\xd9\x01\n" +
 	"\vInnerSolver\x12\x1c\n" +
 	"\x18INNER_SOLVER_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11INNER_SOLVER_AUTO\x10\x01\x12\x17\n" +
@@ -935,7 +940,8 @@ const file_saddle_v1_options_proto_rawDesc = "" +
 	"\x15INNER_SOLVER_HESTENES\x10\x03\x12\x14\n" +
 	"\x10INNER_SOLVER_PCG\x10\x04\x12\x17\n" +
 	"\x13INNER_SOLVER_MINRES\x10\x05\x12\x16\n" +
-	"\x12INNER_SOLVER_GMRES\x10\x06*G\n" +
+	"\x12INNER_SOLVER_GMRES\x10\x06\x12\x1a\n" +
+	"\x16INNER_SOLVER_MULTIGRID\x10\a*G\n" +
 	"\aHessian\x12\x17\n" +
 	"\x13HESSIAN_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fHESSIAN_AUTO\x10\x01\x12\x11\n" +

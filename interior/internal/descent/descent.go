@@ -33,6 +33,7 @@ type Finder struct {
 	spans, metric []float64 // how far each variable may move, and the curvature that counts for it
 	direction     []float64
 	product, rest []float64
+	blind         bool // the inner solver could not tell the inertia
 }
 
 // New returns a finder for the points of f.
@@ -71,7 +72,7 @@ func (f *Finder) Find(ctx context.Context, at Site) (Finding, error) {
 	if !f.system.HasHessian() {
 		return f.withoutHessian(ctx, at)
 	}
-	if !at.Definite {
+	if f.blind = false; !at.Definite {
 		defer f.system.KeepSolver()()
 		if curvature, err := f.findNegative(ctx, at.At); err != nil {
 			return Finding{}, err
@@ -80,6 +81,9 @@ func (f *Finder) Find(ctx context.Context, at Site) (Finding, error) {
 				return Finding{Alpha: alpha}, err
 			}
 		}
+	}
+	if f.blind {
+		return Finding{Unverified: "the Hessian is not convex and there was no memory to factorise it, so only a search found no direction in which it curves down"}, nil
 	}
 	return f.probeFlat(ctx, at)
 }

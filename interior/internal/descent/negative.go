@@ -25,12 +25,18 @@ func (f *Finder) findNegative(ctx context.Context, p *iterate.Point) (float64, e
 	shift := curvatureNoise
 	for ; ; shift *= shiftGrowth {
 		known, err := f.system.FactorizeWithInertia(ctx, p, shift, f.metric)
-		if err != nil || shift > hopelessShift || known != kkt.Negative && shift == curvatureNoise {
+		f.blind = f.blind || known == kkt.Unknown
+		suspect := known == kkt.Negative || known == kkt.Unknown
+		if err != nil || shift > hopelessShift || !suspect && shift == curvatureNoise {
 			return 0, err
 		}
-		if known != kkt.Negative {
+		if !suspect {
 			break
 		}
+	}
+	enough := shift / (2 * shiftGrowth)
+	if f.blind { // the shift only bounds the eigenvalue
+		enough = curvatureNoise
 	}
 	// Inverse iteration converges to the most negative eigenvalue, as that lies just below the shift.
 	f.scatter(f.direction)
@@ -40,7 +46,7 @@ func (f *Finder) findNegative(ctx context.Context, p *iterate.Point) (float64, e
 		if curvature, err = f.invert(ctx); err != nil || math.IsInf(curvature, 1) {
 			return 0, err
 		}
-		if curvature < -shift/(2*shiftGrowth)*f.square() {
+		if curvature < -enough*f.square() {
 			return curvature, nil
 		}
 		f.weigh()

@@ -50,8 +50,15 @@ func (a *Analyses) of(ctx context.Context, upper *sparse.Pattern, opts sparse.An
 // analyze returns the symbolic factor of a pattern, and reserves the memory of one numeric factor.
 func (c Config) analyze(ctx context.Context, upper *sparse.Pattern, pairs [][2]int32) (*sparse.Symbolic, error) {
 	symbolic, err := c.Analyses.of(ctx, upper, sparse.AnalyzeOptions{Threads: c.Threads, Pairs: pairs})
-	if err == nil && c.Reserve != nil {
-		err = c.Reserve(symbolic.Bytes())
+	if err == nil {
+		err = c.reserve(symbolic.Bytes())
 	}
 	return symbolic, err
+}
+
+func (c Config) reserve(bytes int64) error {
+	if c.Reserve == nil {
+		return nil
+	}
+	return c.Reserve(bytes)
 }

@@ -26,8 +26,8 @@ type Config struct {
 	Reserve func(bytes int64) error // may be nil
 	// Analyses, if not nil, lends the analyses that earlier solves made.
 	Analyses *Analyses
-	// MayUseSingle allows factors in single precision, where they pay.
-	MayUseSingle bool
+	// MayApproximate allows the choice of multigrid, or of factors in single precision, where they pay.
+	MayApproximate bool
 	// ExactInertia forbids the shifts of the fast path, which would hide zero eigenvalues.
 	ExactInertia bool
 }
@@ -43,11 +43,12 @@ type Kind struct {
 
 // The names of the built-in solvers.
 const (
-	Direct   = "direct"
-	Hestenes = "hestenes"
-	PCG      = "pcg"
-	MINRES   = "minres"
-	GMRES    = "gmres"
+	Direct    = "direct"
+	Hestenes  = "hestenes"
+	PCG       = "pcg"
+	MINRES    = "minres"
+	GMRES     = "gmres"
+	Multigrid = "multigrid"
 )
 
 // Kinds is the registry. Option checks, help and the conformance test all range over it.
@@ -58,6 +59,7 @@ func Kinds() []Kind {
 		{PCG, newPCG, true},
 		{MINRES, newMINRES, false},
 		{GMRES, newGMRES, false},
+		{Multigrid, newMultigrid, false},
 	}
 }
 

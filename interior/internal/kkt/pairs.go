@@ -11,6 +11,9 @@ const (
 	mutualTenths = 9    // how many in ten of the links between pairs must go both ways
 )
 
+// IsEquality reports whether column j, which is a row's, has no pivot of its own.
+func (k *Matrix) IsEquality(j int) bool { return !(*k.Diagonal(j) < -softRow) }
+
 // PairRows pairs equality rows with variables if the rows look like a discretised
 // operator: each has a variable of its own, and neighbours mention each other's.
 // The ordering then sees half the graph at no cost in fill, and each row's zero
@@ -46,7 +49,7 @@ func (k *Matrix) PairAnyRows() [][2]int32 {
 func (k *Matrix) matchRows() (pairs [][2]int32, owner []int32) {
 	owner = make([]int32, k.Variables)
 	for j := k.Variables; j < k.Cols; j++ {
-		if *k.Diagonal(j) < -softRow {
+		if !k.IsEquality(j) {
 			continue
 		}
 		rows, values := k.OffDiagonal(j)

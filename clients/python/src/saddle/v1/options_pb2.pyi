@@ -27,6 +27,7 @@ class InnerSolver(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     INNER_SOLVER_PCG: _ClassVar[InnerSolver]
     INNER_SOLVER_MINRES: _ClassVar[InnerSolver]
     INNER_SOLVER_GMRES: _ClassVar[InnerSolver]
+    INNER_SOLVER_MULTIGRID: _ClassVar[InnerSolver]
 
 class Hessian(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -67,6 +68,7 @@ INNER_SOLVER_HESTENES: InnerSolver
 INNER_SOLVER_PCG: InnerSolver
 INNER_SOLVER_MINRES: InnerSolver
 INNER_SOLVER_GMRES: InnerSolver
+INNER_SOLVER_MULTIGRID: InnerSolver
 HESSIAN_UNSPECIFIED: Hessian
 HESSIAN_AUTO: Hessian
 HESSIAN_LBFGS: Hessian

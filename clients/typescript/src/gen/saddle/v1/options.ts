@@ -122,7 +122,7 @@ export function modeToNumber(object: Mode): number {
   }
 }
 
-/** A solver of the linear systems. ALGORITHM_NEWTON takes auto, direct and gmres. */
+/** A solver of the linear systems. ALGORITHM_NEWTON takes auto, direct, gmres and multigrid. */
 export const InnerSolver = {
   /** INNER_SOLVER_UNSPECIFIED - The default, INNER_SOLVER_AUTO. */
   INNER_SOLVER_UNSPECIFIED: "INNER_SOLVER_UNSPECIFIED",
@@ -138,6 +138,11 @@ export const InnerSolver = {
   INNER_SOLVER_MINRES: "INNER_SOLVER_MINRES",
   /** INNER_SOLVER_GMRES - Preconditioned, restarted GMRES. */
   INNER_SOLVER_GMRES: "INNER_SOLVER_GMRES",
+  /**
+   * INNER_SOLVER_MULTIGRID - GMRES under algebraic multigrid, for discretised elliptic equations and their control.
+   * A factorisation takes over if the matrix holds no mesh, or if it does not converge.
+   */
+  INNER_SOLVER_MULTIGRID: "INNER_SOLVER_MULTIGRID",
   UNRECOGNIZED: "UNRECOGNIZED",
 } as const;
 
@@ -151,6 +156,7 @@ export namespace InnerSolver {
   export type INNER_SOLVER_PCG = typeof InnerSolver.INNER_SOLVER_PCG;
   export type INNER_SOLVER_MINRES = typeof InnerSolver.INNER_SOLVER_MINRES;
   export type INNER_SOLVER_GMRES = typeof InnerSolver.INNER_SOLVER_GMRES;
+  export type INNER_SOLVER_MULTIGRID = typeof InnerSolver.INNER_SOLVER_MULTIGRID;
   export type UNRECOGNIZED = typeof InnerSolver.UNRECOGNIZED;
 }
 
@@ -177,6 +183,9 @@ export function innerSolverFromJSON(object: any): InnerSolver {
     case 6:
     case "INNER_SOLVER_GMRES":
       return InnerSolver.INNER_SOLVER_GMRES;
+    case 7:
+    case "INNER_SOLVER_MULTIGRID":
+      return InnerSolver.INNER_SOLVER_MULTIGRID;
     case -1:
     case "UNRECOGNIZED":
     default:
@@ -200,6 +209,8 @@ export function innerSolverToNumber(object: InnerSolver): number {
       return 5;
     case InnerSolver.INNER_SOLVER_GMRES:
       return 6;
+    case InnerSolver.INNER_SOLVER_MULTIGRID:
+      return 7;
     case InnerSolver.UNRECOGNIZED:
     default:
       return -1;
