@@ -15,8 +15,8 @@
 // [newton.Paper] is the algorithm as printed. [newton.Auto], the default, takes
 // the same kind of step while it works and adds safeguards when it does not: it stays
 // inside the variable bounds, corrects the curvature, searches by a filter that sees
-// the objective, and restores feasibility. In both, only a point that passes one
-// test on the unscaled model is called optimal.
+// the objective, and restores feasibility. In both, a point is called optimal only if each
+// residual is small against its own terms, whatever the units, and no way down from it is found.
 //
 // # Sessions
 //
