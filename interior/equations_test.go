@@ -45,3 +45,14 @@ func TestASystemThatIsSingularAtItsStartIsSolved(t *testing.T) {
 	wantStatus(t, r, newton.Optimal)
 	wantNear(t, "|u + v|", []float64{math.Abs(r.X[0] + r.X[1])}, []float64{3}, 1e-8)
 }
+
+// With a ≥ 0 the two rows conflict. The sum of the violations is least at a = 0 and b = −8/3, where only the first is off, by ⅔.
+func TestAnInfeasibleSystemNamesOnlyTheRowThatMustGive(t *testing.T) {
+	s := statement{variables: vars(within("a", 0, 0, 5), free("b", 0), within("c", 0, 0, 1)), objective: "0", rows: []string{"a - b = 2", "2*a - 3*b = 8", "c = 1e-7"}}
+	r, _ := run(t, s.problem(t), nil)
+	wantStatus(t, r, newton.Infeasible)
+	wantNear(t, "x", r.X, []float64{0, -8.0 / 3, 1e-7}, 1e-7)
+	if len(r.Violations) != 1 || r.Violations[0].Row != 0 {
+		t.Errorf("violations: %+v", r.Violations)
+	}
+}

@@ -24,9 +24,10 @@ type Best struct {
 	Quality  Quality
 	Unknowns iterate.Unknowns // in the solver's terms, if it is nearly optimal
 
-	class Class
-	score float64
-	age   int
+	class     Class
+	score     float64
+	violation float64 // θ
+	age       int
 }
 
 // NewBest stands the start in for a point, until the model has been evaluated.
@@ -53,6 +54,16 @@ func (b *Best) Consider(p *iterate.Point, q Quality) {
 	}
 }
 
+// Favour considers a local minimum of the violation. It violates only the rows that
+// conflict, so it stands in for any point that is not much less violated.
+func (b *Best) Favour(p *iterate.Point, q Quality) {
+	const lead = 2 // empirical
+	if b.class == Infeasible && p.Violation <= lead*b.violation {
+		b.score = min(b.score, q.Infeasibility) / lead
+		b.Keep(p, q)
+	}
+}
+
 // yields reports whether a point of the same class, with this quality and score, is at least as good.
 func (b *Best) yields(q Quality, score float64) bool {
 	if b.class == NearlyOptimal {
@@ -71,7 +82,7 @@ func (q Quality) Beats(other Quality) bool {
 
 // Keep makes p the answer, whatever its rank.
 func (b *Best) Keep(p *iterate.Point, q Quality) {
-	b.Quality = q
+	b.Quality, b.violation = q, p.Violation
 	p.Form.ToUser(b.Solution, p.Raw, p.Y, p.W)
 }
 

@@ -50,10 +50,13 @@ func (p *penalty) remains() bool {
 
 // isDue reports whether Newton's steps have had their time, and are not closing in on a minimum.
 func (p *penalty) isDue() bool {
-	const bentBy = 1e-2 // a shift that is more than rounding needs. Empirical
-	r, shifts := p.run, &p.guards.shifts
-	return p.inner == nil && r.K >= penaltyPatience &&
-		(!r.Quality.NearlyFeasible || r.Best.Class() < judge.Feasible || shifts.Shifted() && shifts.Last() > bentBy)
+	const (
+		bentBy = 1e-2 // a shift that is more than rounding needs
+		idle   = 10   // iterations; both are empirical
+	)
+	r, g := p.run, p.guards
+	lost := !r.Quality.NearlyFeasible && max(r.Best.Age(), g.progress.Blocked()) >= idle
+	return p.inner == nil && r.K >= penaltyPatience && (lost || g.shifts.Shifted() && g.shifts.Last() > bentBy)
 }
 
 // begin starts the inner solve, and takes its first step. The first time, it goes

@@ -119,7 +119,11 @@ func (s *restoration) resume(ctx context.Context) error {
 
 // finish decides what the end of the inner solve means for the outer one.
 func (s *restoration) finish(ctx context.Context, st *loop.Step, end *judge.Verdict) (phase, error) {
-	switch r := s.run; {
+	r := s.run
+	if end.Status == newton.Optimal {
+		r.Best.Favour(r.Cur, r.Quality)
+	}
+	switch {
 	case r.Quality.NearlyFeasible && r.K > s.origin:
 		s.guards.filter.Clear() // feasible, so only the filter's memory stood in the way
 		st.Rule, st.Alpha = newton.RuleRestoration, 0
