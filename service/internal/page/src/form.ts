@@ -56,7 +56,7 @@ export class ProblemForm {
     const variables = this.#variableLines()
       .filter((line) => line.some(Boolean))
       .map(([name = "", start, lower, upper]) => ({
-        name,
+        ...declared(name),
         start: number(start, `the start of ${name}`),
         lower: number(lower, `the lower bound of ${name}`),
         upper: number(upper, `the upper bound of ${name}`),
@@ -112,6 +112,12 @@ export class ProblemForm {
     this.#arrange();
     this.element.requestSubmit();
   }
+}
+
+/** Reads `x` as one variable, and `u[40]` as an array of forty. */
+function declared(text: string): { name: string; size?: number } {
+  const [, name, size] = /^(.+?)\s*\[\s*([1-9]\d{0,8})\s*\]$/.exec(text) ?? [];
+  return name ? { name, size: Number(size) } : { name: text };
 }
 
 /** Reads a field that may be blank, in protobuf's JSON. */

@@ -109,6 +109,8 @@ await describe("the page", async () => {
     await solve(page, { Goal: "Solve equations", "upper of variable 1": "", Equations: "x^2 = 2\ny = 3" });
     await shows(page, "#tables", "1.41421356");
     assert.equal(await page.locator("#readout tbody tr").count(), 1); // another problem is not laid over
+    await solve(page, { "name of variable 2": "y[3]", Equations: "x = 1\ny[i] = 7 + i for i in 0..2" });
+    await shows(page, "#tables", "y[2]9");
   });
 
   await test("names the worst rows, and keeps names as text", async (t) => {
