@@ -121,6 +121,14 @@ func (f *Finder) normalize() float64 {
 	return 1 / largest
 }
 
+// movingShare is the share of the variables that the direction moves. In a sum of many terms, a few hold only so much of the energy.
+func (f *Finder) movingShare() (share float64) {
+	for j, change := range f.direction {
+		share += (change / f.spans[j]) * (change / f.spans[j])
+	}
+	return share / float64(len(f.direction))
+}
+
 // probeFlat tries the softest directions of the factorised matrix, if it is flat along them.
 func (f *Finder) probeFlat(ctx context.Context, at Site) (found Finding, err error) {
 	if shape := at.At.Form; shape.N <= len(shape.Equalities) && at.Definite {
@@ -133,7 +141,7 @@ func (f *Finder) probeFlat(ctx context.Context, at Site) (found Finding, err err
 			f.weigh()
 			curvature, err = f.invert(ctx)
 		}
-		if err != nil || curvature > flatShare*at.Energy {
+		if err != nil || curvature > flatShare*at.Energy*f.movingShare() {
 			return found, err
 		}
 		level, alpha, err := f.probe(ctx, at)
