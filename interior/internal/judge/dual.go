@@ -114,6 +114,9 @@ func (j *Judge) product(p *iterate.Point, k int, e energy, dualScale float64) (p
 	var size, terms, stiffness, unit float64 // of the body, and unit is the user's 1 of that
 	if k < f.BoundSides {
 		size, terms, stiffness, unit = j.Span(int(at.Body)), j.terms[at.Body], j.stiffness[at.Body], 1/f.Unit(int(at.Body))
+		if slope := p.Gradient[at.Body]; slope != 0 { // the objective feels this variable, so a fainter one need not set its floor
+			e.shared = e.sharedWith(size * (math.Abs(slope) + stiffness))
+		}
 	} else {
 		size, terms, unit = j.rowTerms[f.RowOf(at)], w, f.Scale.Rows[f.RowOf(at)]
 		if p.S[k] < distance && distance-p.S[k] < j.tol.Tol*size {

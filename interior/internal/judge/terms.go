@@ -80,6 +80,11 @@ func (j *Judge) energyAt(p *iterate.Point) (e energy) {
 		e.total = min(e.total, max(sloped+e.present, j.startEnergy))
 	}
 	e.total = cmp.Or(max(e.total, startShare*j.startEnergy), math.Abs(j.form.Scale.Objective))
-	e.shared = max(min(sharedShare*e.total, mostOverOwn*least), leastShare*e.total)
+	e.shared = e.sharedWith(least)
 	return e
+}
+
+// sharedWith is the share of the total that a variable of the given energy may be measured against.
+func (e energy) sharedWith(own float64) float64 {
+	return vector.Larger(min(sharedShare*e.total, mostOverOwn*own), leastShare*e.total)
 }
