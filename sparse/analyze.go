@@ -57,6 +57,9 @@ func analyze(ctx context.Context, upper *Pattern, opts AnalyzeOptions) (*Symboli
 	a := symbolic.Upper{ColStart: upper.ColStart, RowIndex: upper.RowIndex}
 	graph := symbolic.Graph(a, opts.Pairs)
 	tree, err := orderGraph(ctx, graph, leader, opts)
+	if err == nil && opts.Ordering == AutoOrdering {
+		tree, err = symbolic.Centre(ctx, graph, tree, leader)
+	}
 	if err != nil {
 		return nil, err
 	}

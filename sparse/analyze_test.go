@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -152,5 +153,33 @@ func BenchmarkFactorizeAndSolve(b *testing.B) {
 				f.Solve(x)
 			}
 		})
+	}
+}
+
+func TestALongChainIsEliminatedFromBothEnds(t *testing.T) {
+	const n = 60_000
+	random := rand.New(rand.NewPCG(8, 8))
+	var pairs [][2]int32
+	for j := int32(0); j < n; j += 2 {
+		pairs = append(pairs, [2]int32{j, j + 1})
+	}
+	m := dominant(t, random, n, n/2, meshEdges(4, n/4, 1))
+	for _, pairs := range [][][2]int32{nil, pairs} {
+		oneEnd := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{Ordering: sparse.MinimumDegree, Pairs: pairs})
+		s := mustAnalyze(t, m.Pattern, sparse.AnalyzeOptions{Pairs: pairs})
+		if s.Parts() < 2 || s.Entries() > oneEnd.Entries() {
+			t.Errorf("%d pairs: %d parts and %d entries, against %d from one end", len(pairs), s.Parts(), s.Entries(), oneEnd.Entries())
+		}
+		var solutions [2][]float64
+		for k := range solutions {
+			f := s.NewLDL(k + 1)
+			if inertia, err := f.Factorize(t.Context(), m.Values, sparse.Regularization{}); err != nil || inertia.Negative != n/2 {
+				t.Fatalf("%d pairs: %+v, %v", len(pairs), inertia, err)
+			}
+			solutions[k] = checkSolves(t, m, f.Solve)
+		}
+		if !slices.Equal(solutions[0], solutions[1]) {
+			t.Errorf("%d pairs: the solution depends on the threads", len(pairs))
+		}
 	}
 }

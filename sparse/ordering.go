@@ -16,7 +16,8 @@ type Ordering int
 
 const (
 	// AutoOrdering takes minimum degree, tries nested dissection too if that is
-	// likely to pay back, and keeps the better. The choice depends on counts, never on timing.
+	// likely to pay back, and keeps the better. It eliminates a long chain from both
+	// ends, so that two threads can share it. The choice depends on counts, never on timing.
 	AutoOrdering Ordering = iota
 	// Natural keeps the fill and the pivots of the given order.
 	Natural

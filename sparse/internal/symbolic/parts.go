@@ -16,14 +16,13 @@ func (b *builder) findParts() {
 	if total < smallestSplit {
 		return
 	}
-	size := func(f int32) int { return b.Fronts[f+1].Value - b.Fronts[b.Fronts[f].Lowest].Value }
-	largest, smallest := total/6, total/1024
+	roots, covered := b.subtreesUpTo(total / 6)
+	if 2*covered < total { // the tree is a few long paths, which no deeper cut divides
+		roots, _ = b.subtreesUpTo(total / 3 * 2)
+	}
 	slot := make([]int32, len(b.Perm))
-	for f := range int32(b.Len()) {
+	for _, f := range roots {
 		root, next := &b.Fronts[f], &b.Fronts[f+1]
-		if size(f) > largest || size(f) < smallest || root.Parent != None && size(root.Parent) <= largest {
-			continue
-		}
 		b.Parts = append(b.Parts, Part{From: root.Lowest, To: f + 1})
 		for _, i := range b.Rows[root.Row:next.Row] {
 			slot[i], b.Borders = int32(len(b.Perm)+len(b.Borders)), append(b.Borders, i)
@@ -35,4 +34,16 @@ func (b *builder) findParts() {
 			}
 		}
 	}
+}
+
+// subtreesUpTo returns the roots of the largest subtrees with at most so many values, and how many they have in all.
+func (b *builder) subtreesUpTo(largest int) (roots []int32, covered int) {
+	size := func(f int32) int { return b.Fronts[f+1].Value - b.Fronts[b.Fronts[f].Lowest].Value }
+	smallest := b.Values() / 1024
+	for f := range int32(b.Len()) {
+		if parent := b.Fronts[f].Parent; size(f) <= largest && size(f) >= smallest && (parent == None || size(parent) > largest) {
+			roots, covered = append(roots, f), covered+size(f)
+		}
+	}
+	return roots, covered
 }
