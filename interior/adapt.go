@@ -72,7 +72,7 @@ func (a *adapter) Foresee(count int, point func(dst []float64, k int)) {
 func (a *adapter) Evaluate(ctx context.Context, e *form.Evaluation) error {
 	a.x, a.weights = append(a.x[:0], e.X...), append(a.weights[:0], e.RowWeights...)
 	a.request = Evaluation{
-		Order: Order(e.Order), X: a.x, ObjectiveWeight: e.ObjectiveWeight, RowWeights: a.weights,
+		Order: Order(e.Order), X: a.x, ObjectiveWeight: e.ObjectiveWeight, RowWeights: a.weights, Threads: e.Threads,
 		Objective: e.Objective, RowValues: e.RowValues, Gradient: e.Gradient, Jacobian: e.Jacobian, Hessian: e.Hessian,
 	}
 	began := time.Now()

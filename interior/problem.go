@@ -89,6 +89,7 @@ type Evaluation struct {
 	X               []float64
 	ObjectiveWeight float64   // for Hessians only
 	RowWeights      []float64 // for Hessians only
+	Threads         int       // the most that Evaluate should use; 0 is 1. No output may depend on it
 
 	// Outputs. Jacobian and Hessian follow the order of the Description's coordinates.
 	Objective float64

@@ -58,6 +58,7 @@ type Evaluation struct {
 	X               []float64
 	ObjectiveWeight float64
 	RowWeights      []float64
+	Threads         int
 
 	Objective                              float64
 	RowValues, Gradient, Jacobian, Hessian []float64

@@ -72,7 +72,7 @@ func (e *Evaluator) Weighted(ctx context.Context, p *Point, order form.Order, ob
 // request fills the inputs of the raw evaluation.
 func (p *Point) request(order form.Order, objectiveWeight float64) {
 	f, raw := p.Form, p.Raw
-	raw.Order = order
+	raw.Order, raw.Threads = order, f.Threads
 	for j, variable := range f.Variables {
 		raw.X[variable] = p.X[j] * f.Unit(j)
 	}

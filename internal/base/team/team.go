@@ -29,6 +29,7 @@ type Team struct {
 	items      int64
 	unclaimed  atomic.Int64
 	unfinished atomic.Int64
+	turn       atomic.Int64
 	stopping   atomic.Bool
 	panicked   atomic.Pointer[string]
 
@@ -69,6 +70,7 @@ func (t *Team) Stop() {
 // when all are done. A panic in any of them is raised again here.
 func (t *Team) Run(job Job, items int) {
 	t.job, t.items = job, int64(items)
+	t.turn.Store(0)
 	t.unfinished.Store(t.items)
 	t.unclaimed.Store(t.items)
 	t.announce()
@@ -77,6 +79,16 @@ func (t *Team) Run(job Job, items int) {
 	if message := t.panicked.Swap(nil); message != nil {
 		panic(*message)
 	}
+}
+
+// AwaitTurn returns once every earlier item has called EndTurn. What an item does between the two is done in order.
+func (t *Team) AwaitTurn(item int) { t.await(func() bool { return t.turn.Load() == int64(item) }) }
+
+// EndTurn should be deferred, so that a panic leaves no one waiting.
+func (t *Team) EndTurn(item int) {
+	t.AwaitTurn(item)
+	t.turn.Add(1)
+	t.announce()
 }
 
 // help works until the team stops, if it has a place, and then takes a seat on the bench, if that has one.

@@ -1,6 +1,7 @@
 package team_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,4 +47,25 @@ func TestAHelpersPanicReachesTheCaller(t *testing.T) {
 		meet <- struct{}{}
 		panic("from the helper")
 	}), 2)
+}
+
+func TestItemsTakeTheirTurnsInOrderEvenAfterAPanic(t *testing.T) {
+	const items, broken = 200, 77
+	var crew team.Team
+	crew.Start(3)
+	defer crew.Stop()
+	var done []int
+	defer func() {
+		if recover() == nil || len(done) != items-1 || !slices.IsSorted(done) {
+			t.Errorf("the turns were %v", done)
+		}
+	}()
+	crew.Run(jobFunc(func(_, item int) {
+		defer crew.EndTurn(item)
+		if item == broken {
+			panic("before its turn")
+		}
+		crew.AwaitTurn(item)
+		done = append(done, item)
+	}), items)
 }

@@ -77,6 +77,7 @@ func (b *border) newWorkspace() *borderWorkspace {
 // findBorderedHessian is findHessian for a problem with a border. Each sum's row is weighted by the sum's adjoint.
 func (w *workspace) findBorderedHessian(ctx context.Context, e *interior.Evaluation) error {
 	cut, request := w.bordered.cut, &w.bordered.request
+	cut.threads = w.threads
 	w.findAdjoints(e)
 	copy(request.X, e.X)
 	for i, node := range w.border.sums {

@@ -8,16 +8,7 @@ import (
 // findGradients fills partials, at the point of the last findValues.
 func (w *workspace) findGradients() {
 	copy(w.partials, w.linear)
-	for _, b := range w.batches {
-		count, outputs := len(b.owners), b.Outputs[kernel.Gradients]
-		for from := 0; from < count; from += kernel.Block {
-			to := min(from+kernel.Block, count)
-			b.Run(&w.terms, kernel.Gradients, from, to, w.values)
-			for k := range outputs {
-				addWeighted(w.partials, b.gradientSlots[k*count:][from:to], b.weights[from:to], b.Result(&w.terms, &outputs[k], from, to))
-			}
-		}
-	}
+	w.runPass(kernel.Gradients, w.gradientBlocks, nil)
 	for _, s := range w.sweeps {
 		w.addPartials(w.local(s.function), 1)
 		for _, node := range w.swept[s.through.from:s.through.to] {
@@ -33,6 +24,13 @@ func (w *workspace) findGradients() {
 	w.gradientsFinite = allFinite(w.partialsIn(w.gradients[len(w.gradients)-1]))
 	for _, run := range w.jacobian {
 		w.gradientsFinite = w.gradientsFinite && allFinite(w.partialsIn(run))
+	}
+}
+
+func (w *workspace) addGradients(b block, terms *kernel.Workspace) {
+	count, outputs := len(b.owners), b.Outputs[kernel.Gradients]
+	for k := range outputs {
+		addWeighted(w.partials, b.gradientSlots[k*count:][b.from:b.to], b.weights[b.from:b.to], b.Result(terms, &outputs[k], b.from, b.to))
 	}
 }
 

@@ -20,11 +20,7 @@ func (w *workspace) findHessian(ctx context.Context, e *interior.Evaluation) err
 	clear(w.entries)
 	clear(e.Hessian)
 	w.findAdjoints(e)
-	for _, b := range w.batches {
-		if len(b.hessianSlots) > 0 {
-			w.addTermHessians(e.Hessian, b)
-		}
-	}
+	w.runPass(kernel.Hessians, w.hessianBlocks, e.Hessian)
 	for k, row := range w.updatedRows {
 		if k%rowsPerCheck == rowsPerCheck-1 && ctx.Err() != nil {
 			return ctx.Err()
@@ -60,25 +56,20 @@ func (w *workspace) findAdjoints(e *interior.Evaluation) {
 	}
 }
 
-func (w *workspace) addTermHessians(entries []float64, b *batch) {
-	count, outputs := len(b.owners), b.Outputs[kernel.Hessians]
-	for from := 0; from < count; from += kernel.Block {
-		to := min(from+kernel.Block, count)
-		weights := w.blockWeights[:to-from]
-		anyZero := weigh(weights, b.weights[from:to], b.owners[from:to], w.adjoints)
-		b.Run(&w.terms, kernel.Hessians, from, to, w.values)
-		for k := range outputs {
-			slots, results := b.hessianSlots[k*count:][from:to], b.Result(&w.terms, &outputs[k], from, to)
-			if !anyZero && !b.mixed {
-				addWeighted(entries, slots, weights, results)
-				continue
-			}
-			for t, slot := range slots {
-				if v := product(weights[t], results[t]); slot >= 0 {
-					entries[slot] += v
-				} else {
-					w.entries[w.firstEntry+slot] += v
-				}
+func (w *workspace) addHessians(entries []float64, b block, terms *kernel.Workspace) {
+	count, outputs, weights := len(b.owners), b.Outputs[kernel.Hessians], w.blockWeights[:b.to-b.from]
+	anyZero := weigh(weights, b.weights[b.from:b.to], b.owners[b.from:b.to], w.adjoints)
+	for k := range outputs {
+		slots, results := b.hessianSlots[k*count:][b.from:b.to], b.Result(terms, &outputs[k], b.from, b.to)
+		if !anyZero && !b.mixed {
+			addWeighted(entries, slots, weights, results)
+			continue
+		}
+		for t, slot := range slots {
+			if v := product(weights[t], results[t]); slot >= 0 {
+				entries[slot] += v
+			} else {
+				w.entries[w.firstEntry+slot] += v
 			}
 		}
 	}

@@ -31,12 +31,13 @@ type Problem struct {
 	firstOutput int32 // the node of row 0
 
 	// Function f reads the nodes columns[localStart[f]:localStart[f+1]], in increasing order.
-	constants  []float64
-	localStart []int32
-	columns    []int32
-	linear     []float64
-	batches    []*batch
-	steps      []step
+	constants                     []float64
+	localStart                    []int32
+	columns                       []int32
+	linear                        []float64
+	batches                       []*batch
+	steps                         []step
+	gradientBlocks, hessianBlocks []block
 	chain
 	hessian
 	border *border // or nil

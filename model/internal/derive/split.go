@@ -173,6 +173,7 @@ func (s *splitter) compile() {
 		}
 	}
 	s.layout = compiler.Layout
+	s.gradientBlocks, s.hessianBlocks = blocksFor(kernel.Gradients, s.batches), blocksFor(kernel.Hessians, s.batches)
 }
 
 // sortBy reorders the terms by the level of their owners.

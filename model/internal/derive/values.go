@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/model/internal/expr"
 	"github.com/saddle/saddle/model/internal/kernel"
 )
@@ -21,12 +22,13 @@ func (w *workspace) findValues(x []float64) {
 		if k == len(w.steps)-1 {
 			w.findLinearOutputs()
 		}
-		for _, b := range step.blocks {
-			b.Run(&w.terms, kernel.Values, b.from, b.to, w.values)
-			results := b.Result(&w.terms, &b.Outputs[kernel.Values][0], b.from, b.to)
-			addToOwners(w.values, b.owners[b.from:b.to], b.weights[b.from:b.to], results)
-		}
+		w.runPass(kernel.Values, step.blocks, nil)
 	}
+}
+
+func (w *workspace) addValues(b block, terms *kernel.Workspace) {
+	results := b.Result(terms, &b.Outputs[kernel.Values][0], b.from, b.to)
+	addToOwners(w.values, b.owners[b.from:b.to], b.weights[b.from:b.to], results)
 }
 
 func (w *workspace) linearPart(f int32) float64 {
@@ -47,7 +49,10 @@ func (w *workspace) linearPart(f int32) float64 {
 func (w *workspace) findLinearOutputs() {
 	first := w.firstOutput - w.variables
 	outputs := w.values[w.firstOutput:]
-	multiplyRows(outputs, w.constants[first:], w.localStart[first:], w.columns, w.linear, w.values)
+	team.For(w.threads, len(outputs), w, func(w *workspace, from, to int) {
+		first := int(w.firstOutput-w.variables) + from
+		multiplyRows(w.values[w.firstOutput:][from:to], w.constants[first:], w.localStart[first:], w.columns, w.linear, w.values)
+	})
 	if first == 0 {
 		return
 	}

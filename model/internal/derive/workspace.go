@@ -12,7 +12,9 @@ import (
 // of its last point, which saves work there and never changes a result.
 type workspace struct {
 	*Problem
-	terms kernel.Workspace
+	terms   kernel.Workspace
+	threads int // that the evaluation under way may use
+	pass    pass
 
 	known           interior.Order // what values and partials hold, for the x at the start of values
 	values          []float64      // by node
@@ -51,6 +53,7 @@ func (p *builder) reserveWorkspace() {
 }
 
 func (w *workspace) evaluate(ctx context.Context, e *interior.Evaluation) error {
+	w.threads = e.Threads
 	if w.known == 0 || !sameBits(w.values[:w.variables], e.X) {
 		w.findValues(e.X)
 		w.known = interior.Values

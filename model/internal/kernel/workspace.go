@@ -24,3 +24,8 @@ func (l *Layout) add(b *Batch) {
 func (l Layout) NewWorkspace() Workspace {
 	return Workspace{registers: make([]float64, int(l.registers+1)*Block), kept: make([]float64, l.kept)}
 }
+
+// Fork returns a workspace in which another goroutine may run other terms. What they leave to later stages, it leaves in w.
+func (w *Workspace) Fork() Workspace {
+	return Workspace{registers: make([]float64, len(w.registers)), kept: w.kept}
+}
