@@ -19,6 +19,7 @@ const NoObjective = -1
 type NLOptions struct {
 	Limits    Limits
 	Objective int // which one, from 1 like AMPL's objno, or NoObjective. Zero: the first
+	Threads   int // the most to read with; 0 is 1. The result does not depend on it
 	// RowFile and ColFile are the contents of the .row and .col files, or nil.
 	// They hold the names of the rows and of the variables, one to a line.
 	RowFile, ColFile []byte
@@ -39,7 +40,7 @@ func ReadNL(ctx context.Context, data []byte, opts NLOptions) (_ interior.Proble
 	if err := checkNLHeader(data, opts); err != nil {
 		return nil, nil, err
 	}
-	m, err := nl.Read(ctx, data, opts.Limits.Depth)
+	m, err := nl.Read(ctx, data, opts.Limits.Depth, opts.Threads)
 	if err != nil {
 		return nil, nil, publicNLError(err, opts.Limits)
 	}

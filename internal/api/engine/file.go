@@ -76,7 +76,7 @@ func formatOf(f *pb.File, content []byte) pb.FileFormat {
 }
 
 func (e Engine) loadNL(ctx context.Context, f *pb.File, content []byte) (src source, err error) {
-	var options model.NLOptions
+	options := model.NLOptions{Threads: e.Threads}
 	if options.ColFile, err = e.unpack(ctx, "file.col_file", f.GetColFile()); err != nil {
 		return src, err
 	}

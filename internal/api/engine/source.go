@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"context"
+	"runtime"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/interior"
@@ -22,6 +24,8 @@ type source struct {
 
 func (e Engine) load(ctx context.Context, request *pb.SolveRequest) (source, error) {
 	e.hessian = hessianFor(request.GetOptions())
+	cores := runtime.GOMAXPROCS(0)
+	e.Threads = min(cores, cmp.Or(e.Threads, cores), cmp.Or(int(request.GetOptions().GetThreads()), cores))
 	switch problem := request.GetProblem().(type) {
 	case *pb.SolveRequest_Example:
 		return e.loadExample(ctx, problem.Example)

@@ -47,6 +47,7 @@ type reader struct {
 	operands  []expr.Term
 	reserved  int // room made for operands on the word of a count, which a false file could inflate
 	pending   []operation
+	ahead     ahead
 
 	// What has been read, to notice what is repeated or missing.
 	rowParts, objectiveParts         []part
@@ -63,19 +64,29 @@ const (
 
 // Read reads a whole file. It allocates no more than a multiple of its length.
 // A maxDepth of 0 allows any nesting.
-func Read(ctx context.Context, data []byte, maxDepth int) (m *Model, err error) {
+func Read(ctx context.Context, data []byte, maxDepth, threads int) (m *Model, err error) {
 	defer halt.Catch(&err)
 	defer catch(&err)
 	r := reader{scanner: scanner{data: data, meter: halt.On(ctx)}, Model: new(Model), maxDepth: maxDepth}
 	r.Header = r.header()
 	r.checkHeader()
 	r.allocate()
-	for r.nextLine() {
+	if threads > 1 && r.order == nil {
+		if err := r.readWithHelper(ctx); err != nil {
+			return nil, err
+		}
+	}
+	r.readUpTo(len(data))
+	r.checkComplete()
+	return r.Model, nil
+}
+
+// readUpTo reads segments until one ends at the given place or beyond.
+func (r *reader) readUpTo(end int) {
+	for r.at < end && r.nextLine() {
 		r.at++
 		r.segment(r.data[r.at-1])
 	}
-	r.checkComplete()
-	return r.Model, nil
 }
 
 func (r *reader) checkHeader() {

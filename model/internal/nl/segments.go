@@ -62,17 +62,28 @@ func (r *reader) claim(key byte, what string, read []part, p part) int {
 
 // addLinear adds a J or G segment to a function, and returns its length.
 func (r *reader) addLinear(function *expr.Node) int {
-	count := r.count("the number of entries")
-	r.operands = slices.Grow(r.operands[:0], min(count, r.Header.Variables)+1)
-	for range count {
-		r.nextLine()
-		variable := expr.Var(r.index("a variable", r.Header.Variables))
-		r.operands = append(r.operands, expr.Term{Node: variable, Weight: r.finite("a coefficient")})
+	if entries, ok := r.ahead.take(&r.scanner); ok {
+		r.operands = append(r.operands[:0], entries...)
+	} else {
+		r.operands = r.appendEntries(r.operands[:0])
 	}
+	count := len(r.operands)
 	r.operands = append(r.operands, expr.Term{Weight: 1, Node: *function})
 	*function = r.Graph.Sum(r.operands...)
 	r.operands = r.operands[:0]
 	return count
+}
+
+// appendEntries reads a J or G segment from its count on.
+func (r *reader) appendEntries(entries []expr.Term) []expr.Term {
+	count := r.count("the number of entries")
+	entries = slices.Grow(entries, min(count, r.Header.Variables))
+	for range count {
+		r.nextLine()
+		variable := expr.Var(r.index("a variable", r.Header.Variables))
+		entries = append(entries, expr.Term{Node: variable, Weight: r.finite("a coefficient")})
+	}
+	return entries
 }
 
 func (r *reader) definedVariable() {
