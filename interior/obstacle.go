@@ -81,6 +81,8 @@ func (s *Session) explain(o Obstacle) string {
 		return "no set of active bounds was found that fits the answer; solve to a smaller tol"
 	case isRestated:
 		return "the model has abs, min, max or complementarity, and is solved in another form; state it with smooth rows and extra variables"
+	case s.description.Supplies == Values && o.Message == "":
+		return "finite differences do not move a fixed variable; supply gradients"
 	case o.Message != "":
 		return "the model has no derivatives at the answer (" + o.Message + "); keep the bounds clear of such points"
 	}

@@ -222,3 +222,20 @@ func TestSlopesNeedAnAnswerAndKnownInputs(t *testing.T) {
 	}
 	wantNear(t, "x by p, once the row is slack", slopesOf(t, s, "p").Slopes[0].X, []float64{1, 0}, 1e-9)
 }
+
+type withDescription struct {
+	interior.Problem
+	description interior.Description
+}
+
+func (p *withDescription) Describe() *interior.Description { return &p.description }
+
+func TestFiniteDifferencesGiveNoSlopeByAFixedVariable(t *testing.T) {
+	p := &withDescription{Problem: statement{variables: vars(free("x", 3), within("p", 2, 2, 2)), objective: "x", rows: []string{"p*x >= 4"}}.problem(t)}
+	p.description = *p.Problem.Describe()
+	p.description.Supplies = interior.Values
+	found := slopesOf(t, sessionOf(t, p, nil), "row_lower(0)", "p")
+	if wantNear(t, "x by the bound", found.Slopes[0].X, []float64{0.5}, 1e-6); !math.IsNaN(found.Slopes[1].X[0]) {
+		t.Errorf("x by p is %v", found.Slopes[1].X)
+	}
+}

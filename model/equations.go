@@ -31,7 +31,7 @@ func Equations(p interior.Problem) (newton.System, error) {
 	}
 	n := len(d.RowLower)
 	s := &equations{problem: p, rightSide: d.RowLower, description: newton.Description{
-		Name: d.Name, Start: d.Start[:n], Jacobian: d.Jacobian, Names: d.Names[:min(len(d.Names), n)], RowNames: d.RowNames,
+		Name: d.Name, Start: slices.Clone(d.Start[:n]), Jacobian: d.Jacobian, Names: d.Names[:min(len(d.Names), n)], RowNames: d.RowNames,
 	}}
 	s.evaluations.New = func() *interior.Evaluation {
 		return &interior.Evaluation{Gradient: make([]float64, len(d.Start))}

@@ -26,11 +26,8 @@ func (s *solverService) SolveDuplex(peer pb.SolverService_SolveDuplexServer) err
 		}
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
-		d := &duplex{
-			call: c, send: inParts(c, peer.Send), stop: stop,
-			replies: make(chan *pb.EvaluationReply, 1), ended: make(chan struct{}),
-		}
-		go d.listen(peer.Recv)
+		d := newDuplex(c, inParts(c, peer.Send), stop)
+		go d.listen(func() error { return d.dispatch(peer.Recv) })
 		err = d.run(ctx, first.GetSolve())
 		if fault := d.fault.Load(); fault != nil {
 			return *fault
@@ -50,6 +47,10 @@ type duplex struct {
 	fault   atomic.Pointer[error] // what the client did wrong, if anything
 }
 
+func newDuplex(c call, send func(*pb.SolveDuplexResponse) error, stop context.CancelFunc) *duplex {
+	return &duplex{call: c, send: send, stop: stop, replies: make(chan *pb.EvaluationReply, 1), ended: make(chan struct{})}
+}
+
 func (d *duplex) run(ctx context.Context, request *pb.SolveRequest) error {
 	return d.solve(ctx, request, d.evaluate, func(event *pb.SolveResponse) error {
 		if fault := d.fault.Load(); fault != nil {
@@ -60,16 +61,20 @@ func (d *duplex) run(ctx context.Context, request *pb.SolveRequest) error {
 }
 
 // listen reads the client's side to its end. A fault there stops the solve.
-func (d *duplex) listen(receive func() (*pb.SolveDuplexRequest, error)) {
+func (d *duplex) listen(dispatch func() error) {
+	var err error
 	defer close(d.ended)
-	if err := d.dispatch(receive); !errors.Is(err, io.EOF) {
-		d.fault.Store(&err)
-		d.stop()
-	}
+	defer func() {
+		if !errors.Is(err, io.EOF) {
+			d.fault.Store(&err)
+			d.stop()
+		}
+	}()
+	defer engine.Recover(&err)
+	err = dispatch()
 }
 
-func (d *duplex) dispatch(receive func() (*pb.SolveDuplexRequest, error)) (err error) {
-	defer engine.Recover(&err)
+func (d *duplex) dispatch(receive func() (*pb.SolveDuplexRequest, error)) error {
 	for {
 		request, err := wire.ReceiveChunks(receive, d.pass.Upload)
 		switch {
@@ -79,14 +84,31 @@ func (d *duplex) dispatch(receive func() (*pb.SolveDuplexRequest, error)) (err e
 			d.stop()
 		case request.GetReply() == nil:
 			return wire.Invalid("message", "only reply or stop may follow the first message; make a new call for a new problem")
-		case !d.asked.CompareAndSwap(true, false):
-			return wire.Invalid("reply", "no evaluation is open; send one reply to each evaluate")
 		default:
-			select {
-			case d.replies <- request.GetReply():
-			default: // an earlier reply came too late to be taken, so the solve is ending
+			if err := d.take(request.GetReply()); err != nil {
+				return err
 			}
 		}
+	}
+}
+
+func (d *duplex) take(reply *pb.EvaluationReply) error {
+	if !d.asked.CompareAndSwap(true, false) {
+		return wire.Invalid("reply", "no evaluation is open; send one reply to each evaluate")
+	}
+	select {
+	case d.replies <- reply:
+	default: // an earlier reply came too late to be taken, so the solve is ending
+	}
+	return nil
+}
+
+// forgetEvaluation drops one that a stopped solve left open, and any reply to it.
+func (d *duplex) forgetEvaluation() {
+	d.asked.Store(false)
+	select {
+	case <-d.replies:
+	default:
 	}
 }
 

@@ -43,7 +43,7 @@ func (s *Server) interceptors() ([]grpc.UnaryServerInterceptor, []grpc.StreamSer
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, value any) error {
 		return s.reportPanic(ctx, &engine.PanicError{Value: value, Stack: debug.Stack()})
 	})
-	authenticate, throttle := caller.Authenticator(s.config.Tokens, s.config.OperatorTokens), &caller.Throttle{PerSecond: s.limits.Rate}
+	authenticate, throttle := caller.Authenticator(s.config.Tokens, s.config.OperatorTokens), s.throttle
 	notHealth := selector.MatchFunc(func(_ context.Context, call interceptors.CallMeta) bool {
 		return call.Service != healthpb.Health_ServiceDesc.ServiceName
 	})

@@ -21,12 +21,23 @@ import (
 // evaluator puts a question to the client of a problem with callbacks.
 type evaluator = func(context.Context, *pb.EvaluationRequest) (*pb.EvaluationReply, error)
 
-// solve waits for a request's turn and runs it. Its events are counted, logged and kept for watchers on their way to send.
-func (c call) solve(ctx context.Context, request *pb.SolveRequest, evaluate evaluator, send func(*pb.SolveResponse) error) (err error) {
+// emitter takes the events of a solve.
+type emitter = func(*pb.SolveResponse) error
+
+func (c call) solve(ctx context.Context, request *pb.SolveRequest, evaluate evaluator, send emitter) error {
+	return c.watched(ctx, solves.NameOf(request), send, func(ctx context.Context, e engine.Engine, emit emitter) error {
+		once := request
+		e.Evaluate, request = evaluate, nil // so that it can be collected once it has been read
+		return e.Solve(ctx, once, emit)
+	})
+}
+
+// watched waits for a solve's turn and runs it. Its events are counted, logged and kept for watchers on their way to send.
+func (c call) watched(ctx context.Context, name string, send emitter, run func(context.Context, engine.Engine, emitter) error) (err error) {
 	s := c.server
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	record := s.solves.Add(caller.Identity(ctx), request, stop)
+	record := s.solves.Add(caller.Identity(ctx), name, stop)
 	defer func() {
 		if stopped, ok := errors.AsType[*solves.Stopped](context.Cause(ctx)); ok && status.Code(err) == codes.Canceled {
 			err = status.Errorf(codes.Canceled, "%v before it had a point to report", stopped)
@@ -54,8 +65,7 @@ func (c call) solve(ctx context.Context, request *pb.SolveRequest, evaluate eval
 		return err
 	}
 	s.log.InfoContext(ctx, "solving", append(logging.ExtractFields(ctx), "name", record.Run())...)
-	e.Evaluate = evaluate
-	return e.Solve(ctx, request, emit)
+	return run(ctx, e, emit)
 }
 
 // start waits for the call's turn. It tells the client of that wait, and of any later one for memory.

@@ -18,6 +18,7 @@ import (
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/limit"
 	"github.com/saddle/saddle/service/internal/admission"
+	"github.com/saddle/saddle/service/internal/caller"
 	"github.com/saddle/saddle/service/internal/gateway"
 	"github.com/saddle/saddle/service/internal/jobs"
 	"github.com/saddle/saddle/service/internal/metrics"
@@ -26,17 +27,18 @@ import (
 
 // Server is a gRPC server with saddle's services on it.
 type Server struct {
-	config  Config
-	limits  limit.Limits // config.Limits, as the engine takes them
-	log     *slog.Logger
-	gate    *admission.Gate
-	metrics *metrics.Metrics
-	health  *health.Server
-	grpc    *grpc.Server
-	http    *http.Server // nil unless it is asked for
-	gateway *gateway.Gateway
-	solves  *solves.Registry
-	jobs    *jobService
+	config   Config
+	limits   limit.Limits // config.Limits, as the engine takes them
+	throttle *caller.Throttle
+	log      *slog.Logger
+	gate     *admission.Gate
+	metrics  *metrics.Metrics
+	health   *health.Server
+	grpc     *grpc.Server
+	http     *http.Server // nil unless it is asked for
+	gateway  *gateway.Gateway
+	solves   *solves.Registry
+	jobs     *jobService
 
 	// draining ends when the server is told to stop, and overdue when the grace that follows has passed.
 	draining, overdue context.Context
@@ -55,6 +57,7 @@ func newServer(config Config, role jobs.Role) (_ *Server, err error) {
 		gate: admission.NewGate(limit.Limits(config.Limits)), health: health.NewServer(), solves: solves.NewRegistry(config.Limits.MemoryBytes),
 	}
 	s.metrics = metrics.New(s.gate)
+	s.throttle = &caller.Throttle{PerSecond: s.limits.Rate}
 	s.draining, s.drain = context.WithCancel(context.Background())
 	s.overdue, s.expire = context.WithCancel(context.Background())
 	unary, streaming := s.interceptors()

@@ -785,8 +785,10 @@ type Result struct {
 	Unverified string `protobuf:"bytes,23,opt,name=unverified,proto3" json:"unverified,omitempty"`
 	// ∇f(x) by finite differences, for callbacks with ORDER_VALUES. Empty for any other problem, and for equations.
 	EstimatedGradient []float64 `protobuf:"fixed64,24,rep,packed,name=estimated_gradient,json=estimatedGradient,proto3" json:"estimated_gradient,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// What SolveRequest.sensitivity asked for. Unset: nothing was, or the status is not STATUS_OPTIMAL.
+	Sensitivity   *Sensitivity `protobuf:"bytes,25,opt,name=sensitivity,proto3" json:"sensitivity,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
@@ -987,6 +989,13 @@ func (x *Result) GetEstimatedGradient() []float64 {
 	return nil
 }
 
+func (x *Result) GetSensitivity() *Sensitivity {
+	if x != nil {
+		return x.Sensitivity
+	}
+	return nil
+}
+
 // A row that lies outside its bounds.
 type Violation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1146,7 +1155,7 @@ var File_saddle_v1_events_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_events_proto_rawDesc = "" +
 	"\n" +
-	"\x16saddle/v1/events.proto\x12\tsaddle.v1\x1a\x17saddle/v1/options.proto\"!\n" +
+	"\x16saddle/v1/events.proto\x12\tsaddle.v1\x1a\x17saddle/v1/options.proto\x1a\x1bsaddle/v1/sensitivity.proto\"!\n" +
 	"\aWaiting\x12\x16\n" +
 	"\x06reason\x18\x01 \x01(\tR\x06reason\"\xc7\x05\n" +
 	"\aStarted\x12\x12\n" +
@@ -1210,7 +1219,7 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\vlower_duals\x18\x1a \x03(\x01R\n" +
 	"lowerDuals\x12\x1f\n" +
 	"\vupper_duals\x18\x1b \x03(\x01R\n" +
-	"upperDuals\"\xd9\x06\n" +
+	"upperDuals\"\x93\a\n" +
 	"\x06Result\x12)\n" +
 	"\x06status\x18\x01 \x01(\x0e2\x11.saddle.v1.StatusR\x06status\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +
@@ -1250,7 +1259,8 @@ const file_saddle_v1_events_proto_rawDesc = "" +
 	"\n" +
 	"unverified\x18\x17 \x01(\tR\n" +
 	"unverified\x12-\n" +
-	"\x12estimated_gradient\x18\x18 \x03(\x01R\x11estimatedGradient\"I\n" +
+	"\x12estimated_gradient\x18\x18 \x03(\x01R\x11estimatedGradient\x128\n" +
+	"\vsensitivity\x18\x19 \x01(\v2\x16.saddle.v1.SensitivityR\vsensitivity\"I\n" +
 	"\tViolation\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +
@@ -1299,17 +1309,18 @@ func file_saddle_v1_events_proto_rawDescGZIP() []byte {
 var file_saddle_v1_events_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_saddle_v1_events_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_saddle_v1_events_proto_goTypes = []any{
-	(Rule)(0),         // 0: saddle.v1.Rule
-	(Status)(0),       // 1: saddle.v1.Status
-	(*Waiting)(nil),   // 2: saddle.v1.Waiting
-	(*Started)(nil),   // 3: saddle.v1.Started
-	(*Iteration)(nil), // 4: saddle.v1.Iteration
-	(*Result)(nil),    // 5: saddle.v1.Result
-	(*Violation)(nil), // 6: saddle.v1.Violation
-	(*Timings)(nil),   // 7: saddle.v1.Timings
-	(Algorithm)(0),    // 8: saddle.v1.Algorithm
-	(InnerSolver)(0),  // 9: saddle.v1.InnerSolver
-	(*Options)(nil),   // 10: saddle.v1.Options
+	(Rule)(0),           // 0: saddle.v1.Rule
+	(Status)(0),         // 1: saddle.v1.Status
+	(*Waiting)(nil),     // 2: saddle.v1.Waiting
+	(*Started)(nil),     // 3: saddle.v1.Started
+	(*Iteration)(nil),   // 4: saddle.v1.Iteration
+	(*Result)(nil),      // 5: saddle.v1.Result
+	(*Violation)(nil),   // 6: saddle.v1.Violation
+	(*Timings)(nil),     // 7: saddle.v1.Timings
+	(Algorithm)(0),      // 8: saddle.v1.Algorithm
+	(InnerSolver)(0),    // 9: saddle.v1.InnerSolver
+	(*Options)(nil),     // 10: saddle.v1.Options
+	(*Sensitivity)(nil), // 11: saddle.v1.Sensitivity
 }
 var file_saddle_v1_events_proto_depIdxs = []int32{
 	8,  // 0: saddle.v1.Started.algorithm:type_name -> saddle.v1.Algorithm
@@ -1319,11 +1330,12 @@ var file_saddle_v1_events_proto_depIdxs = []int32{
 	1,  // 4: saddle.v1.Result.status:type_name -> saddle.v1.Status
 	6,  // 5: saddle.v1.Result.violations:type_name -> saddle.v1.Violation
 	7,  // 6: saddle.v1.Result.timings:type_name -> saddle.v1.Timings
-	7,  // [7:7] is the sub-list for method output_type
-	7,  // [7:7] is the sub-list for method input_type
-	7,  // [7:7] is the sub-list for extension type_name
-	7,  // [7:7] is the sub-list for extension extendee
-	0,  // [0:7] is the sub-list for field type_name
+	11, // 7: saddle.v1.Result.sensitivity:type_name -> saddle.v1.Sensitivity
+	8,  // [8:8] is the sub-list for method output_type
+	8,  // [8:8] is the sub-list for method input_type
+	8,  // [8:8] is the sub-list for extension type_name
+	8,  // [8:8] is the sub-list for extension extendee
+	0,  // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_events_proto_init() }
@@ -1332,6 +1344,7 @@ func file_saddle_v1_events_proto_init() {
 		return
 	}
 	file_saddle_v1_options_proto_init()
+	file_saddle_v1_sensitivity_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

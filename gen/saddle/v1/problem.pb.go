@@ -1081,7 +1081,7 @@ func (x *File) GetObjective() int32 {
 	return 0
 }
 
-// A model that lives in the caller's code, for SolveDuplex only. This message
+// A model that lives in the caller's code, for SolveDuplex and Session only. This message
 // holds what does not depend on x; the server asks for the rest by EvaluationRequest.
 type Callbacks struct {
 	state protoimpl.MessageState `protogen:"open.v1"`

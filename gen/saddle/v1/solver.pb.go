@@ -40,7 +40,9 @@ type SolveRequest struct {
 	// duals and names are read. If both it and the problem have names, they are
 	// matched by name, and what it lacks keeps its own start; otherwise the sizes must agree.
 	// If it has duals, Options.warm_start defaults to true in MODE_AUTO. Unset: the problem's own start.
-	WarmStart     *Result `protobuf:"bytes,11,opt,name=warm_start,json=warmStart,proto3" json:"warm_start,omitempty"`
+	WarmStart *Result `protobuf:"bytes,11,opt,name=warm_start,json=warmStart,proto3" json:"warm_start,omitempty"`
+	// The derivatives that an optimal Result is to hold. Unset: none.
+	Sensitivity   *SensitivityRequest `protobuf:"bytes,12,opt,name=sensitivity,proto3" json:"sensitivity,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -141,6 +143,13 @@ func (x *SolveRequest) GetWarmStart() *Result {
 	return nil
 }
 
+func (x *SolveRequest) GetSensitivity() *SensitivityRequest {
+	if x != nil {
+		return x.Sensitivity
+	}
+	return nil
+}
+
 type isSolveRequest_Problem interface {
 	isSolveRequest_Problem()
 }
@@ -166,7 +175,7 @@ type SolveRequest_File struct {
 }
 
 type SolveRequest_Callbacks struct {
-	// A model in the caller's code. SolveDuplex only.
+	// A model in the caller's code. SolveDuplex and Session only.
 	Callbacks *Callbacks `protobuf:"bytes,5,opt,name=callbacks,proto3,oneof"`
 }
 
@@ -752,6 +761,373 @@ func (*SolveDuplexResponse_Evaluate) isSolveDuplexResponse_Message() {}
 
 func (*SolveDuplexResponse_Part) isSolveDuplexResponse_Message() {}
 
+// What the client sends in Session.
+type SessionRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	//
+	// Types that are valid to be assigned to Message:
+	//
+	//	*SessionRequest_Open
+	//	*SessionRequest_Solve
+	//	*SessionRequest_Sensitivity
+	//	*SessionRequest_Reply
+	//	*SessionRequest_Stop
+	//	*SessionRequest_Chunk
+	Message       isSessionRequest_Message `protobuf_oneof:"message"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SessionRequest) Reset() {
+	*x = SessionRequest{}
+	mi := &file_saddle_v1_solver_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SessionRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SessionRequest) ProtoMessage() {}
+
+func (x *SessionRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_solver_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SessionRequest.ProtoReflect.Descriptor instead.
+func (*SessionRequest) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *SessionRequest) GetMessage() isSessionRequest_Message {
+	if x != nil {
+		return x.Message
+	}
+	return nil
+}
+
+func (x *SessionRequest) GetOpen() *SessionOpen {
+	if x != nil {
+		if x, ok := x.Message.(*SessionRequest_Open); ok {
+			return x.Open
+		}
+	}
+	return nil
+}
+
+func (x *SessionRequest) GetSolve() *SessionSolve {
+	if x != nil {
+		if x, ok := x.Message.(*SessionRequest_Solve); ok {
+			return x.Solve
+		}
+	}
+	return nil
+}
+
+func (x *SessionRequest) GetSensitivity() *SensitivityRequest {
+	if x != nil {
+		if x, ok := x.Message.(*SessionRequest_Sensitivity); ok {
+			return x.Sensitivity
+		}
+	}
+	return nil
+}
+
+func (x *SessionRequest) GetReply() *EvaluationReply {
+	if x != nil {
+		if x, ok := x.Message.(*SessionRequest_Reply); ok {
+			return x.Reply
+		}
+	}
+	return nil
+}
+
+func (x *SessionRequest) GetStop() *Stop {
+	if x != nil {
+		if x, ok := x.Message.(*SessionRequest_Stop); ok {
+			return x.Stop
+		}
+	}
+	return nil
+}
+
+func (x *SessionRequest) GetChunk() *Chunk {
+	if x != nil {
+		if x, ok := x.Message.(*SessionRequest_Chunk); ok {
+			return x.Chunk
+		}
+	}
+	return nil
+}
+
+type isSessionRequest_Message interface {
+	isSessionRequest_Message()
+}
+
+type SessionRequest_Open struct {
+	// The problem. First, and only once.
+	Open *SessionOpen `protobuf:"bytes,1,opt,name=open,proto3,oneof"`
+}
+
+type SessionRequest_Solve struct {
+	// Changes the problem, and solves it.
+	Solve *SessionSolve `protobuf:"bytes,2,opt,name=solve,proto3,oneof"`
+}
+
+type SessionRequest_Sensitivity struct {
+	// Differentiates the answer of the latest solve, which must have been optimal.
+	Sensitivity *SensitivityRequest `protobuf:"bytes,3,opt,name=sensitivity,proto3,oneof"`
+}
+
+type SessionRequest_Reply struct {
+	// The answer to the open `evaluate`.
+	Reply *EvaluationReply `protobuf:"bytes,4,opt,name=reply,proto3,oneof"`
+}
+
+type SessionRequest_Stop struct {
+	// Ends the latest `solve` early, as in SolveDuplex, or `sensitivity`. It does nothing to one that has ended.
+	Stop *Stop `protobuf:"bytes,5,opt,name=stop,proto3,oneof"`
+}
+
+type SessionRequest_Chunk struct {
+	// A piece of a serialised SessionRequest.
+	Chunk *Chunk `protobuf:"bytes,15,opt,name=chunk,proto3,oneof"`
+}
+
+func (*SessionRequest_Open) isSessionRequest_Message() {}
+
+func (*SessionRequest_Solve) isSessionRequest_Message() {}
+
+func (*SessionRequest_Sensitivity) isSessionRequest_Message() {}
+
+func (*SessionRequest_Reply) isSessionRequest_Message() {}
+
+func (*SessionRequest_Stop) isSessionRequest_Message() {}
+
+func (*SessionRequest_Chunk) isSessionRequest_Message() {}
+
+// Opens a session.
+type SessionOpen struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required. The problem, the first start, and the options of every solve. If it
+	// sets Options.warm_start to false, every solve is cold. Nothing is solved yet.
+	Request *SolveRequest `protobuf:"bytes,1,opt,name=request,proto3" json:"request,omitempty"`
+	// The parameters of Formulas that may change or be differentiated by. The others are compiled as constants,
+	// which cost less. Empty: all, but those that an index or a range reads.
+	Varying       []string `protobuf:"bytes,2,rep,name=varying,proto3" json:"varying,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SessionOpen) Reset() {
+	*x = SessionOpen{}
+	mi := &file_saddle_v1_solver_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SessionOpen) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SessionOpen) ProtoMessage() {}
+
+func (x *SessionOpen) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_solver_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SessionOpen.ProtoReflect.Descriptor instead.
+func (*SessionOpen) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *SessionOpen) GetRequest() *SolveRequest {
+	if x != nil {
+		return x.Request
+	}
+	return nil
+}
+
+func (x *SessionOpen) GetVarying() []string {
+	if x != nil {
+		return x.Varying
+	}
+	return nil
+}
+
+// What the server sends in Session.
+type SessionResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Exactly one is set. A client should skip a kind that it does not know.
+	//
+	// Types that are valid to be assigned to Message:
+	//
+	//	*SessionResponse_Opened
+	//	*SessionResponse_Event
+	//	*SessionResponse_Evaluate
+	//	*SessionResponse_Sensitivity
+	//	*SessionResponse_Refusal
+	//	*SessionResponse_Part
+	Message       isSessionResponse_Message `protobuf_oneof:"message"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SessionResponse) Reset() {
+	*x = SessionResponse{}
+	mi := &file_saddle_v1_solver_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SessionResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SessionResponse) ProtoMessage() {}
+
+func (x *SessionResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_saddle_v1_solver_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SessionResponse.ProtoReflect.Descriptor instead.
+func (*SessionResponse) Descriptor() ([]byte, []int) {
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *SessionResponse) GetMessage() isSessionResponse_Message {
+	if x != nil {
+		return x.Message
+	}
+	return nil
+}
+
+func (x *SessionResponse) GetOpened() *SessionOpened {
+	if x != nil {
+		if x, ok := x.Message.(*SessionResponse_Opened); ok {
+			return x.Opened
+		}
+	}
+	return nil
+}
+
+func (x *SessionResponse) GetEvent() *SolveResponse {
+	if x != nil {
+		if x, ok := x.Message.(*SessionResponse_Event); ok {
+			return x.Event
+		}
+	}
+	return nil
+}
+
+func (x *SessionResponse) GetEvaluate() *EvaluationRequest {
+	if x != nil {
+		if x, ok := x.Message.(*SessionResponse_Evaluate); ok {
+			return x.Evaluate
+		}
+	}
+	return nil
+}
+
+func (x *SessionResponse) GetSensitivity() *Sensitivity {
+	if x != nil {
+		if x, ok := x.Message.(*SessionResponse_Sensitivity); ok {
+			return x.Sensitivity
+		}
+	}
+	return nil
+}
+
+func (x *SessionResponse) GetRefusal() *Refusal {
+	if x != nil {
+		if x, ok := x.Message.(*SessionResponse_Refusal); ok {
+			return x.Refusal
+		}
+	}
+	return nil
+}
+
+func (x *SessionResponse) GetPart() *SessionResponse {
+	if x != nil {
+		if x, ok := x.Message.(*SessionResponse_Part); ok {
+			return x.Part
+		}
+	}
+	return nil
+}
+
+type isSessionResponse_Message interface {
+	isSessionResponse_Message()
+}
+
+type SessionResponse_Opened struct {
+	// The answer to `open`.
+	Opened *SessionOpened `protobuf:"bytes,1,opt,name=opened,proto3,oneof"`
+}
+
+type SessionResponse_Event struct {
+	// An event as in Solve, but never a part. A result has no names. A `waiting` may precede any answer.
+	Event *SolveResponse `protobuf:"bytes,2,opt,name=event,proto3,oneof"`
+}
+
+type SessionResponse_Evaluate struct {
+	// A request to evaluate the client's model, during a `solve` or a `sensitivity`.
+	Evaluate *EvaluationRequest `protobuf:"bytes,3,opt,name=evaluate,proto3,oneof"`
+}
+
+type SessionResponse_Sensitivity struct {
+	// The answer to `sensitivity`.
+	Sensitivity *Sensitivity `protobuf:"bytes,4,opt,name=sensitivity,proto3,oneof"`
+}
+
+type SessionResponse_Refusal struct {
+	// Ends a `solve` or a `sensitivity` that has failed.
+	Refusal *Refusal `protobuf:"bytes,5,opt,name=refusal,proto3,oneof"`
+}
+
+type SessionResponse_Part struct {
+	// Some of the arrays of the next response that is not a part. See SolverService.
+	Part *SessionResponse `protobuf:"bytes,15,opt,name=part,proto3,oneof"`
+}
+
+func (*SessionResponse_Opened) isSessionResponse_Message() {}
+
+func (*SessionResponse_Event) isSessionResponse_Message() {}
+
+func (*SessionResponse_Evaluate) isSessionResponse_Message() {}
+
+func (*SessionResponse_Sensitivity) isSessionResponse_Message() {}
+
+func (*SessionResponse_Refusal) isSessionResponse_Message() {}
+
+func (*SessionResponse_Part) isSessionResponse_Message() {}
+
 // A symmetric saddle-point system K·step = right-hand side, with
 //
 //	K = [ A    B ]
@@ -780,7 +1156,7 @@ type SolveKktRequest struct {
 
 func (x *SolveKktRequest) Reset() {
 	*x = SolveKktRequest{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[7]
+	mi := &file_saddle_v1_solver_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -792,7 +1168,7 @@ func (x *SolveKktRequest) String() string {
 func (*SolveKktRequest) ProtoMessage() {}
 
 func (x *SolveKktRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[7]
+	mi := &file_saddle_v1_solver_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -805,7 +1181,7 @@ func (x *SolveKktRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SolveKktRequest.ProtoReflect.Descriptor instead.
 func (*SolveKktRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{7}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *SolveKktRequest) GetA() *SparseMatrix {
@@ -869,7 +1245,7 @@ type SolveKktResponse struct {
 
 func (x *SolveKktResponse) Reset() {
 	*x = SolveKktResponse{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[8]
+	mi := &file_saddle_v1_solver_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -881,7 +1257,7 @@ func (x *SolveKktResponse) String() string {
 func (*SolveKktResponse) ProtoMessage() {}
 
 func (x *SolveKktResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[8]
+	mi := &file_saddle_v1_solver_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -894,7 +1270,7 @@ func (x *SolveKktResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SolveKktResponse.ProtoReflect.Descriptor instead.
 func (*SolveKktResponse) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{8}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *SolveKktResponse) GetEvent() isSolveKktResponse_Event {
@@ -997,7 +1373,7 @@ type GetCapabilitiesRequest struct {
 
 func (x *GetCapabilitiesRequest) Reset() {
 	*x = GetCapabilitiesRequest{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[9]
+	mi := &file_saddle_v1_solver_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1009,7 +1385,7 @@ func (x *GetCapabilitiesRequest) String() string {
 func (*GetCapabilitiesRequest) ProtoMessage() {}
 
 func (x *GetCapabilitiesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[9]
+	mi := &file_saddle_v1_solver_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1022,7 +1398,7 @@ func (x *GetCapabilitiesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetCapabilitiesRequest.ProtoReflect.Descriptor instead.
 func (*GetCapabilitiesRequest) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{9}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{12}
 }
 
 // What the server has.
@@ -1044,7 +1420,7 @@ type GetCapabilitiesResponse struct {
 
 func (x *GetCapabilitiesResponse) Reset() {
 	*x = GetCapabilitiesResponse{}
-	mi := &file_saddle_v1_solver_proto_msgTypes[10]
+	mi := &file_saddle_v1_solver_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1056,7 +1432,7 @@ func (x *GetCapabilitiesResponse) String() string {
 func (*GetCapabilitiesResponse) ProtoMessage() {}
 
 func (x *GetCapabilitiesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_saddle_v1_solver_proto_msgTypes[10]
+	mi := &file_saddle_v1_solver_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1069,7 +1445,7 @@ func (x *GetCapabilitiesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetCapabilitiesResponse.ProtoReflect.Descriptor instead.
 func (*GetCapabilitiesResponse) Descriptor() ([]byte, []int) {
-	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{10}
+	return file_saddle_v1_solver_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *GetCapabilitiesResponse) GetVersion() string {
@@ -1111,7 +1487,7 @@ var File_saddle_v1_solver_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\n" +
-	"\x16saddle/v1/solver.proto\x12\tsaddle.v1\x1a\x1csaddle/v1/capabilities.proto\x1a\x16saddle/v1/events.proto\x1a\x13saddle/v1/kkt.proto\x1a\x17saddle/v1/options.proto\x1a\x17saddle/v1/problem.proto\x1a\x16saddle/v1/solves.proto\"\xe6\x02\n" +
+	"\x16saddle/v1/solver.proto\x12\tsaddle.v1\x1a\x1csaddle/v1/capabilities.proto\x1a\x16saddle/v1/events.proto\x1a\x13saddle/v1/kkt.proto\x1a\x17saddle/v1/options.proto\x1a\x17saddle/v1/problem.proto\x1a\x1bsaddle/v1/sensitivity.proto\x1a\x17saddle/v1/session.proto\x1a\x16saddle/v1/solves.proto\"\xa7\x03\n" +
 	"\fSolveRequest\x12.\n" +
 	"\aexample\x18\x01 \x01(\v2\x12.saddle.v1.ExampleH\x00R\aexample\x12+\n" +
 	"\x06blocks\x18\x02 \x01(\v2\x11.saddle.v1.BlocksH\x00R\x06blocks\x121\n" +
@@ -1121,7 +1497,8 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\aoptions\x18\n" +
 	" \x01(\v2\x12.saddle.v1.OptionsR\aoptions\x120\n" +
 	"\n" +
-	"warm_start\x18\v \x01(\v2\x11.saddle.v1.ResultR\twarmStartB\t\n" +
+	"warm_start\x18\v \x01(\v2\x11.saddle.v1.ResultR\twarmStart\x12?\n" +
+	"\vsensitivity\x18\f \x01(\v2\x1d.saddle.v1.SensitivityRequestR\vsensitivityB\t\n" +
 	"\aproblem\"\x8b\x02\n" +
 	"\rSolveResponse\x12.\n" +
 	"\astarted\x18\x01 \x01(\v2\x12.saddle.v1.StartedH\x00R\astarted\x124\n" +
@@ -1150,6 +1527,25 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\x05event\x18\x01 \x01(\v2\x18.saddle.v1.SolveResponseH\x00R\x05event\x12:\n" +
 	"\bevaluate\x18\x02 \x01(\v2\x1c.saddle.v1.EvaluationRequestH\x00R\bevaluate\x124\n" +
 	"\x04part\x18\x0f \x01(\v2\x1e.saddle.v1.SolveDuplexResponseH\x00R\x04partB\t\n" +
+	"\amessage\"\xc2\x02\n" +
+	"\x0eSessionRequest\x12,\n" +
+	"\x04open\x18\x01 \x01(\v2\x16.saddle.v1.SessionOpenH\x00R\x04open\x12/\n" +
+	"\x05solve\x18\x02 \x01(\v2\x17.saddle.v1.SessionSolveH\x00R\x05solve\x12A\n" +
+	"\vsensitivity\x18\x03 \x01(\v2\x1d.saddle.v1.SensitivityRequestH\x00R\vsensitivity\x122\n" +
+	"\x05reply\x18\x04 \x01(\v2\x1a.saddle.v1.EvaluationReplyH\x00R\x05reply\x12%\n" +
+	"\x04stop\x18\x05 \x01(\v2\x0f.saddle.v1.StopH\x00R\x04stop\x12(\n" +
+	"\x05chunk\x18\x0f \x01(\v2\x10.saddle.v1.ChunkH\x00R\x05chunkB\t\n" +
+	"\amessage\"Z\n" +
+	"\vSessionOpen\x121\n" +
+	"\arequest\x18\x01 \x01(\v2\x17.saddle.v1.SolveRequestR\arequest\x12\x18\n" +
+	"\avarying\x18\x02 \x03(\tR\avarying\"\xdc\x02\n" +
+	"\x0fSessionResponse\x122\n" +
+	"\x06opened\x18\x01 \x01(\v2\x18.saddle.v1.SessionOpenedH\x00R\x06opened\x120\n" +
+	"\x05event\x18\x02 \x01(\v2\x18.saddle.v1.SolveResponseH\x00R\x05event\x12:\n" +
+	"\bevaluate\x18\x03 \x01(\v2\x1c.saddle.v1.EvaluationRequestH\x00R\bevaluate\x12:\n" +
+	"\vsensitivity\x18\x04 \x01(\v2\x16.saddle.v1.SensitivityH\x00R\vsensitivity\x12.\n" +
+	"\arefusal\x18\x05 \x01(\v2\x12.saddle.v1.RefusalH\x00R\arefusal\x120\n" +
+	"\x04part\x18\x0f \x01(\v2\x1a.saddle.v1.SessionResponseH\x00R\x04partB\t\n" +
 	"\amessage\"\x83\x02\n" +
 	"\x0fSolveKktRequest\x12%\n" +
 	"\x01a\x18\x01 \x01(\v2\x17.saddle.v1.SparseMatrixR\x01a\x12%\n" +
@@ -1171,10 +1567,11 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\rinner_solvers\x18\x02 \x03(\v2\x1a.saddle.v1.InnerSolverInfoR\finnerSolvers\x122\n" +
 	"\bexamples\x18\x03 \x03(\v2\x16.saddle.v1.ExampleInfoR\bexamples\x12/\n" +
 	"\aoptions\x18\x04 \x03(\v2\x15.saddle.v1.OptionInfoR\aoptions\x12,\n" +
-	"\x06limits\x18\x05 \x03(\v2\x14.saddle.v1.LimitInfoR\x06limits2\xb1\x04\n" +
+	"\x06limits\x18\x05 \x03(\v2\x14.saddle.v1.LimitInfoR\x06limits2\xf7\x04\n" +
 	"\rSolverService\x12<\n" +
 	"\x05Solve\x12\x17.saddle.v1.SolveRequest\x1a\x18.saddle.v1.SolveResponse0\x01\x12P\n" +
-	"\vSolveDuplex\x12\x1d.saddle.v1.SolveDuplexRequest\x1a\x1e.saddle.v1.SolveDuplexResponse(\x010\x01\x12G\n" +
+	"\vSolveDuplex\x12\x1d.saddle.v1.SolveDuplexRequest\x1a\x1e.saddle.v1.SolveDuplexResponse(\x010\x01\x12D\n" +
+	"\aSession\x12\x19.saddle.v1.SessionRequest\x1a\x1a.saddle.v1.SessionResponse(\x010\x01\x12G\n" +
 	"\bSolveKkt\x12\x1a.saddle.v1.SolveKktRequest\x1a\x1b.saddle.v1.SolveKktResponse(\x010\x01\x12]\n" +
 	"\x0fGetCapabilities\x12!.saddle.v1.GetCapabilitiesRequest\x1a\".saddle.v1.GetCapabilitiesResponse\"\x03\x90\x02\x01\x12N\n" +
 	"\n" +
@@ -1195,7 +1592,7 @@ func file_saddle_v1_solver_proto_rawDescGZIP() []byte {
 	return file_saddle_v1_solver_proto_rawDescData
 }
 
-var file_saddle_v1_solver_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_saddle_v1_solver_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_saddle_v1_solver_proto_goTypes = []any{
 	(*SolveRequest)(nil),            // 0: saddle.v1.SolveRequest
 	(*SolveResponse)(nil),           // 1: saddle.v1.SolveResponse
@@ -1204,94 +1601,118 @@ var file_saddle_v1_solver_proto_goTypes = []any{
 	(*SolveDuplexRequest)(nil),      // 4: saddle.v1.SolveDuplexRequest
 	(*Stop)(nil),                    // 5: saddle.v1.Stop
 	(*SolveDuplexResponse)(nil),     // 6: saddle.v1.SolveDuplexResponse
-	(*SolveKktRequest)(nil),         // 7: saddle.v1.SolveKktRequest
-	(*SolveKktResponse)(nil),        // 8: saddle.v1.SolveKktResponse
-	(*GetCapabilitiesRequest)(nil),  // 9: saddle.v1.GetCapabilitiesRequest
-	(*GetCapabilitiesResponse)(nil), // 10: saddle.v1.GetCapabilitiesResponse
-	(*Example)(nil),                 // 11: saddle.v1.Example
-	(*Blocks)(nil),                  // 12: saddle.v1.Blocks
-	(*Formulas)(nil),                // 13: saddle.v1.Formulas
-	(*File)(nil),                    // 14: saddle.v1.File
-	(*Callbacks)(nil),               // 15: saddle.v1.Callbacks
-	(*Options)(nil),                 // 16: saddle.v1.Options
-	(*Result)(nil),                  // 17: saddle.v1.Result
-	(*Started)(nil),                 // 18: saddle.v1.Started
-	(*Iteration)(nil),               // 19: saddle.v1.Iteration
-	(*Waiting)(nil),                 // 20: saddle.v1.Waiting
-	(*SolveInfo)(nil),               // 21: saddle.v1.SolveInfo
-	(*EvaluationReply)(nil),         // 22: saddle.v1.EvaluationReply
-	(*EvaluationRequest)(nil),       // 23: saddle.v1.EvaluationRequest
-	(*SparseMatrix)(nil),            // 24: saddle.v1.SparseMatrix
-	(*KktVector)(nil),               // 25: saddle.v1.KktVector
-	(*KktProgress)(nil),             // 26: saddle.v1.KktProgress
-	(*KktSolution)(nil),             // 27: saddle.v1.KktSolution
-	(*KktResult)(nil),               // 28: saddle.v1.KktResult
-	(*InnerSolverInfo)(nil),         // 29: saddle.v1.InnerSolverInfo
-	(*ExampleInfo)(nil),             // 30: saddle.v1.ExampleInfo
-	(*OptionInfo)(nil),              // 31: saddle.v1.OptionInfo
-	(*LimitInfo)(nil),               // 32: saddle.v1.LimitInfo
-	(*ListSolvesRequest)(nil),       // 33: saddle.v1.ListSolvesRequest
-	(*WatchSolveRequest)(nil),       // 34: saddle.v1.WatchSolveRequest
-	(*StopSolveRequest)(nil),        // 35: saddle.v1.StopSolveRequest
-	(*ListSolvesResponse)(nil),      // 36: saddle.v1.ListSolvesResponse
-	(*StopSolveResponse)(nil),       // 37: saddle.v1.StopSolveResponse
+	(*SessionRequest)(nil),          // 7: saddle.v1.SessionRequest
+	(*SessionOpen)(nil),             // 8: saddle.v1.SessionOpen
+	(*SessionResponse)(nil),         // 9: saddle.v1.SessionResponse
+	(*SolveKktRequest)(nil),         // 10: saddle.v1.SolveKktRequest
+	(*SolveKktResponse)(nil),        // 11: saddle.v1.SolveKktResponse
+	(*GetCapabilitiesRequest)(nil),  // 12: saddle.v1.GetCapabilitiesRequest
+	(*GetCapabilitiesResponse)(nil), // 13: saddle.v1.GetCapabilitiesResponse
+	(*Example)(nil),                 // 14: saddle.v1.Example
+	(*Blocks)(nil),                  // 15: saddle.v1.Blocks
+	(*Formulas)(nil),                // 16: saddle.v1.Formulas
+	(*File)(nil),                    // 17: saddle.v1.File
+	(*Callbacks)(nil),               // 18: saddle.v1.Callbacks
+	(*Options)(nil),                 // 19: saddle.v1.Options
+	(*Result)(nil),                  // 20: saddle.v1.Result
+	(*SensitivityRequest)(nil),      // 21: saddle.v1.SensitivityRequest
+	(*Started)(nil),                 // 22: saddle.v1.Started
+	(*Iteration)(nil),               // 23: saddle.v1.Iteration
+	(*Waiting)(nil),                 // 24: saddle.v1.Waiting
+	(*SolveInfo)(nil),               // 25: saddle.v1.SolveInfo
+	(*EvaluationReply)(nil),         // 26: saddle.v1.EvaluationReply
+	(*EvaluationRequest)(nil),       // 27: saddle.v1.EvaluationRequest
+	(*SessionSolve)(nil),            // 28: saddle.v1.SessionSolve
+	(*SessionOpened)(nil),           // 29: saddle.v1.SessionOpened
+	(*Sensitivity)(nil),             // 30: saddle.v1.Sensitivity
+	(*Refusal)(nil),                 // 31: saddle.v1.Refusal
+	(*SparseMatrix)(nil),            // 32: saddle.v1.SparseMatrix
+	(*KktVector)(nil),               // 33: saddle.v1.KktVector
+	(*KktProgress)(nil),             // 34: saddle.v1.KktProgress
+	(*KktSolution)(nil),             // 35: saddle.v1.KktSolution
+	(*KktResult)(nil),               // 36: saddle.v1.KktResult
+	(*InnerSolverInfo)(nil),         // 37: saddle.v1.InnerSolverInfo
+	(*ExampleInfo)(nil),             // 38: saddle.v1.ExampleInfo
+	(*OptionInfo)(nil),              // 39: saddle.v1.OptionInfo
+	(*LimitInfo)(nil),               // 40: saddle.v1.LimitInfo
+	(*ListSolvesRequest)(nil),       // 41: saddle.v1.ListSolvesRequest
+	(*WatchSolveRequest)(nil),       // 42: saddle.v1.WatchSolveRequest
+	(*StopSolveRequest)(nil),        // 43: saddle.v1.StopSolveRequest
+	(*ListSolvesResponse)(nil),      // 44: saddle.v1.ListSolvesResponse
+	(*StopSolveResponse)(nil),       // 45: saddle.v1.StopSolveResponse
 }
 var file_saddle_v1_solver_proto_depIdxs = []int32{
-	11, // 0: saddle.v1.SolveRequest.example:type_name -> saddle.v1.Example
-	12, // 1: saddle.v1.SolveRequest.blocks:type_name -> saddle.v1.Blocks
-	13, // 2: saddle.v1.SolveRequest.formulas:type_name -> saddle.v1.Formulas
-	14, // 3: saddle.v1.SolveRequest.file:type_name -> saddle.v1.File
-	15, // 4: saddle.v1.SolveRequest.callbacks:type_name -> saddle.v1.Callbacks
-	16, // 5: saddle.v1.SolveRequest.options:type_name -> saddle.v1.Options
-	17, // 6: saddle.v1.SolveRequest.warm_start:type_name -> saddle.v1.Result
-	18, // 7: saddle.v1.SolveResponse.started:type_name -> saddle.v1.Started
-	19, // 8: saddle.v1.SolveResponse.iteration:type_name -> saddle.v1.Iteration
-	17, // 9: saddle.v1.SolveResponse.result:type_name -> saddle.v1.Result
-	20, // 10: saddle.v1.SolveResponse.waiting:type_name -> saddle.v1.Waiting
-	1,  // 11: saddle.v1.SolveResponse.part:type_name -> saddle.v1.SolveResponse
-	1,  // 12: saddle.v1.WatchSolveResponse.event:type_name -> saddle.v1.SolveResponse
-	21, // 13: saddle.v1.WatchSolveResponse.finished:type_name -> saddle.v1.SolveInfo
-	2,  // 14: saddle.v1.WatchSolveResponse.part:type_name -> saddle.v1.WatchSolveResponse
-	0,  // 15: saddle.v1.SolveDuplexRequest.solve:type_name -> saddle.v1.SolveRequest
-	22, // 16: saddle.v1.SolveDuplexRequest.reply:type_name -> saddle.v1.EvaluationReply
-	5,  // 17: saddle.v1.SolveDuplexRequest.stop:type_name -> saddle.v1.Stop
-	3,  // 18: saddle.v1.SolveDuplexRequest.chunk:type_name -> saddle.v1.Chunk
-	1,  // 19: saddle.v1.SolveDuplexResponse.event:type_name -> saddle.v1.SolveResponse
-	23, // 20: saddle.v1.SolveDuplexResponse.evaluate:type_name -> saddle.v1.EvaluationRequest
-	6,  // 21: saddle.v1.SolveDuplexResponse.part:type_name -> saddle.v1.SolveDuplexResponse
-	24, // 22: saddle.v1.SolveKktRequest.a:type_name -> saddle.v1.SparseMatrix
-	24, // 23: saddle.v1.SolveKktRequest.b:type_name -> saddle.v1.SparseMatrix
-	25, // 24: saddle.v1.SolveKktRequest.right_hand_sides:type_name -> saddle.v1.KktVector
-	16, // 25: saddle.v1.SolveKktRequest.options:type_name -> saddle.v1.Options
-	3,  // 26: saddle.v1.SolveKktRequest.chunk:type_name -> saddle.v1.Chunk
-	26, // 27: saddle.v1.SolveKktResponse.progress:type_name -> saddle.v1.KktProgress
-	27, // 28: saddle.v1.SolveKktResponse.solution:type_name -> saddle.v1.KktSolution
-	28, // 29: saddle.v1.SolveKktResponse.result:type_name -> saddle.v1.KktResult
-	20, // 30: saddle.v1.SolveKktResponse.waiting:type_name -> saddle.v1.Waiting
-	8,  // 31: saddle.v1.SolveKktResponse.part:type_name -> saddle.v1.SolveKktResponse
-	29, // 32: saddle.v1.GetCapabilitiesResponse.inner_solvers:type_name -> saddle.v1.InnerSolverInfo
-	30, // 33: saddle.v1.GetCapabilitiesResponse.examples:type_name -> saddle.v1.ExampleInfo
-	31, // 34: saddle.v1.GetCapabilitiesResponse.options:type_name -> saddle.v1.OptionInfo
-	32, // 35: saddle.v1.GetCapabilitiesResponse.limits:type_name -> saddle.v1.LimitInfo
-	0,  // 36: saddle.v1.SolverService.Solve:input_type -> saddle.v1.SolveRequest
-	4,  // 37: saddle.v1.SolverService.SolveDuplex:input_type -> saddle.v1.SolveDuplexRequest
-	7,  // 38: saddle.v1.SolverService.SolveKkt:input_type -> saddle.v1.SolveKktRequest
-	9,  // 39: saddle.v1.SolverService.GetCapabilities:input_type -> saddle.v1.GetCapabilitiesRequest
-	33, // 40: saddle.v1.SolverService.ListSolves:input_type -> saddle.v1.ListSolvesRequest
-	34, // 41: saddle.v1.SolverService.WatchSolve:input_type -> saddle.v1.WatchSolveRequest
-	35, // 42: saddle.v1.SolverService.StopSolve:input_type -> saddle.v1.StopSolveRequest
-	1,  // 43: saddle.v1.SolverService.Solve:output_type -> saddle.v1.SolveResponse
-	6,  // 44: saddle.v1.SolverService.SolveDuplex:output_type -> saddle.v1.SolveDuplexResponse
-	8,  // 45: saddle.v1.SolverService.SolveKkt:output_type -> saddle.v1.SolveKktResponse
-	10, // 46: saddle.v1.SolverService.GetCapabilities:output_type -> saddle.v1.GetCapabilitiesResponse
-	36, // 47: saddle.v1.SolverService.ListSolves:output_type -> saddle.v1.ListSolvesResponse
-	2,  // 48: saddle.v1.SolverService.WatchSolve:output_type -> saddle.v1.WatchSolveResponse
-	37, // 49: saddle.v1.SolverService.StopSolve:output_type -> saddle.v1.StopSolveResponse
-	43, // [43:50] is the sub-list for method output_type
-	36, // [36:43] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	14, // 0: saddle.v1.SolveRequest.example:type_name -> saddle.v1.Example
+	15, // 1: saddle.v1.SolveRequest.blocks:type_name -> saddle.v1.Blocks
+	16, // 2: saddle.v1.SolveRequest.formulas:type_name -> saddle.v1.Formulas
+	17, // 3: saddle.v1.SolveRequest.file:type_name -> saddle.v1.File
+	18, // 4: saddle.v1.SolveRequest.callbacks:type_name -> saddle.v1.Callbacks
+	19, // 5: saddle.v1.SolveRequest.options:type_name -> saddle.v1.Options
+	20, // 6: saddle.v1.SolveRequest.warm_start:type_name -> saddle.v1.Result
+	21, // 7: saddle.v1.SolveRequest.sensitivity:type_name -> saddle.v1.SensitivityRequest
+	22, // 8: saddle.v1.SolveResponse.started:type_name -> saddle.v1.Started
+	23, // 9: saddle.v1.SolveResponse.iteration:type_name -> saddle.v1.Iteration
+	20, // 10: saddle.v1.SolveResponse.result:type_name -> saddle.v1.Result
+	24, // 11: saddle.v1.SolveResponse.waiting:type_name -> saddle.v1.Waiting
+	1,  // 12: saddle.v1.SolveResponse.part:type_name -> saddle.v1.SolveResponse
+	1,  // 13: saddle.v1.WatchSolveResponse.event:type_name -> saddle.v1.SolveResponse
+	25, // 14: saddle.v1.WatchSolveResponse.finished:type_name -> saddle.v1.SolveInfo
+	2,  // 15: saddle.v1.WatchSolveResponse.part:type_name -> saddle.v1.WatchSolveResponse
+	0,  // 16: saddle.v1.SolveDuplexRequest.solve:type_name -> saddle.v1.SolveRequest
+	26, // 17: saddle.v1.SolveDuplexRequest.reply:type_name -> saddle.v1.EvaluationReply
+	5,  // 18: saddle.v1.SolveDuplexRequest.stop:type_name -> saddle.v1.Stop
+	3,  // 19: saddle.v1.SolveDuplexRequest.chunk:type_name -> saddle.v1.Chunk
+	1,  // 20: saddle.v1.SolveDuplexResponse.event:type_name -> saddle.v1.SolveResponse
+	27, // 21: saddle.v1.SolveDuplexResponse.evaluate:type_name -> saddle.v1.EvaluationRequest
+	6,  // 22: saddle.v1.SolveDuplexResponse.part:type_name -> saddle.v1.SolveDuplexResponse
+	8,  // 23: saddle.v1.SessionRequest.open:type_name -> saddle.v1.SessionOpen
+	28, // 24: saddle.v1.SessionRequest.solve:type_name -> saddle.v1.SessionSolve
+	21, // 25: saddle.v1.SessionRequest.sensitivity:type_name -> saddle.v1.SensitivityRequest
+	26, // 26: saddle.v1.SessionRequest.reply:type_name -> saddle.v1.EvaluationReply
+	5,  // 27: saddle.v1.SessionRequest.stop:type_name -> saddle.v1.Stop
+	3,  // 28: saddle.v1.SessionRequest.chunk:type_name -> saddle.v1.Chunk
+	0,  // 29: saddle.v1.SessionOpen.request:type_name -> saddle.v1.SolveRequest
+	29, // 30: saddle.v1.SessionResponse.opened:type_name -> saddle.v1.SessionOpened
+	1,  // 31: saddle.v1.SessionResponse.event:type_name -> saddle.v1.SolveResponse
+	27, // 32: saddle.v1.SessionResponse.evaluate:type_name -> saddle.v1.EvaluationRequest
+	30, // 33: saddle.v1.SessionResponse.sensitivity:type_name -> saddle.v1.Sensitivity
+	31, // 34: saddle.v1.SessionResponse.refusal:type_name -> saddle.v1.Refusal
+	9,  // 35: saddle.v1.SessionResponse.part:type_name -> saddle.v1.SessionResponse
+	32, // 36: saddle.v1.SolveKktRequest.a:type_name -> saddle.v1.SparseMatrix
+	32, // 37: saddle.v1.SolveKktRequest.b:type_name -> saddle.v1.SparseMatrix
+	33, // 38: saddle.v1.SolveKktRequest.right_hand_sides:type_name -> saddle.v1.KktVector
+	19, // 39: saddle.v1.SolveKktRequest.options:type_name -> saddle.v1.Options
+	3,  // 40: saddle.v1.SolveKktRequest.chunk:type_name -> saddle.v1.Chunk
+	34, // 41: saddle.v1.SolveKktResponse.progress:type_name -> saddle.v1.KktProgress
+	35, // 42: saddle.v1.SolveKktResponse.solution:type_name -> saddle.v1.KktSolution
+	36, // 43: saddle.v1.SolveKktResponse.result:type_name -> saddle.v1.KktResult
+	24, // 44: saddle.v1.SolveKktResponse.waiting:type_name -> saddle.v1.Waiting
+	11, // 45: saddle.v1.SolveKktResponse.part:type_name -> saddle.v1.SolveKktResponse
+	37, // 46: saddle.v1.GetCapabilitiesResponse.inner_solvers:type_name -> saddle.v1.InnerSolverInfo
+	38, // 47: saddle.v1.GetCapabilitiesResponse.examples:type_name -> saddle.v1.ExampleInfo
+	39, // 48: saddle.v1.GetCapabilitiesResponse.options:type_name -> saddle.v1.OptionInfo
+	40, // 49: saddle.v1.GetCapabilitiesResponse.limits:type_name -> saddle.v1.LimitInfo
+	0,  // 50: saddle.v1.SolverService.Solve:input_type -> saddle.v1.SolveRequest
+	4,  // 51: saddle.v1.SolverService.SolveDuplex:input_type -> saddle.v1.SolveDuplexRequest
+	7,  // 52: saddle.v1.SolverService.Session:input_type -> saddle.v1.SessionRequest
+	10, // 53: saddle.v1.SolverService.SolveKkt:input_type -> saddle.v1.SolveKktRequest
+	12, // 54: saddle.v1.SolverService.GetCapabilities:input_type -> saddle.v1.GetCapabilitiesRequest
+	41, // 55: saddle.v1.SolverService.ListSolves:input_type -> saddle.v1.ListSolvesRequest
+	42, // 56: saddle.v1.SolverService.WatchSolve:input_type -> saddle.v1.WatchSolveRequest
+	43, // 57: saddle.v1.SolverService.StopSolve:input_type -> saddle.v1.StopSolveRequest
+	1,  // 58: saddle.v1.SolverService.Solve:output_type -> saddle.v1.SolveResponse
+	6,  // 59: saddle.v1.SolverService.SolveDuplex:output_type -> saddle.v1.SolveDuplexResponse
+	9,  // 60: saddle.v1.SolverService.Session:output_type -> saddle.v1.SessionResponse
+	11, // 61: saddle.v1.SolverService.SolveKkt:output_type -> saddle.v1.SolveKktResponse
+	13, // 62: saddle.v1.SolverService.GetCapabilities:output_type -> saddle.v1.GetCapabilitiesResponse
+	44, // 63: saddle.v1.SolverService.ListSolves:output_type -> saddle.v1.ListSolvesResponse
+	2,  // 64: saddle.v1.SolverService.WatchSolve:output_type -> saddle.v1.WatchSolveResponse
+	45, // 65: saddle.v1.SolverService.StopSolve:output_type -> saddle.v1.StopSolveResponse
+	58, // [58:66] is the sub-list for method output_type
+	50, // [50:58] is the sub-list for method input_type
+	50, // [50:50] is the sub-list for extension type_name
+	50, // [50:50] is the sub-list for extension extendee
+	0,  // [0:50] is the sub-list for field type_name
 }
 
 func init() { file_saddle_v1_solver_proto_init() }
@@ -1304,6 +1725,8 @@ func file_saddle_v1_solver_proto_init() {
 	file_saddle_v1_kkt_proto_init()
 	file_saddle_v1_options_proto_init()
 	file_saddle_v1_problem_proto_init()
+	file_saddle_v1_sensitivity_proto_init()
+	file_saddle_v1_session_proto_init()
 	file_saddle_v1_solves_proto_init()
 	file_saddle_v1_solver_proto_msgTypes[0].OneofWrappers = []any{
 		(*SolveRequest_Example)(nil),
@@ -1335,7 +1758,23 @@ func file_saddle_v1_solver_proto_init() {
 		(*SolveDuplexResponse_Evaluate)(nil),
 		(*SolveDuplexResponse_Part)(nil),
 	}
-	file_saddle_v1_solver_proto_msgTypes[8].OneofWrappers = []any{
+	file_saddle_v1_solver_proto_msgTypes[7].OneofWrappers = []any{
+		(*SessionRequest_Open)(nil),
+		(*SessionRequest_Solve)(nil),
+		(*SessionRequest_Sensitivity)(nil),
+		(*SessionRequest_Reply)(nil),
+		(*SessionRequest_Stop)(nil),
+		(*SessionRequest_Chunk)(nil),
+	}
+	file_saddle_v1_solver_proto_msgTypes[9].OneofWrappers = []any{
+		(*SessionResponse_Opened)(nil),
+		(*SessionResponse_Event)(nil),
+		(*SessionResponse_Evaluate)(nil),
+		(*SessionResponse_Sensitivity)(nil),
+		(*SessionResponse_Refusal)(nil),
+		(*SessionResponse_Part)(nil),
+	}
+	file_saddle_v1_solver_proto_msgTypes[11].OneofWrappers = []any{
 		(*SolveKktResponse_Progress)(nil),
 		(*SolveKktResponse_Solution)(nil),
 		(*SolveKktResponse_Result)(nil),
@@ -1348,7 +1787,7 @@ func file_saddle_v1_solver_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_saddle_v1_solver_proto_rawDesc), len(file_saddle_v1_solver_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

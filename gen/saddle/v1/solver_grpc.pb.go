@@ -21,6 +21,7 @@ const _ = grpc.SupportPackageIsVersion9
 const (
 	SolverService_Solve_FullMethodName           = "/saddle.v1.SolverService/Solve"
 	SolverService_SolveDuplex_FullMethodName     = "/saddle.v1.SolverService/SolveDuplex"
+	SolverService_Session_FullMethodName         = "/saddle.v1.SolverService/Session"
 	SolverService_SolveKkt_FullMethodName        = "/saddle.v1.SolverService/SolveKkt"
 	SolverService_GetCapabilities_FullMethodName = "/saddle.v1.SolverService/GetCapabilities"
 	SolverService_ListSolves_FullMethodName      = "/saddle.v1.SolverService/ListSolves"
@@ -69,13 +70,18 @@ type SolverServiceClient interface {
 	// and for stopping early with the best point so far. The client sends `solve`
 	// first, then a `reply` to each `evaluate`. It may close its side once it has no more to send.
 	SolveDuplex(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[SolveDuplexRequest, SolveDuplexResponse], error)
+	// Solves one problem many times, and differentiates its answers. The client sends `open`, and gets `opened`. Each
+	// `solve` then gets the events of Solve, and each `sensitivity` its like; either may get a `refusal` instead.
+	// They are served in order, and need not wait for each other unless the problem has callbacks.
+	// The session ends when the client closes its side, or as ABORTED after the server's --session-timeout.
+	Session(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[SessionRequest, SessionResponse], error)
 	// Solves one saddle-point system. The client sends one request, whole or in
 	// chunks. The stream is any `progress`, a `solution` per right-hand side, then `result`.
 	SolveKkt(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[SolveKktRequest, SolveKktResponse], error)
 	// Lists the solvers, examples, options and limits that this server has.
 	GetCapabilities(ctx context.Context, in *GetCapabilitiesRequest, opts ...grpc.CallOption) (*GetCapabilitiesResponse, error)
 	// Lists the caller's waiting, running and recently ended solves on this server, newest first, a page
-	// at a time. These are the calls of Solve and SolveDuplex. An operator's token lists every caller's.
+	// at a time. These are those of Solve, SolveDuplex and Session. An operator's token lists every caller's.
 	ListSolves(ctx context.Context, in *ListSolvesRequest, opts ...grpc.CallOption) (*ListSolvesResponse, error)
 	// Replays a solve's events, then follows them live, to `finished`. Any number may watch, and none
 	// slows the solve. Hanging up leaves it running. The response headers come as soon as it is found.
@@ -125,9 +131,22 @@ func (c *solverServiceClient) SolveDuplex(ctx context.Context, opts ...grpc.Call
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SolverService_SolveDuplexClient = grpc.BidiStreamingClient[SolveDuplexRequest, SolveDuplexResponse]
 
+func (c *solverServiceClient) Session(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[SessionRequest, SessionResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &SolverService_ServiceDesc.Streams[2], SolverService_Session_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[SessionRequest, SessionResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SolverService_SessionClient = grpc.BidiStreamingClient[SessionRequest, SessionResponse]
+
 func (c *solverServiceClient) SolveKkt(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[SolveKktRequest, SolveKktResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SolverService_ServiceDesc.Streams[2], SolverService_SolveKkt_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SolverService_ServiceDesc.Streams[3], SolverService_SolveKkt_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -160,7 +179,7 @@ func (c *solverServiceClient) ListSolves(ctx context.Context, in *ListSolvesRequ
 
 func (c *solverServiceClient) WatchSolve(ctx context.Context, in *WatchSolveRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchSolveResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &SolverService_ServiceDesc.Streams[3], SolverService_WatchSolve_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &SolverService_ServiceDesc.Streams[4], SolverService_WatchSolve_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -228,13 +247,18 @@ type SolverServiceServer interface {
 	// and for stopping early with the best point so far. The client sends `solve`
 	// first, then a `reply` to each `evaluate`. It may close its side once it has no more to send.
 	SolveDuplex(grpc.BidiStreamingServer[SolveDuplexRequest, SolveDuplexResponse]) error
+	// Solves one problem many times, and differentiates its answers. The client sends `open`, and gets `opened`. Each
+	// `solve` then gets the events of Solve, and each `sensitivity` its like; either may get a `refusal` instead.
+	// They are served in order, and need not wait for each other unless the problem has callbacks.
+	// The session ends when the client closes its side, or as ABORTED after the server's --session-timeout.
+	Session(grpc.BidiStreamingServer[SessionRequest, SessionResponse]) error
 	// Solves one saddle-point system. The client sends one request, whole or in
 	// chunks. The stream is any `progress`, a `solution` per right-hand side, then `result`.
 	SolveKkt(grpc.BidiStreamingServer[SolveKktRequest, SolveKktResponse]) error
 	// Lists the solvers, examples, options and limits that this server has.
 	GetCapabilities(context.Context, *GetCapabilitiesRequest) (*GetCapabilitiesResponse, error)
 	// Lists the caller's waiting, running and recently ended solves on this server, newest first, a page
-	// at a time. These are the calls of Solve and SolveDuplex. An operator's token lists every caller's.
+	// at a time. These are those of Solve, SolveDuplex and Session. An operator's token lists every caller's.
 	ListSolves(context.Context, *ListSolvesRequest) (*ListSolvesResponse, error)
 	// Replays a solve's events, then follows them live, to `finished`. Any number may watch, and none
 	// slows the solve. Hanging up leaves it running. The response headers come as soon as it is found.
@@ -257,6 +281,9 @@ func (UnimplementedSolverServiceServer) Solve(*SolveRequest, grpc.ServerStreamin
 }
 func (UnimplementedSolverServiceServer) SolveDuplex(grpc.BidiStreamingServer[SolveDuplexRequest, SolveDuplexResponse]) error {
 	return status.Error(codes.Unimplemented, "method SolveDuplex not implemented")
+}
+func (UnimplementedSolverServiceServer) Session(grpc.BidiStreamingServer[SessionRequest, SessionResponse]) error {
+	return status.Error(codes.Unimplemented, "method Session not implemented")
 }
 func (UnimplementedSolverServiceServer) SolveKkt(grpc.BidiStreamingServer[SolveKktRequest, SolveKktResponse]) error {
 	return status.Error(codes.Unimplemented, "method SolveKkt not implemented")
@@ -311,6 +338,13 @@ func _SolverService_SolveDuplex_Handler(srv interface{}, stream grpc.ServerStrea
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type SolverService_SolveDuplexServer = grpc.BidiStreamingServer[SolveDuplexRequest, SolveDuplexResponse]
+
+func _SolverService_Session_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(SolverServiceServer).Session(&grpc.GenericServerStream[SessionRequest, SessionResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type SolverService_SessionServer = grpc.BidiStreamingServer[SessionRequest, SessionResponse]
 
 func _SolverService_SolveKkt_Handler(srv interface{}, stream grpc.ServerStream) error {
 	return srv.(SolverServiceServer).SolveKkt(&grpc.GenericServerStream[SolveKktRequest, SolveKktResponse]{ServerStream: stream})
@@ -413,6 +447,12 @@ var SolverService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "SolveDuplex",
 			Handler:       _SolverService_SolveDuplex_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Session",
+			Handler:       _SolverService_Session_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
 		},

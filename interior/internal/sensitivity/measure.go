@@ -61,6 +61,11 @@ func (a *Analysis) evaluate(ctx context.Context) (*newton.UndefinedError, error)
 	for i, value := range raw.RowValues {
 		rows[i].value = value
 	}
+	for j := 0; raw.Noise.Gradient != nil && j < a.variables; j++ {
+		if !a.bodies[j].kept {
+			raw.Gradient[j] = math.NaN() // finite differences do not move a fixed variable
+		}
+	}
 	a.measureVariables()
 	a.measureRows()
 	a.measureBorder()

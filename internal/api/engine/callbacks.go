@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -98,7 +99,7 @@ func (c *callbacks) system(d *interior.Description) (newton.System, error) {
 		return nil, errors.New("the callbacks state an optimisation problem; set callbacks.equations for Algorithm 2.1")
 	}
 	return &callbackSystem{callbacks: c, description: newton.Description{
-		Start: d.Start, Supplies: newton.Order(d.Supplies), Jacobian: d.Jacobian, Names: d.Names, RowNames: d.RowNames,
+		Start: slices.Clone(d.Start), Supplies: newton.Order(d.Supplies), Jacobian: d.Jacobian, Names: d.Names, RowNames: d.RowNames,
 	}}, nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"time"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -50,13 +51,13 @@ func measureStart(p interior.Problem, r *interior.Result) {
 	}
 	d := p.Describe()
 	e := interior.Evaluation{
-		Order: interior.Gradients, X: r.X,
-		RowValues: make([]float64, len(d.RowLower)), Gradient: make([]float64, len(r.X)), Jacobian: make([]float64, d.Jacobian.Len()),
+		Order: interior.Gradients, X: slices.Concat(r.X, d.Lower[len(r.X):]), // with any parameters
+		RowValues: make([]float64, len(d.RowLower)), Gradient: make([]float64, len(d.Start)), Jacobian: make([]float64, d.Jacobian.Len()),
 	}
 	if p.Evaluate(context.Background(), &e) != nil {
 		return
 	}
-	r.RowValues, r.Measures = e.RowValues, interior.Measures{Objective: e.Objective, DualNorm: vector.MaxAbs(e.Gradient)}
+	r.RowValues, r.Measures = e.RowValues, interior.Measures{Objective: e.Objective, DualNorm: vector.MaxAbs(e.Gradient[:len(r.X)])}
 	for i, value := range e.RowValues {
 		r.PrimalNorm = max(r.PrimalNorm, d.RowLower[i]-value, value-d.RowUpper[i])
 	}

@@ -29,6 +29,7 @@ type Engine struct {
 	Evaluate func(context.Context, *pb.EvaluationRequest) (*pb.EvaluationReply, error)
 
 	hessian model.HessianForm // what the request being loaded needs
+	varying *varying          // likewise; nil if every parameter is a constant
 }
 
 // Solve runs a request and passes each event, whole, to emit, which may keep it. If the
@@ -40,25 +41,19 @@ func (e Engine) Solve(ctx context.Context, request *pb.SolveRequest, emit func(*
 	began := time.Now()
 	ctx, stop := e.limitTime(ctx, request.GetOptions())
 	defer stop()
+	out := &events{emit: emit, stop: stop}
 	p, err := e.prepare(ctx, request)
-	loading := time.Since(began).Seconds()
-	var result *pb.Result
-	if err == nil {
-		out := &events{emit: emit, stop: stop}
-		if result, err = p.run(ctx, out); out.err != nil {
-			return out.err
-		} else if err != nil && !interrupted(ctx, err) {
-			return solverFault(err)
-		}
-	}
 	if interrupted(ctx, err) {
-		result = &pb.Result{Status: pb.Status_STATUS_CANCELLED, Message: "the solve was cancelled", Timings: new(pb.Timings)}
+		return out.result(ctx, cancelled(), time.Since(began))
 	} else if err != nil {
 		return e.withoutIdleFlag(err)
 	}
-	blameClock(ctx, result)
-	result.Timings.LoadSeconds = loading
-	return emit(&pb.SolveResponse{Event: &pb.SolveResponse_Result{Result: result}})
+	return p.finish(ctx, began, out)
+}
+
+// cancelled is the result of a solve that has no point yet.
+func cancelled() *pb.Result {
+	return &pb.Result{Status: pb.Status_STATUS_CANCELLED, Message: "the solve was cancelled", Timings: new(pb.Timings)}
 }
 
 // Check reads a request as Solve would, and reports its first fault without solving it.
@@ -74,7 +69,7 @@ func (e Engine) Check(ctx context.Context, request *pb.SolveRequest) (err error)
 }
 
 // confine fits settings to what the engine allows, and reports whether it shortened the time limit.
-func (e Engine) confine(ctx context.Context, s *newton.Settings) (shortened bool) {
+func (e Engine) confine(s *newton.Settings, reserve func(bytes int64) error) (shortened bool) {
 	if e.Threads > 0 && (s.Threads == 0 || s.Threads > e.Threads) {
 		s.Threads = e.Threads
 	}
@@ -84,7 +79,7 @@ func (e Engine) confine(ctx context.Context, s *newton.Settings) (shortened bool
 		if err := limit.Check(factors, e.Limits.FactorBytes, limit.FactorFlag, "factorising needs at least %v"); err != nil {
 			return err
 		}
-		return e.reserve(ctx, bytes)
+		return reserve(bytes)
 	}
 	if most := e.Limits.SolveTime; most > 0 && (s.MaxCPUTime == 0 || s.MaxCPUTime > most) {
 		s.MaxCPUTime = most

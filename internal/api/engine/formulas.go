@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/api/wire"
 	"github.com/saddle/saddle/model"
 )
@@ -33,17 +34,27 @@ func (e Engine) loadFormulas(ctx context.Context, f *pb.Formulas) (source, error
 		}
 		m.Parameters = append(m.Parameters, model.Parameter{Name: p.GetName(), Value: p.GetValue(), Values: p.GetValues()})
 	}
+	if err := e.varying.check(m.Parameters); err != nil {
+		return source{}, err
+	}
 	advance := expressionSpace(proto.Size(f))
 	if err := e.reserve(ctx, advance); err != nil {
 		return source{}, err
 	}
-	problem, err := m.Problem(ctx, e.limitsWithin(ctx, &advance))
+	problem, err := e.compileFormulas(ctx, &m, e.limitsWithin(ctx, &advance))
 	if err != nil {
 		return source{}, modelFault(err, "formulas", func(path string) string {
 			return renamer("formulas.", map[string]string{"objective": objectiveField})(strings.TrimSuffix(path, ".formula"))
 		})
 	}
 	return source{problem: problem, warnings: m.Warnings(), equations: equations, advance: advance}, nil
+}
+
+func (e Engine) compileFormulas(ctx context.Context, f *model.Formulas, limits model.Limits) (interior.Problem, error) {
+	if e.varying == nil {
+		return f.Problem(ctx, limits)
+	}
+	return f.Parametric(ctx, limits, e.varying.names...)
 }
 
 func toVariable(v *pb.Variable) model.Variable {

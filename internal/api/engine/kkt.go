@@ -24,7 +24,7 @@ func (e Engine) SolveKKT(ctx context.Context, request *pb.SolveKktRequest, emit 
 	if err != nil {
 		return err
 	}
-	serverTime := e.confine(ctx, &options.Settings)
+	serverTime := e.confine(&options.Settings, func(bytes int64) error { return e.reserve(ctx, bytes) })
 	blocks, rhs, err := e.loadKKT(ctx, request)
 	if interrupted(ctx, err) {
 		return status.FromContextError(ctx.Err()).Err()

@@ -17,9 +17,23 @@ type plan struct {
 	system   newton.System // nil for Algorithm 3.1
 	interior interior.Options
 	newton   newton.Options
+	inForce  *pb.Options            // as Started has them
+	wanted   *pb.SensitivityRequest // of a single solve
+	nameless bool                   // its results are a session's
+
+	// turn is the context of the work under way, which ends any wait for memory. The solvers' options outlive it.
+	turn context.Context
+
+	// The session holds the parameters and the bounds, and finds sensitivities, whichever algorithm solves.
+	session             *interior.Session
+	roots               *newton.Session
+	origin, start, root []float64 // of equations: their own start, that of the next solve if it has one, and an answer that the session has yet to see
 }
 
 func (e Engine) prepare(ctx context.Context, request *pb.SolveRequest) (*plan, error) {
+	if e.varying == nil {
+		e.varying = varyingIn(request)
+	}
 	src, err := e.load(ctx, request)
 	if err != nil {
 		return nil, err
@@ -29,17 +43,55 @@ func (e Engine) prepare(ctx context.Context, request *pb.SolveRequest) (*plan, e
 			return nil, err
 		}
 	}
-	p := &plan{source: src}
+	p := &plan{source: src, turn: ctx}
 	if p.system, err = chooseSystem(src, request.GetOptions()); err != nil {
 		return nil, err
 	}
-	if err := p.setOptions(ctx, e, request); err != nil {
+	if err := p.setOptions(e, request); err != nil {
 		return nil, err
 	}
-	if src.reserved {
-		return p, nil
+	if !src.reserved {
+		if err := e.reserve(ctx, max(0, workspaceOf(src.problem)-src.advance)); err != nil {
+			return nil, err
+		}
 	}
-	return p, e.reserve(ctx, max(0, workspaceOf(src.problem)-src.advance))
+	return p, p.expect(request.GetSensitivity())
+}
+
+// open hands the problem to the session, through which any equations then see it.
+func (p *plan) open() (err error) {
+	if p.session, err = interior.NewSession(p.problem, p.interior); err != nil {
+		return solverFault(err)
+	}
+	if p.problem = p.session.Problem(); p.system == nil {
+		return nil
+	}
+	n, _ := p.sizes()
+	p.origin = p.problem.Describe().Start[:n]
+	return p.followEquations()
+}
+
+// followEquations readies Algorithm 2.1 for the problem as it stands.
+func (p *plan) followEquations() (err error) {
+	if p.system, err = p.source.system(); err == nil {
+		p.roots, err = newton.NewSession(p.system, p.newton)
+	}
+	if err != nil {
+		return solverFault(err)
+	}
+	return nil
+}
+
+// sizes counts the variables, without any parameters, and the rows.
+func (p *plan) sizes() (n, m int) {
+	d := p.problem.Describe()
+	return len(d.Start) - d.Parameters.Count, len(d.RowLower)
+}
+
+func (p *plan) names() (variables, rows []string) {
+	n, _ := p.sizes()
+	d := p.problem.Describe()
+	return wire.Texts(d.Names[:min(len(d.Names), n)]), wire.Texts(d.RowNames)
 }
 
 // chooseSystem returns the problem as equations if Algorithm 2.1 is to run, and otherwise nil.
@@ -83,18 +135,21 @@ func asksForNewton(options *pb.Options) bool {
 	return unfitForNewton == nil && (unfitForInterior != nil || options.GetMode() == pb.Mode_MODE_PAPER)
 }
 
-func (p *plan) setOptions(ctx context.Context, e Engine, request *pb.SolveRequest) (err error) {
+func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {
+	reserve := func(bytes int64) error { return e.reserve(p.turn, bytes) }
 	options, scales := request.GetOptions(), scalesField(request)
 	if p.system != nil {
 		if scales != "" {
 			return wire.Invalid(scales, "Algorithm 2.1 finds its own; leave them out, or set algorithm=interior")
 		}
 		p.newton, err = wire.ToOptions[newton.Options](options, "Algorithm 2.1 (algorithm=newton)")
-		e.confine(ctx, &p.newton.Settings)
+		e.confine(&p.newton.Settings, reserve)
+		p.interior = interior.DefaultOptions()
+		p.interior.Tol, p.interior.Threads, p.interior.Reserve = p.newton.Tol, p.newton.Threads, p.newton.Reserve
 		return err
 	}
 	p.interior, err = wire.ToOptions[interior.Options](options, "Algorithm 3.1 (algorithm=interior)")
-	e.confine(ctx, &p.interior.Settings)
+	e.confine(&p.interior.Settings, reserve)
 	if chosen := options != nil && options.WarmStart != nil; !chosen && p.interior.Mode == newton.Auto {
 		p.interior.WarmStart = hasDuals(request.GetWarmStart())
 	}
@@ -115,67 +170,4 @@ func scalesField(request *pb.SolveRequest) string {
 		return "callbacks.scales"
 	}
 	return ""
-}
-
-func (p *plan) run(ctx context.Context, out *events) (result *pb.Result, err error) {
-	if p.system != nil {
-		result, err = p.runNewton(ctx, out)
-	} else {
-		result, err = p.runInterior(ctx, out)
-	}
-	d := p.problem.Describe()
-	result.VariableNames, result.RowNames = wire.Texts(d.Names), wire.Texts(d.RowNames)
-	return result, err
-}
-
-func (p *plan) runInterior(ctx context.Context, out *events) (*pb.Result, error) {
-	result, err := interior.Solve(ctx, p.problem, p.interior, interior.Observer{
-		Started:   func(s interior.Started) { out.started(p.introduce(wire.FromInteriorStarted(s), &p.interior)) },
-		Iteration: func(it interior.Iteration) { out.iteration(wire.FromInteriorIteration(it)) },
-	})
-	if err == nil && p.callbacks == nil { // a client's model could take any time to answer
-		measureStart(p.problem, &result)
-	}
-	return wire.FromInteriorResult(result), err
-}
-
-func (p *plan) runNewton(ctx context.Context, out *events) (*pb.Result, error) {
-	result, err := newton.Solve(ctx, p.system, p.newton, newton.Observer{
-		Started:   func(s newton.Started) { out.started(p.introduce(wire.FromNewtonStarted(s), &p.newton)) },
-		Iteration: func(it newton.Iteration) { out.iteration(wire.FromNewtonIteration(it)) },
-	})
-	return wire.FromNewtonResult(result), err
-}
-
-// introduce adds to the solver's first event what only the engine knows.
-func (p *plan) introduce(started *pb.Started, options any) *pb.Started {
-	started.Name = wire.Brief(p.problem.Describe().Name)
-	started.Warnings = append(wire.Texts(p.warnings), started.Warnings...)
-	started.Options = wire.FromOptions(options)
-	started.Options.Algorithm = started.Algorithm
-	return started
-}
-
-// events passes events on until that fails, and then stops the solve.
-type events struct {
-	emit func(*pb.SolveResponse) error
-	stop context.CancelFunc
-	err  error
-}
-
-func (o *events) started(s *pb.Started) {
-	o.send(&pb.SolveResponse{Event: &pb.SolveResponse_Started{Started: s}})
-}
-
-func (o *events) iteration(it *pb.Iteration) {
-	o.send(&pb.SolveResponse{Event: &pb.SolveResponse_Iteration{Iteration: it}})
-}
-
-func (o *events) send(response *pb.SolveResponse) {
-	if o.err != nil {
-		return
-	}
-	if o.err = o.emit(response); o.err != nil {
-		o.stop()
-	}
 }

@@ -36,15 +36,17 @@ func hasDuals(r *pb.Result) bool {
 // warmStart gives the problem the point and the duals of an earlier result.
 func (s *source) warmStart(earlier *pb.Result) error {
 	d := *s.problem.Describe()
+	n := len(d.Start) - d.Parameters.Count
+	parameters, names := d.Start[n:], d.Names[:min(len(d.Names), n)]
 	if len(earlier.GetX()) == 0 {
 		return wire.Invalid("warm_start.x", "it is empty; give the x of an earlier result")
 	}
-	variables := match(d.Names, earlier.GetVariableNames(), len(d.Start))
+	variables := match(names, earlier.GetVariableNames(), n)
 	if variables.byName && !slices.ContainsFunc(variables.from, func(k int) bool { return k >= 0 }) {
 		return wire.Invalid("warm_start.variable_names", "none is a variable of this problem; leave them out to match by position")
 	}
 	rows := match(d.RowNames, earlier.GetRowNames(), len(d.RowLower))
-	s.warnings = append(s.warnings, variables.unused("variable", earlier.GetVariableNames(), d.Names)...)
+	s.warnings = append(s.warnings, variables.unused("variable", earlier.GetVariableNames(), names)...)
 	if len(earlier.GetRowDuals()) > 0 {
 		s.warnings = append(s.warnings, rows.unused("row", earlier.GetRowNames(), d.RowNames)...)
 	}
@@ -54,8 +56,19 @@ func (s *source) warmStart(earlier *pb.Result) error {
 		variables.carry(&d.Duals.Upper, "warm_start.upper_duals", earlier.GetUpperDuals()),
 		rows.carry(&d.Duals.Row, "warm_start.row_duals", earlier.GetRowDuals()),
 	)
+	if len(parameters) > 0 {
+		d.Start = slices.Concat(d.Start[:min(len(d.Start), n)], parameters)
+		d.Duals.Lower, d.Duals.Upper = paddedIfGiven(d.Duals.Lower, len(parameters)), paddedIfGiven(d.Duals.Upper, len(parameters))
+	}
 	s.problem = redescribed(s.problem, d)
 	return err
+}
+
+func paddedIfGiven(v []float64, zeros int) []float64 {
+	if len(v) == 0 {
+		return nil
+	}
+	return slices.Concat(v, make([]float64, zeros))
 }
 
 // matching pairs the variables, or the rows, of a problem with those of an earlier result.

@@ -13,20 +13,21 @@ import (
 
 // Limits bounds what requests may cost. A zero field is no limit.
 type Limits struct {
-	MessageBytes  Bytes         // one gRPC message
-	UploadBytes   Bytes         // a request once it is joined and parsed, and a file once it is decompressed
-	Variables     int           // of one problem
-	Rows          int           // of one problem
-	Entries       int           // of one matrix
-	Depth         int           // of one expression
-	FactorBytes   Bytes         // the factors of one solve
-	MemoryBytes   Bytes         // the requests, workspaces and factors of all solves together
-	SolveTime     time.Duration // of one solve
-	ClientTimeout time.Duration // waiting for a client to send or to read
-	Solves        int           // running at once
-	Queue         int           // waiting to run
-	Rate          int           // calls per second from one caller
-	Jobs          int           // queued or running, in the whole store
+	MessageBytes   Bytes         // one gRPC message
+	UploadBytes    Bytes         // a request once it is joined and parsed, and a file once it is decompressed
+	Variables      int           // of one problem
+	Rows           int           // of one problem
+	Entries        int           // of one matrix
+	Depth          int           // of one expression
+	FactorBytes    Bytes         // the factors of one solve
+	MemoryBytes    Bytes         // the requests, workspaces and factors of all solves together
+	SolveTime      time.Duration // of one solve
+	ClientTimeout  time.Duration // waiting for a client to send or to read
+	SessionTimeout time.Duration // of a session with nothing to do
+	Solves         int           // running at once
+	Queue          int           // waiting to run
+	Rate           int           // calls per second from one caller
+	Jobs           int           // queued or running, in the whole store
 }
 
 // The flags of `saddle serve` that set the limits.
@@ -41,6 +42,7 @@ const (
 	MemoryFlag    = "max-memory"
 	SolveTimeFlag = "max-solve-time"
 	ClientFlag    = "client-timeout"
+	SessionFlag   = "session-timeout"
 	SolvesFlag    = "max-solves"
 	QueueFlag     = "max-queue"
 	RateFlag      = "max-rate"
@@ -54,7 +56,7 @@ func Default() Limits {
 		MessageBytes: min(256<<20, memory/8), UploadBytes: min(1<<30, memory/4), // these two come before the budget
 		Variables: 10_000_000, Rows: 10_000_000, Entries: 200_000_000, Depth: 100_000,
 		FactorBytes: memory / 2, MemoryBytes: memory / 4 * 3,
-		SolveTime: 24 * time.Hour, ClientTimeout: 10 * time.Minute,
+		SolveTime: 24 * time.Hour, ClientTimeout: 10 * time.Minute, SessionTimeout: time.Hour,
 		Solves: max(16, 4*runtime.GOMAXPROCS(0)), Queue: 1024, Rate: 10_000, Jobs: 100_000,
 	}
 }
@@ -78,6 +80,7 @@ func (l *Limits) List() []Entry {
 		{MemoryFlag, "memory of all requests, workspaces and factors together", &l.MemoryBytes},
 		{SolveTimeFlag, "wall time of one solve", &l.SolveTime},
 		{ClientFlag, "wait for a client to send, to answer a callback or to read", &l.ClientTimeout},
+		{SessionFlag, "time for which a session may be idle", &l.SessionTimeout},
 		{SolvesFlag, "solves running at once", &l.Solves},
 		{QueueFlag, "calls waiting for their turn to run", &l.Queue},
 		{RateFlag, "calls per second from one caller", &l.Rate},

@@ -23,7 +23,7 @@ func ToInteriorStarted(m *pb.Started) interior.Started {
 		Variables: int(m.Variables), Equalities: int(m.Equalities), Inequalities: int(m.Inequalities),
 		JacobianEntries: int(m.JacobianEntries), HessianEntries: int(m.HessianEntries),
 		Inner: interior.InnerName(Word(m.InnerSolver)), Threads: int(m.Threads),
-		ResidualNorm: m.ResidualNorm, Measures: toMeasures(m), Warnings: m.Warnings, X: m.X, Duals: toDuals(m),
+		ResidualNorm: m.ResidualNorm, Measures: toMeasures(m), Warnings: m.Warnings, X: m.X, Duals: ToDuals(m),
 	}
 }
 
@@ -43,7 +43,7 @@ func ToNewtonIteration(m *pb.Iteration) newton.Iteration {
 func ToInteriorIteration(m *pb.Iteration) interior.Iteration {
 	return interior.Iteration{
 		Iteration: ToNewtonIteration(m), Measures: toMeasures(m),
-		Delta: m.Delta, Sigma: m.Sigma, Mu: m.Mu, DualAlpha: m.DualAlpha, Duals: toDuals(m),
+		Delta: m.Delta, Sigma: m.Sigma, Mu: m.Mu, DualAlpha: m.DualAlpha, Duals: ToDuals(m),
 	}
 }
 
@@ -61,7 +61,7 @@ func ToNewtonResult(m *pb.Result) newton.Result {
 func ToInteriorResult(m *pb.Result) interior.Result {
 	r := interior.Result{
 		Status: newton.Status(Word(m.Status)), Message: m.Message, X: m.X, RowValues: m.RowValues, Measures: toMeasures(m),
-		Duals: toDuals(m), EstimatedGradient: m.EstimatedGradient,
+		Duals: ToDuals(m), EstimatedGradient: m.EstimatedGradient,
 		ResidualNorm: m.ResidualNorm, Iterations: int(m.Iterations), InnerIterations: int(m.InnerIterations),
 		Backtracks: int(m.Backtracks), Evaluations: int(m.Evaluations), Factorizations: int(m.Factorizations),
 		Timings: toTimings(m.Timings), Acceptable: m.Acceptable, Unverified: m.Unverified,
@@ -104,7 +104,8 @@ func toDuration(seconds float64) time.Duration {
 	return time.Duration(math.Round(seconds * float64(time.Second)))
 }
 
-func toDuals(m interface {
+// ToDuals returns those of a message, and shares its arrays.
+func ToDuals(m interface {
 	GetRowDuals() []float64
 	GetLowerDuals() []float64
 	GetUpperDuals() []float64

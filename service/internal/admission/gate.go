@@ -102,12 +102,7 @@ func (p *Pass) Release() {
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if p.running {
-		g.running--
-		a.running--
-	} else {
-		g.dequeue(p)
-	}
+	p.leave()
 	g.reserved -= p.held
 	a.held -= p.held
 	p.held, p.released = 0, true
@@ -116,6 +111,28 @@ func (p *Pass) Release() {
 	}
 	g.admit()
 	g.wakeStarved()
+}
+
+// Rest gives back the place of a session, and keeps its memory. It may then Start again.
+func (p *Pass) Rest() {
+	g := p.gate
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	p.leave()
+	p.turn = make(chan struct{})
+	g.admit()
+	g.wakeStarved() // one fewer is running, whose end they could wait for
+}
+
+// leave gives back the place of a pass, running or in the queue.
+func (p *Pass) leave() {
+	if !p.running {
+		p.gate.dequeue(p)
+		return
+	}
+	p.running = false
+	p.gate.running--
+	p.account.running--
 }
 
 func (p *Pass) tell(reason string) {

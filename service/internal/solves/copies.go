@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 // What a record takes in memory beyond the size of its messages on the wire, from the sizes of the Go structs.
@@ -21,28 +21,23 @@ const (
 func detached(event *pb.SolveResponse) *pb.SolveResponse {
 	switch e := event.Event.(type) {
 	case *pb.SolveResponse_Started:
-		s := shallow(e.Started)
+		s := wire.Shallow(e.Started)
 		s.X, s.RowDuals, s.LowerDuals, s.UpperDuals = nil, nil, nil, nil
 		return &pb.SolveResponse{Event: &pb.SolveResponse_Started{Started: s}}
 	case *pb.SolveResponse_Result:
-		return &pb.SolveResponse{Event: &pb.SolveResponse_Result{Result: shallow(e.Result)}}
+		r := wire.Shallow(e.Result)
+		if r.Sensitivity != nil {
+			r.Sensitivity = wire.Shallow(r.Sensitivity)
+		}
+		return &pb.SolveResponse{Event: &pb.SolveResponse_Result{Result: r}}
 	case *pb.SolveResponse_Iteration:
 		if len(e.Iteration.X)+len(e.Iteration.LowerDuals) > 0 {
-			it := shallow(e.Iteration)
+			it := wire.Shallow(e.Iteration)
 			it.X, it.RowDuals, it.LowerDuals, it.UpperDuals = nil, nil, nil, nil
 			return &pb.SolveResponse{Event: &pb.SolveResponse_Iteration{Iteration: it}}
 		}
 	}
 	return event
-}
-
-func shallow[M proto.Message](m M) M {
-	twin := m.ProtoReflect().New()
-	m.ProtoReflect().Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		twin.Set(field, value)
-		return true
-	})
-	return twin.Interface().(M)
 }
 
 // keepsake returns the record of a finished solve as it is to be kept, without its point if that would take it past room.
@@ -71,6 +66,7 @@ func withoutPoint(event *pb.SolveResponse) *pb.SolveResponse {
 	event = detached(event)
 	r := event.GetResult()
 	r.X, r.RowValues, r.RowDuals, r.LowerDuals, r.UpperDuals, r.VariableNames, r.RowNames = nil, nil, nil, nil, nil, nil, nil
+	r.Sensitivity = nil
 	return event
 }
 

@@ -65,14 +65,14 @@ func NewRegistry(memory limit.Bytes) *Registry {
 }
 
 // Add lists a solve as waiting. Stop calls stop with a *Stopped. Call End when the solve is over.
-func (r *Registry) Add(caller string, request *pb.SolveRequest, stop context.CancelCauseFunc) *Solve {
+func (r *Registry) Add(caller, name string, stop context.CancelCauseFunc) *Solve {
 	s := &Solve{ID: strings.ToLower(rand.Text()[:idLength]), caller: caller, stop: stop}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// No two have the same time, so it orders them, and marks a place between pages.
 	r.latest = time.Unix(0, max(time.Now().UnixNano(), r.latest.UnixNano()+1))
 	s.submitted = r.latest.UnixNano()
-	s.info = &pb.SolveInfo{Id: s.ID, Name: nameOf(request), Caller: caller, State: pb.SolveState_SOLVE_STATE_WAITING, SubmitTime: timestamppb.New(r.latest)}
+	s.info = &pb.SolveInfo{Id: s.ID, Name: name, Caller: caller, State: pb.SolveState_SOLVE_STATE_WAITING, SubmitTime: timestamppb.New(r.latest)}
 	r.byID[s.ID] = s
 	return s
 }

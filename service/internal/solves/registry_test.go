@@ -8,7 +8,7 @@ import (
 
 // run records a whole solve, and returns its id.
 func run(r *Registry, caller string, iterations int32, variables int) string {
-	s := r.Add(caller, &pb.SolveRequest{}, func(error) {})
+	s := r.Add(caller, "", func(error) {})
 	s.Record(&pb.SolveResponse{Event: &pb.SolveResponse_Started{Started: &pb.Started{}}})
 	for k := range iterations {
 		s.Record(&pb.SolveResponse{Event: &pb.SolveResponse_Iteration{Iteration: &pb.Iteration{K: k, X: []float64{1}}}})

@@ -34,7 +34,8 @@ type Solve struct {
 	changed chan struct{}            // closed at the next change; nil while nobody waits
 }
 
-func nameOf(request *pb.SolveRequest) string {
+// NameOf returns what a request is listed as.
+func NameOf(request *pb.SolveRequest) string {
 	const longest = 200
 	var name string
 	switch message := request.ProtoReflect(); {

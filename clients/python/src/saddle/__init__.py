@@ -6,8 +6,9 @@
     (True, [1.0, 3.0])
 
 minimize and root take SciPy's arguments, and saddle.ipopt takes cyipopt's. solve takes a problem as matrices, as
-text or as a file, and iterate makes a solve something to loop over. The work is done by a private server, which
-starts at the first call and stops with this process, or by the server that a Client names.
+text or as a file, and iterate makes a solve something to loop over. A Session solves one problem many times, and
+differentiates its answers. The work is done by a private server, which starts at the first call and stops with this
+process, or by the server that a Client names.
 """
 
 from saddle._client import Client
@@ -19,6 +20,8 @@ from saddle._jobs import Job, JobEvent, Restarted
 from saddle._kkt import Inertia, KktProgress, KktResult, KktSolution, solve_kkt
 from saddle._problems import Blocks, Example, File, Formulas, Scales, Variable
 from saddle._scipy import minimize, root
+from saddle._sensitivity import Adjoint, Obstacle, Sensitivity
+from saddle._session import Session, SessionSolve
 from saddle._solve import Problem, Solve, iterate, solve
 from saddle._watching import SolveEvent, SolveInfo
 
@@ -26,6 +29,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "TLS",
+    "Adjoint",
     "Blocks",
     "Client",
     "Equations",
@@ -42,10 +46,14 @@ __all__ = [
     "KktResult",
     "KktSolution",
     "Minimization",
+    "Obstacle",
     "Problem",
     "Restarted",
     "Result",
     "Scales",
+    "Sensitivity",
+    "Session",
+    "SessionSolve",
     "Solve",
     "SolveEvent",
     "SolveInfo",

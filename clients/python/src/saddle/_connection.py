@@ -53,6 +53,11 @@ class Stream(Generic[M]):
         """Waits for the end of a call whose last response has come, so that the server counts it as complete."""
         self._call.code()
 
+    def close(self) -> None:
+        """Ends a call that lasts for as long as its requests do."""
+        self._call.close()
+        self.finish()
+
     def cancel(self) -> None:
         self._call.cancel()
 

@@ -34,8 +34,11 @@ class ThreadedCall:
     def put(self, data: bytes) -> None:
         self._outbox.put(data)
 
-    def code(self) -> None:
+    def close(self) -> None:
         self._outbox.put(None)
+
+    def code(self) -> None:
+        self.close()
         self._call.code()
 
     def cancel(self) -> None:
@@ -89,9 +92,16 @@ class InlineCall:
     def put(self, data: bytes) -> None:
         self._outbox.append(data)
 
+    def close(self) -> None:
+        """Says that no more will be sent."""
+        if self._process == os.getpid() and self._busy.acquire(blocking=False):
+            self._await("sent")
+            self._start(self._core.SendCloseFromClientOperation(0), "sent")
+            self._busy.release()
+
     def code(self) -> None:
         """Waits for the end. gRPC frees a call once all its events have been taken."""
-        if self._busy.acquire(blocking=False):
+        if self._process == os.getpid() and self._busy.acquire(blocking=False):
             self._await(*self._due)
             self._busy.release()
 

@@ -95,6 +95,17 @@ class _MinimizationModel(Model):
         for term in (self._objective, *self._constraints):
             term.use_steps(absolute, relative)
 
+    def renew(self, lower: Vector, upper: Vector) -> None:
+        super().renew(lower, upper)
+        self._lower, self._upper = lower, upper
+        for term in (self._objective, *self._constraints):
+            term.evaluations = term.jacobians = term.hessians = 0
+
+    def check_differentiable(self) -> None:
+        differenced = any(term.differenced for term in (self._objective, *self._constraints))
+        if differenced and (self._lower == self._upper).any():
+            raise ValueError("differences cannot move a fixed variable, so sensitivities need jac for every function")
+
     def _has_hessians(self) -> bool:
         lacking = [term for term in self._constraints if not (term.linear or callable(term.hess))]
         if lacking and callable(self._objective.hess):
@@ -188,6 +199,10 @@ class _EquationsModel(Model):
         elif self._sparsity is not None:
             callbacks.jacobian.CopyFrom(pattern(*triplets(self._sparsity, "jac_sparsity", (n, n))[:2]))
         return callbacks
+
+    def renew(self, lower: Vector, upper: Vector) -> None:
+        super().renew(lower, upper)
+        self._term.evaluations = self._term.jacobians = 0
 
     def values(self, x: Vector) -> tuple[float, Vector]:
         return 0.0, self._term.values(x)

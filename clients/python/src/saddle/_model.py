@@ -47,6 +47,13 @@ class Model(abc.ABC):
     def annotate(self, result: Result) -> None:  # noqa: B027 - optional
         """Adds to a result what only the model knows."""
 
+    def renew(self, lower: Vector, upper: Vector) -> None:
+        """Begins another solve of a session, with these bounds. The functions may have changed."""
+        self._values = self._gradients = None
+
+    def check_differentiable(self) -> None:  # noqa: B027 - optional
+        """Raises if what the model answers would give wrong sensitivities."""
+
     def values_at(self, x: Vector) -> tuple[float, Vector]:
         if self._values is None or x.tobytes() != self._point:
             self._point, self._values, self._gradients = x.tobytes(), None, None

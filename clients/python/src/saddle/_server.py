@@ -26,6 +26,7 @@ _FLAGS = (
     "--grace=0s",
     "--log-level=error",
     "--client-timeout=0",
+    "--session-timeout=0",
     "--max-solve-time=0",
     "--max-rate=0",
 )

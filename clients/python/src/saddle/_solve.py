@@ -14,7 +14,7 @@ from saddle._client import Client, connection_of
 from saddle._connection import Connection
 from saddle._errors import Error, warn
 from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of, tell_of_wait
-from saddle._model import Callbacks, PatternGrewError
+from saddle._model import Callbacks, Model, PatternGrewError
 from saddle._problems import Data, WarmStart, configure
 from saddle._wire import chunks
 from saddle.v1.problem_pb2 import EvaluationRequest
@@ -38,6 +38,20 @@ def iterate(problem: Problem, *, client: Client | None = None, warm_start: WarmS
     return Solve(problem, client, warm_start, options)
 
 
+def request_of(
+    problem: Problem, warm_start: WarmStart, options: Mapping[str, Any]
+) -> tuple[SolveRequest, Model | None]:
+    """Returns the request for a problem, and the model that answers its callbacks if it has any."""
+    if isinstance(problem, Data):
+        return configure(problem._request(), warm_start, options), None
+    if not isinstance(problem, Callbacks):
+        raise TypeError(f"{problem!r:.60} is not a problem; give saddle.File(path), saddle.Blocks(…) or the like")
+    model = problem._model()
+    request = configure(SolveRequest(callbacks=model.describe()), warm_start, options)
+    model.use_steps(request.options.difference_step, request.options.difference_relative_step)
+    return request, model
+
+
 class Solve:
     """A solve that runs as it is looped over. Leaving the loop stops it, with the best point so far as its result.
 
@@ -51,16 +65,9 @@ class Solve:
     ) -> None:
         self.started = None
         self._connection = connection_of(client)
-        if isinstance(problem, Callbacks):
-            self._model = problem._model()
-            request = SolveRequest(callbacks=self._model.describe())
-        elif isinstance(problem, Data):
-            request = problem._request()
-        else:
-            raise TypeError(f"{problem!r:.60} is not a problem; give saddle.File(path), saddle.Blocks(…) or the like")
-        self._request = configure(request, warm_start, options)
-        if isinstance(problem, Callbacks):
-            self._model.use_steps(request.options.difference_step, request.options.difference_relative_step)
+        self._request, model = request_of(problem, warm_start, options)
+        if model is not None:
+            self._model = model
         self._call: _Call | None = None
         self._outcome: Result | BaseException | None = None
         self._stopping = self._restarting = False

@@ -1,4 +1,5 @@
 from saddle.v1 import options_pb2 as _options_pb2
+from saddle.v1 import sensitivity_pb2 as _sensitivity_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -161,7 +162,7 @@ class Iteration(_message.Message):
     def __init__(self, k: _Optional[int] = ..., alpha: _Optional[float] = ..., forcing: _Optional[float] = ..., eta: _Optional[float] = ..., reference_index: _Optional[int] = ..., reference_norm: _Optional[float] = ..., residual_norm: _Optional[float] = ..., next_residual_norm: _Optional[float] = ..., inner_residual_norm: _Optional[float] = ..., inner_iterations: _Optional[int] = ..., backtracks: _Optional[int] = ..., step_norm: _Optional[float] = ..., regularization: _Optional[float] = ..., rule: _Optional[_Union[Rule, str]] = ..., elapsed_seconds: _Optional[float] = ..., delta: _Optional[float] = ..., sigma: _Optional[float] = ..., mu: _Optional[float] = ..., dual_alpha: _Optional[float] = ..., objective: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., x: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "message", "objective", "x", "row_values", "row_duals", "lower_duals", "upper_duals", "variable_names", "row_names", "violations", "residual_norm", "primal_norm", "dual_norm", "complementarity_norm", "iterations", "inner_iterations", "backtracks", "evaluations", "factorizations", "timings", "acceptable", "unverified", "estimated_gradient")
+    __slots__ = ("status", "message", "objective", "x", "row_values", "row_duals", "lower_duals", "upper_duals", "variable_names", "row_names", "violations", "residual_norm", "primal_norm", "dual_norm", "complementarity_norm", "iterations", "inner_iterations", "backtracks", "evaluations", "factorizations", "timings", "acceptable", "unverified", "estimated_gradient", "sensitivity")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
@@ -186,6 +187,7 @@ class Result(_message.Message):
     ACCEPTABLE_FIELD_NUMBER: _ClassVar[int]
     UNVERIFIED_FIELD_NUMBER: _ClassVar[int]
     ESTIMATED_GRADIENT_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     status: Status
     message: str
     objective: float
@@ -210,7 +212,8 @@ class Result(_message.Message):
     acceptable: bool
     unverified: str
     estimated_gradient: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., objective: _Optional[float] = ..., x: _Optional[_Iterable[float]] = ..., row_values: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ..., variable_names: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[_Union[Violation, _Mapping]]] = ..., residual_norm: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., iterations: _Optional[int] = ..., inner_iterations: _Optional[int] = ..., backtracks: _Optional[int] = ..., evaluations: _Optional[int] = ..., factorizations: _Optional[int] = ..., timings: _Optional[_Union[Timings, _Mapping]] = ..., acceptable: bool = ..., unverified: _Optional[str] = ..., estimated_gradient: _Optional[_Iterable[float]] = ...) -> None: ...
+    sensitivity: _sensitivity_pb2.Sensitivity
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., message: _Optional[str] = ..., objective: _Optional[float] = ..., x: _Optional[_Iterable[float]] = ..., row_values: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ..., variable_names: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., violations: _Optional[_Iterable[_Union[Violation, _Mapping]]] = ..., residual_norm: _Optional[float] = ..., primal_norm: _Optional[float] = ..., dual_norm: _Optional[float] = ..., complementarity_norm: _Optional[float] = ..., iterations: _Optional[int] = ..., inner_iterations: _Optional[int] = ..., backtracks: _Optional[int] = ..., evaluations: _Optional[int] = ..., factorizations: _Optional[int] = ..., timings: _Optional[_Union[Timings, _Mapping]] = ..., acceptable: bool = ..., unverified: _Optional[str] = ..., estimated_gradient: _Optional[_Iterable[float]] = ..., sensitivity: _Optional[_Union[_sensitivity_pb2.Sensitivity, _Mapping]] = ...) -> None: ...
 
 class Violation(_message.Message):
     __slots__ = ("row", "name", "amount")

@@ -27,10 +27,12 @@ from saddle.v1 import events_pb2 as saddle_dot_v1_dot_events__pb2
 from saddle.v1 import kkt_pb2 as saddle_dot_v1_dot_kkt__pb2
 from saddle.v1 import options_pb2 as saddle_dot_v1_dot_options__pb2
 from saddle.v1 import problem_pb2 as saddle_dot_v1_dot_problem__pb2
+from saddle.v1 import sensitivity_pb2 as saddle_dot_v1_dot_sensitivity__pb2
+from saddle.v1 import session_pb2 as saddle_dot_v1_dot_session__pb2
 from saddle.v1 import solves_pb2 as saddle_dot_v1_dot_solves__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16saddle/v1/solver.proto\x12\tsaddle.v1\x1a\x1csaddle/v1/capabilities.proto\x1a\x16saddle/v1/events.proto\x1a\x13saddle/v1/kkt.proto\x1a\x17saddle/v1/options.proto\x1a\x17saddle/v1/problem.proto\x1a\x16saddle/v1/solves.proto\"\xa6\x02\n\x0cSolveRequest\x12%\n\x07\x65xample\x18\x01 \x01(\x0b\x32\x12.saddle.v1.ExampleH\x00\x12#\n\x06\x62locks\x18\x02 \x01(\x0b\x32\x11.saddle.v1.BlocksH\x00\x12\'\n\x08\x66ormulas\x18\x03 \x01(\x0b\x32\x13.saddle.v1.FormulasH\x00\x12\x1f\n\x04\x66ile\x18\x04 \x01(\x0b\x32\x0f.saddle.v1.FileH\x00\x12)\n\tcallbacks\x18\x05 \x01(\x0b\x32\x14.saddle.v1.CallbacksH\x00\x12#\n\x07options\x18\n \x01(\x0b\x32\x12.saddle.v1.Options\x12%\n\nwarm_start\x18\x0b \x01(\x0b\x32\x11.saddle.v1.ResultB\t\n\x07problem\"\xe0\x01\n\rSolveResponse\x12%\n\x07started\x18\x01 \x01(\x0b\x32\x12.saddle.v1.StartedH\x00\x12)\n\titeration\x18\x02 \x01(\x0b\x32\x14.saddle.v1.IterationH\x00\x12#\n\x06result\x18\x03 \x01(\x0b\x32\x11.saddle.v1.ResultH\x00\x12%\n\x07waiting\x18\x04 \x01(\x0b\x32\x12.saddle.v1.WaitingH\x00\x12(\n\x04part\x18\x0f \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x42\x07\n\x05\x65vent\"\xb5\x01\n\x12WatchSolveResponse\x12\x10\n\x08position\x18\x01 \x01(\x03\x12)\n\x05\x65vent\x18\x02 \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x12(\n\x08\x66inished\x18\x03 \x01(\x0b\x32\x14.saddle.v1.SolveInfoH\x00\x12-\n\x04part\x18\x0f \x01(\x0b\x32\x1d.saddle.v1.WatchSolveResponseH\x00\x42\t\n\x07message\"#\n\x05\x43hunk\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x0c\n\x04last\x18\x02 \x01(\x08\"\xba\x01\n\x12SolveDuplexRequest\x12(\n\x05solve\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SolveRequestH\x00\x12+\n\x05reply\x18\x02 \x01(\x0b\x32\x1a.saddle.v1.EvaluationReplyH\x00\x12\x1f\n\x04stop\x18\x03 \x01(\x0b\x32\x0f.saddle.v1.StopH\x00\x12!\n\x05\x63hunk\x18\x0f \x01(\x0b\x32\x10.saddle.v1.ChunkH\x00\x42\t\n\x07message\"\x06\n\x04Stop\"\xad\x01\n\x13SolveDuplexResponse\x12)\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x12\x30\n\x08\x65valuate\x18\x02 \x01(\x0b\x32\x1c.saddle.v1.EvaluationRequestH\x00\x12.\n\x04part\x18\x0f \x01(\x0b\x32\x1e.saddle.v1.SolveDuplexResponseH\x00\x42\t\n\x07message\"\xda\x01\n\x0fSolveKktRequest\x12\"\n\x01\x61\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12\"\n\x01\x62\x18\x02 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12\t\n\x01\x64\x18\x03 \x03(\x01\x12.\n\x10right_hand_sides\x18\x04 \x03(\x0b\x32\x14.saddle.v1.KktVector\x12#\n\x07options\x18\x05 \x01(\x0b\x32\x12.saddle.v1.Options\x12\x1f\n\x05\x63hunk\x18\x0f \x01(\x0b\x32\x10.saddle.v1.Chunk\"\xef\x01\n\x10SolveKktResponse\x12*\n\x08progress\x18\x01 \x01(\x0b\x32\x16.saddle.v1.KktProgressH\x00\x12*\n\x08solution\x18\x02 \x01(\x0b\x32\x16.saddle.v1.KktSolutionH\x00\x12&\n\x06result\x18\x03 \x01(\x0b\x32\x14.saddle.v1.KktResultH\x00\x12%\n\x07waiting\x18\x04 \x01(\x0b\x32\x12.saddle.v1.WaitingH\x00\x12+\n\x04part\x18\x0f \x01(\x0b\x32\x1b.saddle.v1.SolveKktResponseH\x00\x42\x07\n\x05\x65vent\"\x18\n\x16GetCapabilitiesRequest\"\xd5\x01\n\x17GetCapabilitiesResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x31\n\rinner_solvers\x18\x02 \x03(\x0b\x32\x1a.saddle.v1.InnerSolverInfo\x12(\n\x08\x65xamples\x18\x03 \x03(\x0b\x32\x16.saddle.v1.ExampleInfo\x12&\n\x07options\x18\x04 \x03(\x0b\x32\x15.saddle.v1.OptionInfo\x12$\n\x06limits\x18\x05 \x03(\x0b\x32\x14.saddle.v1.LimitInfo2\xb1\x04\n\rSolverService\x12<\n\x05Solve\x12\x17.saddle.v1.SolveRequest\x1a\x18.saddle.v1.SolveResponse0\x01\x12P\n\x0bSolveDuplex\x12\x1d.saddle.v1.SolveDuplexRequest\x1a\x1e.saddle.v1.SolveDuplexResponse(\x01\x30\x01\x12G\n\x08SolveKkt\x12\x1a.saddle.v1.SolveKktRequest\x1a\x1b.saddle.v1.SolveKktResponse(\x01\x30\x01\x12]\n\x0fGetCapabilities\x12!.saddle.v1.GetCapabilitiesRequest\x1a\".saddle.v1.GetCapabilitiesResponse\"\x03\x90\x02\x01\x12N\n\nListSolves\x12\x1c.saddle.v1.ListSolvesRequest\x1a\x1d.saddle.v1.ListSolvesResponse\"\x03\x90\x02\x01\x12K\n\nWatchSolve\x12\x1c.saddle.v1.WatchSolveRequest\x1a\x1d.saddle.v1.WatchSolveResponse0\x01\x12K\n\tStopSolve\x12\x1b.saddle.v1.StopSolveRequest\x1a\x1c.saddle.v1.StopSolveResponse\"\x03\x90\x02\x02\x42\x38Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16saddle/v1/solver.proto\x12\tsaddle.v1\x1a\x1csaddle/v1/capabilities.proto\x1a\x16saddle/v1/events.proto\x1a\x13saddle/v1/kkt.proto\x1a\x17saddle/v1/options.proto\x1a\x17saddle/v1/problem.proto\x1a\x1bsaddle/v1/sensitivity.proto\x1a\x17saddle/v1/session.proto\x1a\x16saddle/v1/solves.proto\"\xda\x02\n\x0cSolveRequest\x12%\n\x07\x65xample\x18\x01 \x01(\x0b\x32\x12.saddle.v1.ExampleH\x00\x12#\n\x06\x62locks\x18\x02 \x01(\x0b\x32\x11.saddle.v1.BlocksH\x00\x12\'\n\x08\x66ormulas\x18\x03 \x01(\x0b\x32\x13.saddle.v1.FormulasH\x00\x12\x1f\n\x04\x66ile\x18\x04 \x01(\x0b\x32\x0f.saddle.v1.FileH\x00\x12)\n\tcallbacks\x18\x05 \x01(\x0b\x32\x14.saddle.v1.CallbacksH\x00\x12#\n\x07options\x18\n \x01(\x0b\x32\x12.saddle.v1.Options\x12%\n\nwarm_start\x18\x0b \x01(\x0b\x32\x11.saddle.v1.Result\x12\x32\n\x0bsensitivity\x18\x0c \x01(\x0b\x32\x1d.saddle.v1.SensitivityRequestB\t\n\x07problem\"\xe0\x01\n\rSolveResponse\x12%\n\x07started\x18\x01 \x01(\x0b\x32\x12.saddle.v1.StartedH\x00\x12)\n\titeration\x18\x02 \x01(\x0b\x32\x14.saddle.v1.IterationH\x00\x12#\n\x06result\x18\x03 \x01(\x0b\x32\x11.saddle.v1.ResultH\x00\x12%\n\x07waiting\x18\x04 \x01(\x0b\x32\x12.saddle.v1.WaitingH\x00\x12(\n\x04part\x18\x0f \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x42\x07\n\x05\x65vent\"\xb5\x01\n\x12WatchSolveResponse\x12\x10\n\x08position\x18\x01 \x01(\x03\x12)\n\x05\x65vent\x18\x02 \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x12(\n\x08\x66inished\x18\x03 \x01(\x0b\x32\x14.saddle.v1.SolveInfoH\x00\x12-\n\x04part\x18\x0f \x01(\x0b\x32\x1d.saddle.v1.WatchSolveResponseH\x00\x42\t\n\x07message\"#\n\x05\x43hunk\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x12\x0c\n\x04last\x18\x02 \x01(\x08\"\xba\x01\n\x12SolveDuplexRequest\x12(\n\x05solve\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SolveRequestH\x00\x12+\n\x05reply\x18\x02 \x01(\x0b\x32\x1a.saddle.v1.EvaluationReplyH\x00\x12\x1f\n\x04stop\x18\x03 \x01(\x0b\x32\x0f.saddle.v1.StopH\x00\x12!\n\x05\x63hunk\x18\x0f \x01(\x0b\x32\x10.saddle.v1.ChunkH\x00\x42\t\n\x07message\"\x06\n\x04Stop\"\xad\x01\n\x13SolveDuplexResponse\x12)\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x12\x30\n\x08\x65valuate\x18\x02 \x01(\x0b\x32\x1c.saddle.v1.EvaluationRequestH\x00\x12.\n\x04part\x18\x0f \x01(\x0b\x32\x1e.saddle.v1.SolveDuplexResponseH\x00\x42\t\n\x07message\"\x94\x02\n\x0eSessionRequest\x12&\n\x04open\x18\x01 \x01(\x0b\x32\x16.saddle.v1.SessionOpenH\x00\x12(\n\x05solve\x18\x02 \x01(\x0b\x32\x17.saddle.v1.SessionSolveH\x00\x12\x34\n\x0bsensitivity\x18\x03 \x01(\x0b\x32\x1d.saddle.v1.SensitivityRequestH\x00\x12+\n\x05reply\x18\x04 \x01(\x0b\x32\x1a.saddle.v1.EvaluationReplyH\x00\x12\x1f\n\x04stop\x18\x05 \x01(\x0b\x32\x0f.saddle.v1.StopH\x00\x12!\n\x05\x63hunk\x18\x0f \x01(\x0b\x32\x10.saddle.v1.ChunkH\x00\x42\t\n\x07message\"H\n\x0bSessionOpen\x12(\n\x07request\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SolveRequest\x12\x0f\n\x07varying\x18\x02 \x03(\t\"\xa7\x02\n\x0fSessionResponse\x12*\n\x06opened\x18\x01 \x01(\x0b\x32\x18.saddle.v1.SessionOpenedH\x00\x12)\n\x05\x65vent\x18\x02 \x01(\x0b\x32\x18.saddle.v1.SolveResponseH\x00\x12\x30\n\x08\x65valuate\x18\x03 \x01(\x0b\x32\x1c.saddle.v1.EvaluationRequestH\x00\x12-\n\x0bsensitivity\x18\x04 \x01(\x0b\x32\x16.saddle.v1.SensitivityH\x00\x12%\n\x07refusal\x18\x05 \x01(\x0b\x32\x12.saddle.v1.RefusalH\x00\x12*\n\x04part\x18\x0f \x01(\x0b\x32\x1a.saddle.v1.SessionResponseH\x00\x42\t\n\x07message\"\xda\x01\n\x0fSolveKktRequest\x12\"\n\x01\x61\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12\"\n\x01\x62\x18\x02 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12\t\n\x01\x64\x18\x03 \x03(\x01\x12.\n\x10right_hand_sides\x18\x04 \x03(\x0b\x32\x14.saddle.v1.KktVector\x12#\n\x07options\x18\x05 \x01(\x0b\x32\x12.saddle.v1.Options\x12\x1f\n\x05\x63hunk\x18\x0f \x01(\x0b\x32\x10.saddle.v1.Chunk\"\xef\x01\n\x10SolveKktResponse\x12*\n\x08progress\x18\x01 \x01(\x0b\x32\x16.saddle.v1.KktProgressH\x00\x12*\n\x08solution\x18\x02 \x01(\x0b\x32\x16.saddle.v1.KktSolutionH\x00\x12&\n\x06result\x18\x03 \x01(\x0b\x32\x14.saddle.v1.KktResultH\x00\x12%\n\x07waiting\x18\x04 \x01(\x0b\x32\x12.saddle.v1.WaitingH\x00\x12+\n\x04part\x18\x0f \x01(\x0b\x32\x1b.saddle.v1.SolveKktResponseH\x00\x42\x07\n\x05\x65vent\"\x18\n\x16GetCapabilitiesRequest\"\xd5\x01\n\x17GetCapabilitiesResponse\x12\x0f\n\x07version\x18\x01 \x01(\t\x12\x31\n\rinner_solvers\x18\x02 \x03(\x0b\x32\x1a.saddle.v1.InnerSolverInfo\x12(\n\x08\x65xamples\x18\x03 \x03(\x0b\x32\x16.saddle.v1.ExampleInfo\x12&\n\x07options\x18\x04 \x03(\x0b\x32\x15.saddle.v1.OptionInfo\x12$\n\x06limits\x18\x05 \x03(\x0b\x32\x14.saddle.v1.LimitInfo2\xf7\x04\n\rSolverService\x12<\n\x05Solve\x12\x17.saddle.v1.SolveRequest\x1a\x18.saddle.v1.SolveResponse0\x01\x12P\n\x0bSolveDuplex\x12\x1d.saddle.v1.SolveDuplexRequest\x1a\x1e.saddle.v1.SolveDuplexResponse(\x01\x30\x01\x12\x44\n\x07Session\x12\x19.saddle.v1.SessionRequest\x1a\x1a.saddle.v1.SessionResponse(\x01\x30\x01\x12G\n\x08SolveKkt\x12\x1a.saddle.v1.SolveKktRequest\x1a\x1b.saddle.v1.SolveKktResponse(\x01\x30\x01\x12]\n\x0fGetCapabilities\x12!.saddle.v1.GetCapabilitiesRequest\x1a\".saddle.v1.GetCapabilitiesResponse\"\x03\x90\x02\x01\x12N\n\nListSolves\x12\x1c.saddle.v1.ListSolvesRequest\x1a\x1d.saddle.v1.ListSolvesResponse\"\x03\x90\x02\x01\x12K\n\nWatchSolve\x12\x1c.saddle.v1.WatchSolveRequest\x1a\x1d.saddle.v1.WatchSolveResponse0\x01\x12K\n\tStopSolve\x12\x1b.saddle.v1.StopSolveRequest\x1a\x1c.saddle.v1.StopSolveResponse\"\x03\x90\x02\x02\x42\x38Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,28 +46,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SOLVERSERVICE'].methods_by_name['ListSolves']._serialized_options = b'\220\002\001'
   _globals['_SOLVERSERVICE'].methods_by_name['StopSolve']._loaded_options = None
   _globals['_SOLVERSERVICE'].methods_by_name['StopSolve']._serialized_options = b'\220\002\002'
-  _globals['_SOLVEREQUEST']._serialized_start=187
-  _globals['_SOLVEREQUEST']._serialized_end=481
-  _globals['_SOLVERESPONSE']._serialized_start=484
-  _globals['_SOLVERESPONSE']._serialized_end=708
-  _globals['_WATCHSOLVERESPONSE']._serialized_start=711
-  _globals['_WATCHSOLVERESPONSE']._serialized_end=892
-  _globals['_CHUNK']._serialized_start=894
-  _globals['_CHUNK']._serialized_end=929
-  _globals['_SOLVEDUPLEXREQUEST']._serialized_start=932
-  _globals['_SOLVEDUPLEXREQUEST']._serialized_end=1118
-  _globals['_STOP']._serialized_start=1120
-  _globals['_STOP']._serialized_end=1126
-  _globals['_SOLVEDUPLEXRESPONSE']._serialized_start=1129
-  _globals['_SOLVEDUPLEXRESPONSE']._serialized_end=1302
-  _globals['_SOLVEKKTREQUEST']._serialized_start=1305
-  _globals['_SOLVEKKTREQUEST']._serialized_end=1523
-  _globals['_SOLVEKKTRESPONSE']._serialized_start=1526
-  _globals['_SOLVEKKTRESPONSE']._serialized_end=1765
-  _globals['_GETCAPABILITIESREQUEST']._serialized_start=1767
-  _globals['_GETCAPABILITIESREQUEST']._serialized_end=1791
-  _globals['_GETCAPABILITIESRESPONSE']._serialized_start=1794
-  _globals['_GETCAPABILITIESRESPONSE']._serialized_end=2007
-  _globals['_SOLVERSERVICE']._serialized_start=2010
-  _globals['_SOLVERSERVICE']._serialized_end=2571
+  _globals['_SOLVEREQUEST']._serialized_start=241
+  _globals['_SOLVEREQUEST']._serialized_end=587
+  _globals['_SOLVERESPONSE']._serialized_start=590
+  _globals['_SOLVERESPONSE']._serialized_end=814
+  _globals['_WATCHSOLVERESPONSE']._serialized_start=817
+  _globals['_WATCHSOLVERESPONSE']._serialized_end=998
+  _globals['_CHUNK']._serialized_start=1000
+  _globals['_CHUNK']._serialized_end=1035
+  _globals['_SOLVEDUPLEXREQUEST']._serialized_start=1038
+  _globals['_SOLVEDUPLEXREQUEST']._serialized_end=1224
+  _globals['_STOP']._serialized_start=1226
+  _globals['_STOP']._serialized_end=1232
+  _globals['_SOLVEDUPLEXRESPONSE']._serialized_start=1235
+  _globals['_SOLVEDUPLEXRESPONSE']._serialized_end=1408
+  _globals['_SESSIONREQUEST']._serialized_start=1411
+  _globals['_SESSIONREQUEST']._serialized_end=1687
+  _globals['_SESSIONOPEN']._serialized_start=1689
+  _globals['_SESSIONOPEN']._serialized_end=1761
+  _globals['_SESSIONRESPONSE']._serialized_start=1764
+  _globals['_SESSIONRESPONSE']._serialized_end=2059
+  _globals['_SOLVEKKTREQUEST']._serialized_start=2062
+  _globals['_SOLVEKKTREQUEST']._serialized_end=2280
+  _globals['_SOLVEKKTRESPONSE']._serialized_start=2283
+  _globals['_SOLVEKKTRESPONSE']._serialized_end=2522
+  _globals['_GETCAPABILITIESREQUEST']._serialized_start=2524
+  _globals['_GETCAPABILITIESREQUEST']._serialized_end=2548
+  _globals['_GETCAPABILITIESRESPONSE']._serialized_start=2551
+  _globals['_GETCAPABILITIESRESPONSE']._serialized_end=2764
+  _globals['_SOLVERSERVICE']._serialized_start=2767
+  _globals['_SOLVERSERVICE']._serialized_end=3398
 # @@protoc_insertion_point(module_scope)

@@ -3,6 +3,8 @@ from saddle.v1 import events_pb2 as _events_pb2
 from saddle.v1 import kkt_pb2 as _kkt_pb2
 from saddle.v1 import options_pb2 as _options_pb2
 from saddle.v1 import problem_pb2 as _problem_pb2
+from saddle.v1 import sensitivity_pb2 as _sensitivity_pb2
+from saddle.v1 import session_pb2 as _session_pb2
 from saddle.v1 import solves_pb2 as _solves_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -13,7 +15,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SolveRequest(_message.Message):
-    __slots__ = ("example", "blocks", "formulas", "file", "callbacks", "options", "warm_start")
+    __slots__ = ("example", "blocks", "formulas", "file", "callbacks", "options", "warm_start", "sensitivity")
     EXAMPLE_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
     FORMULAS_FIELD_NUMBER: _ClassVar[int]
@@ -21,6 +23,7 @@ class SolveRequest(_message.Message):
     CALLBACKS_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     WARM_START_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
     example: _problem_pb2.Example
     blocks: _problem_pb2.Blocks
     formulas: _problem_pb2.Formulas
@@ -28,7 +31,8 @@ class SolveRequest(_message.Message):
     callbacks: _problem_pb2.Callbacks
     options: _options_pb2.Options
     warm_start: _events_pb2.Result
-    def __init__(self, example: _Optional[_Union[_problem_pb2.Example, _Mapping]] = ..., blocks: _Optional[_Union[_problem_pb2.Blocks, _Mapping]] = ..., formulas: _Optional[_Union[_problem_pb2.Formulas, _Mapping]] = ..., file: _Optional[_Union[_problem_pb2.File, _Mapping]] = ..., callbacks: _Optional[_Union[_problem_pb2.Callbacks, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., warm_start: _Optional[_Union[_events_pb2.Result, _Mapping]] = ...) -> None: ...
+    sensitivity: _sensitivity_pb2.SensitivityRequest
+    def __init__(self, example: _Optional[_Union[_problem_pb2.Example, _Mapping]] = ..., blocks: _Optional[_Union[_problem_pb2.Blocks, _Mapping]] = ..., formulas: _Optional[_Union[_problem_pb2.Formulas, _Mapping]] = ..., file: _Optional[_Union[_problem_pb2.File, _Mapping]] = ..., callbacks: _Optional[_Union[_problem_pb2.Callbacks, _Mapping]] = ..., options: _Optional[_Union[_options_pb2.Options, _Mapping]] = ..., warm_start: _Optional[_Union[_events_pb2.Result, _Mapping]] = ..., sensitivity: _Optional[_Union[_sensitivity_pb2.SensitivityRequest, _Mapping]] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
     __slots__ = ("started", "iteration", "result", "waiting", "part")
@@ -89,6 +93,46 @@ class SolveDuplexResponse(_message.Message):
     evaluate: _problem_pb2.EvaluationRequest
     part: SolveDuplexResponse
     def __init__(self, event: _Optional[_Union[SolveResponse, _Mapping]] = ..., evaluate: _Optional[_Union[_problem_pb2.EvaluationRequest, _Mapping]] = ..., part: _Optional[_Union[SolveDuplexResponse, _Mapping]] = ...) -> None: ...
+
+class SessionRequest(_message.Message):
+    __slots__ = ("open", "solve", "sensitivity", "reply", "stop", "chunk")
+    OPEN_FIELD_NUMBER: _ClassVar[int]
+    SOLVE_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
+    REPLY_FIELD_NUMBER: _ClassVar[int]
+    STOP_FIELD_NUMBER: _ClassVar[int]
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    open: SessionOpen
+    solve: _session_pb2.SessionSolve
+    sensitivity: _sensitivity_pb2.SensitivityRequest
+    reply: _problem_pb2.EvaluationReply
+    stop: Stop
+    chunk: Chunk
+    def __init__(self, open: _Optional[_Union[SessionOpen, _Mapping]] = ..., solve: _Optional[_Union[_session_pb2.SessionSolve, _Mapping]] = ..., sensitivity: _Optional[_Union[_sensitivity_pb2.SensitivityRequest, _Mapping]] = ..., reply: _Optional[_Union[_problem_pb2.EvaluationReply, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., chunk: _Optional[_Union[Chunk, _Mapping]] = ...) -> None: ...
+
+class SessionOpen(_message.Message):
+    __slots__ = ("request", "varying")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    VARYING_FIELD_NUMBER: _ClassVar[int]
+    request: SolveRequest
+    varying: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, request: _Optional[_Union[SolveRequest, _Mapping]] = ..., varying: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class SessionResponse(_message.Message):
+    __slots__ = ("opened", "event", "evaluate", "sensitivity", "refusal", "part")
+    OPENED_FIELD_NUMBER: _ClassVar[int]
+    EVENT_FIELD_NUMBER: _ClassVar[int]
+    EVALUATE_FIELD_NUMBER: _ClassVar[int]
+    SENSITIVITY_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    PART_FIELD_NUMBER: _ClassVar[int]
+    opened: _session_pb2.SessionOpened
+    event: SolveResponse
+    evaluate: _problem_pb2.EvaluationRequest
+    sensitivity: _sensitivity_pb2.Sensitivity
+    refusal: _session_pb2.Refusal
+    part: SessionResponse
+    def __init__(self, opened: _Optional[_Union[_session_pb2.SessionOpened, _Mapping]] = ..., event: _Optional[_Union[SolveResponse, _Mapping]] = ..., evaluate: _Optional[_Union[_problem_pb2.EvaluationRequest, _Mapping]] = ..., sensitivity: _Optional[_Union[_sensitivity_pb2.Sensitivity, _Mapping]] = ..., refusal: _Optional[_Union[_session_pb2.Refusal, _Mapping]] = ..., part: _Optional[_Union[SessionResponse, _Mapping]] = ...) -> None: ...
 
 class SolveKktRequest(_message.Message):
     __slots__ = ("a", "b", "d", "right_hand_sides", "options", "chunk")

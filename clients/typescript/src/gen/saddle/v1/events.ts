@@ -12,6 +12,7 @@ import {
   innerSolverToNumber,
   Options,
 } from "./options.js";
+import { Sensitivity } from "./sensitivity.js";
 
 /** The test that accepted a step. MODE_PAPER uses RULE_NONMONOTONE alone. */
 export const Rule = {
@@ -401,6 +402,8 @@ export interface Result {
   unverified: string;
   /** ∇f(x) by finite differences, for callbacks with ORDER_VALUES. Empty for any other problem, and for equations. */
   estimatedGradient: number[];
+  /** What SolveRequest.sensitivity asked for. Unset: nothing was, or the status is not STATUS_OPTIMAL. */
+  sensitivity: Sensitivity | undefined;
 }
 
 /** A row that lies outside its bounds. */
@@ -1323,6 +1326,7 @@ function createBaseResult(): Result {
     acceptable: false,
     unverified: "",
     estimatedGradient: [],
+    sensitivity: undefined,
   };
 }
 
@@ -1423,6 +1427,9 @@ export const Result: MessageFns<Result> = {
         writer.double(v);
       }
       writer.join();
+    }
+    if (message.sensitivity !== undefined) {
+      Sensitivity.encode(message.sensitivity, writer.uint32(202).fork()).join();
     }
     return writer;
   },
@@ -1692,6 +1699,14 @@ export const Result: MessageFns<Result> = {
 
             break;
           }
+          case 25: {
+            if (tag !== 202) {
+              break;
+            }
+
+            message.sensitivity = Sensitivity.decode(reader, reader.uint32());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1735,6 +1750,9 @@ export const Result: MessageFns<Result> = {
     message.acceptable = object.acceptable ?? false;
     message.unverified = object.unverified ?? "";
     message.estimatedGradient = object.estimatedGradient?.map((e) => e) || [];
+    message.sensitivity = (object.sensitivity !== undefined && object.sensitivity !== null)
+      ? Sensitivity.fromPartial(object.sensitivity)
+      : undefined;
     return message;
   },
 };

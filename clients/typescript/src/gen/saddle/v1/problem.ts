@@ -342,7 +342,7 @@ export interface File {
 }
 
 /**
- * A model that lives in the caller's code, for SolveDuplex only. This message
+ * A model that lives in the caller's code, for SolveDuplex and Session only. This message
  * holds what does not depend on x; the server asks for the rest by EvaluationRequest.
  */
 export interface Callbacks {

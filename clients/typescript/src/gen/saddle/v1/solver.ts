@@ -17,6 +17,8 @@ import {
   Formulas,
   SparseMatrix,
 } from "./problem.js";
+import { Sensitivity, SensitivityRequest } from "./sensitivity.js";
+import { Refusal, SessionOpened, SessionSolve } from "./session.js";
 import {
   ListSolvesRequest,
   ListSolvesResponse,
@@ -44,7 +46,7 @@ export interface SolveRequest {
   file?:
     | File
     | undefined;
-  /** A model in the caller's code. SolveDuplex only. */
+  /** A model in the caller's code. SolveDuplex and Session only. */
   callbacks?:
     | Callbacks
     | undefined;
@@ -58,7 +60,11 @@ export interface SolveRequest {
    * matched by name, and what it lacks keeps its own start; otherwise the sizes must agree.
    * If it has duals, Options.warm_start defaults to true in MODE_AUTO. Unset: the problem's own start.
    */
-  warmStart: Result | undefined;
+  warmStart:
+    | Result
+    | undefined;
+  /** The derivatives that an optimal Result is to hold. Unset: none. */
+  sensitivity: SensitivityRequest | undefined;
 }
 
 /** One event of a solve. */
@@ -153,6 +159,74 @@ export interface SolveDuplexResponse {
   part?: SolveDuplexResponse | undefined;
 }
 
+/** What the client sends in Session. */
+export interface SessionRequest {
+  /** The problem. First, and only once. */
+  open?:
+    | SessionOpen
+    | undefined;
+  /** Changes the problem, and solves it. */
+  solve?:
+    | SessionSolve
+    | undefined;
+  /** Differentiates the answer of the latest solve, which must have been optimal. */
+  sensitivity?:
+    | SensitivityRequest
+    | undefined;
+  /** The answer to the open `evaluate`. */
+  reply?:
+    | EvaluationReply
+    | undefined;
+  /** Ends the latest `solve` early, as in SolveDuplex, or `sensitivity`. It does nothing to one that has ended. */
+  stop?:
+    | Stop
+    | undefined;
+  /** A piece of a serialised SessionRequest. */
+  chunk?: Chunk | undefined;
+}
+
+/** Opens a session. */
+export interface SessionOpen {
+  /**
+   * Required. The problem, the first start, and the options of every solve. If it
+   * sets Options.warm_start to false, every solve is cold. Nothing is solved yet.
+   */
+  request:
+    | SolveRequest
+    | undefined;
+  /**
+   * The parameters of Formulas that may change or be differentiated by. The others are compiled as constants,
+   * which cost less. Empty: all, but those that an index or a range reads.
+   */
+  varying: string[];
+}
+
+/** What the server sends in Session. */
+export interface SessionResponse {
+  /** The answer to `open`. */
+  opened?:
+    | SessionOpened
+    | undefined;
+  /** An event as in Solve, but never a part. A result has no names. A `waiting` may precede any answer. */
+  event?:
+    | SolveResponse
+    | undefined;
+  /** A request to evaluate the client's model, during a `solve` or a `sensitivity`. */
+  evaluate?:
+    | EvaluationRequest
+    | undefined;
+  /** The answer to `sensitivity`. */
+  sensitivity?:
+    | Sensitivity
+    | undefined;
+  /** Ends a `solve` or a `sensitivity` that has failed. */
+  refusal?:
+    | Refusal
+    | undefined;
+  /** Some of the arrays of the next response that is not a part. See SolverService. */
+  part?: SessionResponse | undefined;
+}
+
 /**
  * A symmetric saddle-point system K·step = right-hand side, with
  *
@@ -235,6 +309,7 @@ function createBaseSolveRequest(): SolveRequest {
     callbacks: undefined,
     options: undefined,
     warmStart: undefined,
+    sensitivity: undefined,
   };
 }
 
@@ -260,6 +335,9 @@ export const SolveRequest: MessageFns<SolveRequest> = {
     }
     if (message.warmStart !== undefined) {
       Result.encode(message.warmStart, writer.uint32(90).fork()).join();
+    }
+    if (message.sensitivity !== undefined) {
+      SensitivityRequest.encode(message.sensitivity, writer.uint32(98).fork()).join();
     }
     return writer;
   },
@@ -333,6 +411,14 @@ export const SolveRequest: MessageFns<SolveRequest> = {
             message.warmStart = Result.decode(reader, reader.uint32());
             continue;
           }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.sensitivity = SensitivityRequest.decode(reader, reader.uint32());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -368,6 +454,9 @@ export const SolveRequest: MessageFns<SolveRequest> = {
       : undefined;
     message.warmStart = (object.warmStart !== undefined && object.warmStart !== null)
       ? Result.fromPartial(object.warmStart)
+      : undefined;
+    message.sensitivity = (object.sensitivity !== undefined && object.sensitivity !== null)
+      ? SensitivityRequest.fromPartial(object.sensitivity)
       : undefined;
     return message;
   },
@@ -873,6 +962,339 @@ export const SolveDuplexResponse: MessageFns<SolveDuplexResponse> = {
   },
 };
 
+function createBaseSessionRequest(): SessionRequest {
+  return {
+    open: undefined,
+    solve: undefined,
+    sensitivity: undefined,
+    reply: undefined,
+    stop: undefined,
+    chunk: undefined,
+  };
+}
+
+export const SessionRequest: MessageFns<SessionRequest> = {
+  encode(message: SessionRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.open !== undefined) {
+      SessionOpen.encode(message.open, writer.uint32(10).fork()).join();
+    }
+    if (message.solve !== undefined) {
+      SessionSolve.encode(message.solve, writer.uint32(18).fork()).join();
+    }
+    if (message.sensitivity !== undefined) {
+      SensitivityRequest.encode(message.sensitivity, writer.uint32(26).fork()).join();
+    }
+    if (message.reply !== undefined) {
+      EvaluationReply.encode(message.reply, writer.uint32(34).fork()).join();
+    }
+    if (message.stop !== undefined) {
+      Stop.encode(message.stop, writer.uint32(42).fork()).join();
+    }
+    if (message.chunk !== undefined) {
+      Chunk.encode(message.chunk, writer.uint32(122).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): SessionRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseSessionRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.open = SessionOpen.decode(reader, reader.uint32());
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.solve = SessionSolve.decode(reader, reader.uint32());
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.sensitivity = SensitivityRequest.decode(reader, reader.uint32());
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.reply = EvaluationReply.decode(reader, reader.uint32());
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.stop = Stop.decode(reader, reader.uint32());
+            continue;
+          }
+          case 15: {
+            if (tag !== 122) {
+              break;
+            }
+
+            message.chunk = Chunk.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<SessionRequest>): SessionRequest {
+    return SessionRequest.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<SessionRequest>): SessionRequest {
+    const message = createBaseSessionRequest();
+    message.open = (object.open !== undefined && object.open !== null)
+      ? SessionOpen.fromPartial(object.open)
+      : undefined;
+    message.solve = (object.solve !== undefined && object.solve !== null)
+      ? SessionSolve.fromPartial(object.solve)
+      : undefined;
+    message.sensitivity = (object.sensitivity !== undefined && object.sensitivity !== null)
+      ? SensitivityRequest.fromPartial(object.sensitivity)
+      : undefined;
+    message.reply = (object.reply !== undefined && object.reply !== null)
+      ? EvaluationReply.fromPartial(object.reply)
+      : undefined;
+    message.stop = (object.stop !== undefined && object.stop !== null) ? Stop.fromPartial(object.stop) : undefined;
+    message.chunk = (object.chunk !== undefined && object.chunk !== null) ? Chunk.fromPartial(object.chunk) : undefined;
+    return message;
+  },
+};
+
+function createBaseSessionOpen(): SessionOpen {
+  return { request: undefined, varying: [] };
+}
+
+export const SessionOpen: MessageFns<SessionOpen> = {
+  encode(message: SessionOpen, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.request !== undefined) {
+      SolveRequest.encode(message.request, writer.uint32(10).fork()).join();
+    }
+    for (const v of message.varying) {
+      writer.uint32(18).string(v!);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): SessionOpen {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseSessionOpen();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.request = SolveRequest.decode(reader, reader.uint32());
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.varying.push(reader.string());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<SessionOpen>): SessionOpen {
+    return SessionOpen.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<SessionOpen>): SessionOpen {
+    const message = createBaseSessionOpen();
+    message.request = (object.request !== undefined && object.request !== null)
+      ? SolveRequest.fromPartial(object.request)
+      : undefined;
+    message.varying = object.varying?.map((e) => e) || [];
+    return message;
+  },
+};
+
+function createBaseSessionResponse(): SessionResponse {
+  return {
+    opened: undefined,
+    event: undefined,
+    evaluate: undefined,
+    sensitivity: undefined,
+    refusal: undefined,
+    part: undefined,
+  };
+}
+
+export const SessionResponse: MessageFns<SessionResponse> = {
+  encode(message: SessionResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.opened !== undefined) {
+      SessionOpened.encode(message.opened, writer.uint32(10).fork()).join();
+    }
+    if (message.event !== undefined) {
+      SolveResponse.encode(message.event, writer.uint32(18).fork()).join();
+    }
+    if (message.evaluate !== undefined) {
+      EvaluationRequest.encode(message.evaluate, writer.uint32(26).fork()).join();
+    }
+    if (message.sensitivity !== undefined) {
+      Sensitivity.encode(message.sensitivity, writer.uint32(34).fork()).join();
+    }
+    if (message.refusal !== undefined) {
+      Refusal.encode(message.refusal, writer.uint32(42).fork()).join();
+    }
+    if (message.part !== undefined) {
+      SessionResponse.encode(message.part, writer.uint32(122).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): SessionResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseSessionResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.opened = SessionOpened.decode(reader, reader.uint32());
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.event = SolveResponse.decode(reader, reader.uint32());
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.evaluate = EvaluationRequest.decode(reader, reader.uint32());
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.sensitivity = Sensitivity.decode(reader, reader.uint32());
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.refusal = Refusal.decode(reader, reader.uint32());
+            continue;
+          }
+          case 15: {
+            if (tag !== 122) {
+              break;
+            }
+
+            message.part = SessionResponse.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+
+  create(base?: DeepPartial<SessionResponse>): SessionResponse {
+    return SessionResponse.fromPartial(base ?? {});
+  },
+  fromPartial(object: DeepPartial<SessionResponse>): SessionResponse {
+    const message = createBaseSessionResponse();
+    message.opened = (object.opened !== undefined && object.opened !== null)
+      ? SessionOpened.fromPartial(object.opened)
+      : undefined;
+    message.event = (object.event !== undefined && object.event !== null)
+      ? SolveResponse.fromPartial(object.event)
+      : undefined;
+    message.evaluate = (object.evaluate !== undefined && object.evaluate !== null)
+      ? EvaluationRequest.fromPartial(object.evaluate)
+      : undefined;
+    message.sensitivity = (object.sensitivity !== undefined && object.sensitivity !== null)
+      ? Sensitivity.fromPartial(object.sensitivity)
+      : undefined;
+    message.refusal = (object.refusal !== undefined && object.refusal !== null)
+      ? Refusal.fromPartial(object.refusal)
+      : undefined;
+    message.part = (object.part !== undefined && object.part !== null)
+      ? SessionResponse.fromPartial(object.part)
+      : undefined;
+    return message;
+  },
+};
+
 function createBaseSolveKktRequest(): SolveKktRequest {
   return { a: undefined, b: undefined, d: [], rightHandSides: [], options: undefined, chunk: undefined };
 }
@@ -1323,6 +1745,20 @@ export const SolverServiceDefinition = {
       options: {},
     },
     /**
+     * Solves one problem many times, and differentiates its answers. The client sends `open`, and gets `opened`. Each
+     * `solve` then gets the events of Solve, and each `sensitivity` its like; either may get a `refusal` instead.
+     * They are served in order, and need not wait for each other unless the problem has callbacks.
+     * The session ends when the client closes its side, or as ABORTED after the server's --session-timeout.
+     */
+    session: {
+      name: "Session",
+      requestType: SessionRequest as typeof SessionRequest,
+      requestStream: true,
+      responseType: SessionResponse as typeof SessionResponse,
+      responseStream: true,
+      options: {},
+    },
+    /**
      * Solves one saddle-point system. The client sends one request, whole or in
      * chunks. The stream is any `progress`, a `solution` per right-hand side, then `result`.
      */
@@ -1345,7 +1781,7 @@ export const SolverServiceDefinition = {
     },
     /**
      * Lists the caller's waiting, running and recently ended solves on this server, newest first, a page
-     * at a time. These are the calls of Solve and SolveDuplex. An operator's token lists every caller's.
+     * at a time. These are those of Solve, SolveDuplex and Session. An operator's token lists every caller's.
      */
     listSolves: {
       name: "ListSolves",

@@ -1,0 +1,81 @@
+"""What differs from one solve of a session to the next."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from saddle._events import warm_start_of
+from saddle._wire import Matrix, filled, put, sparse_matrix, take, vector
+from saddle.v1.session_pb2 import SessionSolve
+
+
+class Changes(TypedDict, total=False):
+    """The keywords of Session.solve. What is left out or None stays as it is."""
+
+    parameters: Mapping[Any, ArrayLike] | None  # by name or, for a fixed variable, by name or index
+    lower: ArrayLike | None  # one number stands for a whole vector
+    upper: ArrayLike | None
+    row_lower: ArrayLike | None
+    row_upper: ArrayLike | None
+    # For this solve only.
+    start: ArrayLike | Mapping[str, Any] | None  # x, or a Result or mapping with x and any duals
+    warm_start: bool | None  # False: forget earlier answers
+    # For Blocks.
+    hessian: Matrix
+    gradient: ArrayLike | None
+    constant: float | None
+    jacobian: Matrix
+    quadratic_rows: Mapping[int, Matrix] | None
+
+
+def encode(message: SessionSolve, changes: Mapping[str, Any], n: int, m: int) -> None:
+    """Puts the changes to a problem of n variables and m rows in a message."""
+    for key, value in changes.items():
+        if key not in Changes.__annotations__:
+            raise TypeError(f"a session cannot change {key!r}; it changes {', '.join(Changes.__annotations__)}")
+        if value is None:
+            continue
+        if key == "parameters":
+            _put_parameters(message, value)
+        elif key in ("lower", "upper", "row_lower", "row_upper"):
+            absent = -np.inf if key.endswith("lower") else np.inf
+            put(message, **{key: filled(value, key, m if key.startswith("row") else n, absent)})
+        elif key == "start":
+            _put_start(message, value, n)
+        elif key == "warm_start":
+            if not isinstance(value, bool | np.bool_):
+                raise TypeError("warm_start is True or False here; give an earlier result as start")
+            message.cold = not value
+        else:
+            _put_block(message, key, value, n, m)
+
+
+def _put_parameters(message: SessionSolve, parameters: Mapping[Any, ArrayLike]) -> None:
+    if not isinstance(parameters, Mapping):
+        raise TypeError(f"parameters is {parameters!r:.60}; give a mapping from each name to a number or an array")
+    for name, value in parameters.items():
+        put(message.parameters.add(name=str(name)), values=vector(value, f"parameters[{name!r}]"))
+
+
+def _put_start(message: SessionSolve, start: Any, n: int) -> None:
+    if not isinstance(start, Mapping):
+        put(message, start=filled(start, "start", n, 0.0))
+        return
+    point = warm_start_of({key: value for key, value in start.items() if not key.endswith("_names")})
+    duals = {key: take(getattr(point, key)) for key in ("row_duals", "lower_duals", "upper_duals")}
+    put(message, start=take(point.x), **duals)
+
+
+def _put_block(message: SessionSolve, key: str, value: Any, n: int, m: int) -> None:
+    blocks = message.blocks
+    if key == "constant":
+        blocks.constant = value
+    elif key == "gradient":
+        put(blocks, gradient=filled(value, key, n, 0.0))
+    elif key == "quadratic_rows":
+        for row, matrix in value.items():
+            blocks.quadratic_rows.add(row=row, hessian=sparse_matrix(matrix, f"quadratic_rows[{row}]", (n, n)))
+    else:
+        getattr(blocks, key).CopyFrom(sparse_matrix(value, key, (n if key == "hessian" else m, n)))
