@@ -13,6 +13,7 @@ const (
 
 	settledAfter = 6 // iterations in which an acceptable error did not fall by settlingFall
 	settlingFall = 0.7
+	nearingFall  = 0.5
 
 	// A point is beyond the frontier if it gains this share of θ, or of the gap in the objective.
 	frontierShare = 0.01
@@ -45,6 +46,9 @@ type streaks struct {
 	leastError, leastLenient float64 // since then
 	idle                     int     // iterations since either last fell by a useful share
 
+	errorMark float64 // the lenient error when it last fell by nearingFall
+	aimless   int     // iterations since then
+
 	violationMark float64 // θ when it last changed by a useful share
 	blocked       int     // iterations since then
 }
@@ -58,7 +62,7 @@ func NewProgress(memory int) Progress {
 
 // Reset forgets every iterate.
 func (p *Progress) Reset() {
-	p.recent, p.streaks = p.recent[:0], streaks{}
+	p.recent, p.streaks = p.recent[:0], streaks{errorMark: math.Inf(1)}
 	p.Unsettle()
 	p.frontier.Clear()
 }
@@ -77,6 +81,9 @@ func (p *Progress) Note(s Sample) {
 		p.acceptable, p.leastError, p.leastLenient, p.idle = true, min(s.Error, p.leastError), min(s.Lenient, p.leastLenient), 0
 	} else if p.acceptable {
 		p.idle++
+	}
+	if p.aimless++; s.Lenient < nearingFall*p.errorMark {
+		p.errorMark, p.aimless = s.Lenient, 0
 	}
 	if s.Feasible || s.Violation < usefulFall*p.violationMark || s.Violation > notableRise*p.violationMark {
 		p.violationMark, p.blocked = s.Violation, 0
@@ -99,6 +106,9 @@ func (p *Progress) Jammed() int { return p.jammed }
 
 // Blocked counts the infeasible iterates since θ last changed by a useful share.
 func (p *Progress) Blocked() int { return p.blocked }
+
+// Aimless counts the iterates since the optimality error last fell well below any before it.
+func (p *Progress) Aimless() int { return p.aimless }
 
 // Unjam ends the count of jammed steps.
 func (p *Progress) Unjam() { p.jammed = 0 }

@@ -23,7 +23,8 @@ const violationPower, saturatedShare = 0.4, 0.9
 
 // All empirical.
 const (
-	leastPenaltyRho  = 1e-6 // that leaves the iterate room to move
+	leastRhoShare    = 1e-4 // of the weight, which leaves the iterate room to move
+	nearMinimum      = 1e-2 // an optimality error
 	penaltyPatience  = 150  // iterations that Newton's steps get to become feasible and convex
 	runawayViolation = 1e4  // times the first, which shows that the objective outbids any price
 )
@@ -56,19 +57,21 @@ func (p *penalty) isDue() bool {
 	)
 	r, g := p.run, p.guards
 	lost := !r.Quality.NearlyFeasible && max(r.Best.Age(), g.progress.Blocked()) >= idle
-	return p.inner == nil && r.K >= penaltyPatience && (lost || g.shifts.Shifted() && g.shifts.Last() > bentBy)
+	return p.inner == nil && r.K >= penaltyPatience && g.progress.Aimless() >= idle && (lost || g.shifts.Shifted() && g.shifts.Last() > bentBy)
 }
 
-// begin starts the inner solve, and takes its first step. The first time, it goes
-// back to the user's start, which a failed search may have left far behind.
+// begin starts the inner solve, and takes its first step. The first time, unless a minimum
+// is near, it goes back to the user's start, which a failed search may have left far behind.
 func (p *penalty) begin(ctx context.Context, st *loop.Step) (next phase, err error) {
-	if p.attempt = p.restarts.count; p.inner != nil {
-		return p.enter(ctx, st, p.run.Cur, laterWeight, leastPenaltyRho)
+	if p.attempt = p.restarts.count; p.inner == nil {
+		if p.inner, err = p.restoration.restorer(); err != nil {
+			return stepping, err
+		}
+		if p.run.Quality.Lenient > nearMinimum {
+			return p.enterAtStart(ctx, st, startWeight)
+		}
 	}
-	if p.inner, err = p.restoration.restorer(); err != nil {
-		return stepping, err
-	}
-	return p.enterAtStart(ctx, st, startWeight)
+	return p.enter(ctx, st, p.run.Cur, laterWeight, leastRhoShare*laterWeight)
 }
 
 func (p *penalty) enterAtStart(ctx context.Context, st *loop.Step, weight float64) (phase, error) {
@@ -91,6 +94,7 @@ func (p *penalty) enter(ctx context.Context, st *loop.Step, from *iterate.Point,
 		clear(p.inner.mode.anchor.weights)
 	}
 	p.run.Best.Renew()
+	p.guards.progress.Reset()
 	return p.step(ctx, st)
 }
 
@@ -128,12 +132,13 @@ func (p *penalty) step(ctx context.Context, st *loop.Step) (phase, error) {
 
 // isTooCheap reports whether the inner solve would rather pay for a violation than remove it.
 func (p *penalty) isTooCheap(end error, rho float64) bool {
-	if (judge.Is(end, newton.Optimal) || judge.Is(end, newton.Unbounded)) && !p.run.Quality.NearlyFeasible {
-		return true
+	if p.run.Quality.NearlyFeasible {
+		return false
 	}
-	v := p.run.Cur
-	return rho < p.rho && max(vector.MaxAbs(v.Primal.Rows), vector.MaxAbs(v.Primal.Sides)) > math.Pow(p.rho, violationPower) &&
-		vector.MaxAbs(p.inner.run.Cur.Y) > saturatedShare*elasticCost
+	v := p.inner.run.Cur
+	elastics := v.X[p.run.Form.N:]
+	return judge.Is(end, newton.Optimal) || judge.Is(end, newton.Unbounded) ||
+		rho < p.rho && vector.MaxAbs(elastics) > math.Pow(p.rho, violationPower) && vector.MaxAbs(v.Y) > saturatedShare*elasticCost
 }
 
 // follow moves the outer trial point to the inner iterate, whose multipliers are the user's times the weight.

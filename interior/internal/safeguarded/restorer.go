@@ -143,7 +143,7 @@ func (s *restorer) reweigh(ctx context.Context, factor float64) error {
 	if err := s.mode.trial.mustEvaluate(ctx, v); err != nil {
 		return err
 	}
-	rho := max(g.barrier.Rho(), leastPenaltyRho)
+	rho := max(g.barrier.Rho(), leastRhoShare*s.model.weight)
 	g.reset(v)
 	g.barrier.HoldForGood(rho)
 	s.mode.resume()

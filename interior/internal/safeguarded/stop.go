@@ -9,7 +9,7 @@ import (
 	"github.com/saddle/saddle/newton"
 )
 
-// stallIterations is how long a run may go without a better point. Empirical.
+// stallIterations is how long a run may go without a better point or a smaller error. Empirical.
 const stallIterations = 200
 
 // review returns the verdict on the iterate if there is one, and otherwise the phase that comes next.
@@ -40,7 +40,7 @@ func (m *Mode) review(ctx context.Context) (phase, error) {
 		return escaping, m.settle(ctx)
 	case r.K > 0 && r.Judge.Unbounded(r.Trial, r.Cur):
 		return m.phase, judge.Conclude(newton.Unbounded, "the objective improves without limit; bound the variables that grow")
-	case m.mayPenalize() && m.penalty.isDue(), r.Best.Age() >= stallIterations && m.restarts.remain() && m.anchor == nil:
+	case m.mayPenalize() && m.penalty.isDue(), min(r.Best.Age(), m.guards.progress.Aimless()) >= stallIterations && m.restarts.remain() && m.anchor == nil:
 		return restarting, nil
 	}
 	return m.phase, nil
