@@ -53,21 +53,43 @@ class Corpus:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return list(pool.map(lambda name: self.solve(name, "threads=1", *options), inputs))
 
-    def judged(self, *paths: Path, limit: int = 10) -> list[dict[str, str]]:
-        """Runs run_corpus.py, and prints its summary and what was not solved."""
-        command: list[str | Path] = [sys.executable, "-B", SHARED / "tools/run_corpus.py", f"--limit={limit}"]
-        command += ["--judge", self.folder / "check_sol", "--solver", self.folder / "saddle", *paths]
-        *table, summary = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
-        outcomes = list(csv.DictReader(table, delimiter="\t"))
-        print(summary.lstrip("# "))
+    def table(self, script: str, *arguments: str | Path) -> list[list[str]]:
+        """Runs a tool that judges saddle's answers, prints its last line, and returns its rows."""
+        command: list[str | Path] = [sys.executable, "-B", SHARED / "tools" / script, *arguments]
+        command += ["--judge", self.folder / "check_sol", "--solver", self.folder / "saddle"]
+        lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+        print(lines[-1].lstrip("# "))
+        return [line.split("\t") for line in lines if not line.startswith("#")]
+
+    def judged(self, script: str, *arguments: str | Path) -> list[dict[str, str]]:
+        heads, *table = self.table(script, *arguments)
+        outcomes = [dict(zip(heads, row, strict=True)) for row in table]
         print_misses(f"{o['name']} ({o['verdict']})" for o in outcomes if o["verdict"] != "solved")
         return outcomes
 
-    def cute(self) -> None:
-        self.judged(SHARED / "corpus/cute")
+    def against(self, folder: str, reference: str, *options: str) -> None:
+        models = SHARED / "corpus" / folder
+        outcomes = self.judged("run_corpus.py", models, f"--reference={SHARED / reference}", *options)
+        theirs = {r["name"]: float(r["objective"]) for r in rows(reference) if r["verdict"] == "solved"}
+        gains = [
+            (theirs[o["name"]] - float(o["objective"]))
+            * sense(models / f"{o['name']}.nl.gz")
+            / max(1, abs(theirs[o["name"]]))
+            for o in outcomes
+            if o["verdict"] == "solved" and o["name"] in theirs
+        ]
+        print(
+            f"Our objective is better on {sum(g > 1e-4 for g in gains)}, and worse on {sum(g < -1e-4 for g in gains)}"
+        )
 
-    def engineering(self) -> None:
-        self.judged(SHARED / "corpus/engineering")
+    def flowsheets(self) -> None:
+        self.judged("run_flowsheets.py", SHARED / "corpus/flowsheets")
+
+    def units(self) -> None:
+        models = sorted((SHARED / "corpus/cute").glob("hs[0-9][0-9][0-9].nl.gz"))
+        for seed in range(1, 6):
+            table = self.table("other_units.py", f"--seed={seed}", *models)
+            print_misses(f"{name}, {kind} ({verdict})" for name, kind, verdict in table if verdict != "solved")
 
     def share(self) -> None:
         """The share of steps that the paper's test accepts, on the models that take under a second."""
@@ -80,7 +102,7 @@ class Corpus:
             f"(47) accepted {overall:.0%} of all steps on {len(solved)} models, and {mean:.0%} of a model's on average"
         )
 
-    def hard(self) -> None:
+    def traps(self) -> None:
         subprocess.run([sys.executable, "-B", SHARED / "tools/hard_cases.py", self.folder / "saddle"], check=False)
 
     def write_case(self, packed: Path, load: float = 1) -> Path:
@@ -94,7 +116,8 @@ class Corpus:
         return path
 
     def opf(self) -> None:
-        outcomes = self.judged(*map(self.write_case, sorted((SHARED / "corpus/opf").iterdir())), limit=120)
+        cases = map(self.write_case, sorted((SHARED / "corpus/opf").iterdir()))
+        outcomes = self.judged("run_corpus.py", "--limit=120", *cases)
         published = {o["name"]: float(self.optima[f"opf/{o['name']}.m"]) for o in outcomes}
         good = [o for o in outcomes if o["verdict"] == "solved"]
         near = sum(abs(float(o["objective"]) / published[o["name"]] - 1) <= 1e-4 for o in good)
@@ -149,9 +172,12 @@ class Corpus:
 
 
 SETS: dict[str, Callable[[Corpus], None]] = {
-    "cute": Corpus.cute,
-    "engineering": Corpus.engineering,
-    "hard": Corpus.hard,
+    "cute": lambda corpus: corpus.against("cute", "corpus/ipopt.tsv", "--strict"),
+    "engineering": lambda corpus: corpus.against("engineering", "corpus/ipopt.tsv", "--strict"),
+    "hard": lambda corpus: corpus.against("hard", "corpus/hard.tsv"),
+    "flowsheets": Corpus.flowsheets,
+    "units": Corpus.units,
+    "traps": Corpus.traps,
     "opf": Corpus.opf,
     "qps": lambda corpus: corpus.programs("qps"),
     "mps": lambda corpus: corpus.programs("mps"),
@@ -165,6 +191,12 @@ SETS: dict[str, Callable[[Corpus], None]] = {
 def rows(name: str) -> list[dict[str, str]]:
     with (SHARED / name).open() as table:
         return list(csv.DictReader(table, delimiter="\t"))
+
+
+def sense(packed: Path) -> int:
+    """1 if the model of an .nl file, text or binary, minimises, and -1 if it maximises."""
+    data = gzip.decompress(packed.read_bytes())
+    return -1 if (b"\nO0 1" if data.startswith(b"g") else b"O\0\0\0\0\1\0\0\0") in data else 1
 
 
 def tool(name: str) -> Any:
