@@ -51,3 +51,20 @@ b
 		}
 	}
 }
+
+func TestAStartThatAnEarlierSolveLeftOfZeroIsNoUnit(t *testing.T) {
+	zero := 0.0
+	f := Formulas{
+		Variables: []Variable{{Name: "s", Lower: &zero, Elements: &Elements{Starts: []float64{2e-15, 1.5e-15, 5e-16, 2.5e-16}}}, {Name: "x"}, {Name: "y"}},
+		Objective: "sum(s[i] for i in 0..3)",
+		Constraints: []Constraint{
+			{Formula: "x - 100*y <= s[0]"}, {Formula: "x + 100*y <= s[1]"}, {Formula: "y >= 0.5"},
+			{Formula: "y + s[2] >= 0"}, {Formula: "y - s[3] <= 1"}, {Formula: "x >= 0"},
+		},
+	}
+	p, err := f.Problem(t.Context(), Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantClose(t, "x", mustSolve(t, p).X, 0, 50, 0, 0, 0, 0.5)
+}

@@ -23,7 +23,7 @@ const (
 // the variable's start, or else its bounds, and its slopes at p. Either alone is too often an accident.
 func Variables(p *iterate.Point) []float64 {
 	f := p.Form
-	given, units := starts(f), Sizes(p)
+	given, units := starts(p), Sizes(p)
 	if !slices.ContainsFunc(units, func(size float64) bool { return !suits(size) }) && !hasWideZero(f, given) {
 		return nil
 	}

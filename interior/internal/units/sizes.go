@@ -9,7 +9,7 @@ import (
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
-// Residue is the share of 1, or of the largest start if less, below which a start is taken for what
+// Residue is the share of 1, or of the largest size that a variable has or needs if less, below which a start is taken for what
 // an earlier solve left of zero. Empirical.
 const Residue = 1e-12
 
@@ -18,7 +18,7 @@ const Residue = 1e-12
 // A start is taken at its word, except a small one, which often stands for zero. That is raised, at most to 1,
 // to the value at which the variable would matter in one of its rows or in the objective.
 func Sizes(p *iterate.Point) []float64 {
-	sizes := starts(p.Form)
+	sizes := starts(p)
 	for j, matters := range whereVariablesMatter(p, sizes) {
 		if sizes[j] == 0 || vector.IsFinite(matters) {
 			sizes[j] = min(max(sizes[j], min(matters, 1)), extent(p.Form, j))
@@ -31,14 +31,20 @@ func Sizes(p *iterate.Point) []float64 {
 func extent(f *form.Form, j int) float64 { return max(math.Abs(f.Lower[j]), math.Abs(f.Upper[j])) }
 
 // starts returns the size of each variable at the user's start.
-func starts(f *form.Form) []float64 {
+func starts(p *iterate.Point) []float64 {
+	f := p.Form
 	sizes := make([]float64, f.N)
 	for j := range sizes {
 		sizes[j] = math.Abs(startOf(f, j))
 	}
-	least := Residue * min(1, vector.MaxAbs(sizes))
+	largest := vector.MaxAbs(sizes)
+	for i := 0; i < f.M && 0 < largest && largest < 1; i++ { // a violated row may need more than any start has
+		if _, slopes := p.Gradients.Column(i); vector.MaxAbs(slopes) > 0 {
+			largest = max(largest, largestTerm(p, i, sizes)/vector.MaxAbs(slopes))
+		}
+	}
 	for j, size := range sizes {
-		if size < least {
+		if size < Residue*min(1, largest) {
 			sizes[j] = 0
 		}
 	}
