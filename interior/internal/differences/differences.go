@@ -36,6 +36,10 @@ func (p *differenced) Describe() *form.Description { return &p.description }
 
 func (p *differenced) Evaluate(ctx context.Context, e *form.Evaluation) error {
 	order := e.Order
+	if order != form.Values && p.stack != nil {
+		p.stack.jacobian.Announce(e.X)
+		defer p.stack.jacobian.Withdraw()
+	}
 	e.Order = form.Values
 	err := p.Model.Evaluate(ctx, e)
 	if e.Order = order; err != nil {

@@ -17,36 +17,51 @@ type lookahead struct {
 	next, count int // the points from next up to count are still to come
 	scratch     []float64
 
-	answers *pb.EvaluationReply // the latest to an offer
-	first   int                 // the point at which its arrays begin
+	answered answers // to the latest offer, and not yet used
+}
+
+// answers holds the values at some points, each end to end.
+type answers struct{ points, objectives, rowValues []float64 }
+
+// take returns the reply at x and drops it, if that is the first point or the second.
+func (a *answers) take(x []float64, rows int) *pb.EvaluationReply {
+	for k := range min(2, len(a.objectives)) {
+		if slices.Equal(a.points[k*len(x):][:len(x)], x) {
+			reply := &pb.EvaluationReply{Objective: a.objectives[k], RowValues: a.rowValues[k*rows:][:rows]}
+			*a = answers{a.points[(k+1)*len(x):], a.objectives[k+1:], a.rowValues[(k+1)*rows:]}
+			return reply
+		}
+	}
+	return nil
 }
 
 // Foresee implements difference.Foreseer.
 func (l *lookahead) Foresee(count int, point func(dst []float64, k int)) {
-	*l = lookahead{point: point, count: count, scratch: l.scratch}
+	if l.point, l.next, l.count = point, 0, count; point == nil {
+		l.answered = answers{}
+	}
 }
 
-// find passes the foreseen point x and returns its index, or returns -1. The point before it may have been skipped.
-func (l *lookahead) find(x []float64) int {
+// pass moves beyond the foreseen point x, and reports whether it is one. The point before it may have been skipped.
+func (l *lookahead) pass(x []float64) bool {
 	l.scratch = slices.Grow(l.scratch[:0], len(x))[:len(x)]
 	for k := l.next; k < min(l.next+2, l.count); k++ {
 		if l.point(l.scratch, k); slices.Equal(l.scratch, x) {
 			l.next = k + 1
-			return k
+			return true
 		}
 	}
-	return -1
+	return false
 }
 
 // answer returns the reply to a request, from an earlier round trip if it can.
 func (c *callbacks) answer(ctx context.Context, request *pb.EvaluationRequest) (*pb.EvaluationReply, error) {
 	n, m := len(request.X), len(c.description.RowLower)
-	k := c.find(request.X)
-	if k < 0 || request.Order != pb.Order_ORDER_VALUES {
+	if !c.pass(request.X) || request.Order != pb.Order_ORDER_VALUES {
 		return c.ask(ctx, request)
 	}
-	if at := k - c.first; at < len(c.answers.GetNextObjectives()) {
-		return &pb.EvaluationReply{Objective: c.answers.NextObjectives[at], RowValues: c.answers.NextRowValues[at*m:][:m]}, nil
+	if reply := c.answered.take(request.X, m); reply != nil {
+		return reply, nil
 	}
 	offered := min(c.count-c.next, lookaheadValues/max(n, m))
 	request.NextX = make([]float64, offered*n)
@@ -61,8 +76,11 @@ func (c *callbacks) answer(ctx context.Context, request *pb.EvaluationRequest) (
 	if answered > offered {
 		return nil, wire.Invalid("reply.next_objectives", "it has %d values, but next_x has %d points", answered, offered)
 	}
-	if c.answers, c.first = reply, c.next; answered == 0 {
+	if err := checkLength("reply.next_row_values", len(reply.GetNextRowValues()), answered*m, false); err != nil {
+		return nil, err
+	}
+	if c.answered = (answers{request.NextX, reply.GetNextObjectives(), reply.GetNextRowValues()}); answered == 0 {
 		c.count = 0 // this client would rather be asked for one point at a time
 	}
-	return reply, checkLength("reply.next_row_values", len(reply.GetNextRowValues()), answered*m, false)
+	return reply, nil
 }

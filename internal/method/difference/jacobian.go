@@ -49,6 +49,34 @@ func New(rows, cols int, entries sparse.Coordinates, lower, upper []float64) (*J
 	return d, nil
 }
 
+// Announce tells the Foreseer that f will be evaluated at x, and then for an Estimate there. Withdraw must follow.
+func (d *Jacobian) Announce(x []float64) {
+	if d.foreseer == nil { // there is none, or no Estimate has chosen steps yet
+		return
+	}
+	d.x = x
+	usual := d.scheme.sides()[0]
+	sample := d.series(d.groups, d.scheme.order, func(j int32, sample int) float64 {
+		c := d.columns[j] // a copy, as f may have no value at x
+		c.prepare(x[j], d.Steps, d.scheme)
+		return d.offsets(j, c.step, usual)[sample]
+	})
+	d.foreseer.Foresee(1+len(d.groups)*d.scheme.order, func(dst []float64, k int) {
+		if k == 0 {
+			copy(dst, x)
+		} else {
+			sample(dst, k-1)
+		}
+	})
+}
+
+// Withdraw tells the Foreseer that nothing more is to come.
+func (d *Jacobian) Withdraw() {
+	if d.foreseer != nil {
+		d.foreseer.Foresee(0, nil)
+	}
+}
+
 // Estimate sets dst to the entries of f′(x), given fx = f(x). Of the entries at a repeated
 // position the first takes the value. A fixed variable gets zeros. Every call must name the same scheme.
 func (d *Jacobian) Estimate(dst []float64, f Function, x, fx []float64, scheme Scheme) error {
@@ -56,9 +84,8 @@ func (d *Jacobian) Estimate(dst []float64, f Function, x, fx []float64, scheme S
 	if d.columns == nil {
 		d.allocate(scheme)
 	}
-	if d.foreseer, d.noise.gauge.foreseer = d.Foreseer, d.Foreseer; d.Foreseer != nil {
-		defer d.Foreseer.Foresee(0, nil)
-	}
+	d.foreseer, d.noise.gauge.foreseer = d.Foreseer, d.Foreseer
+	defer d.Withdraw()
 	for j := range d.columns {
 		d.columns[j].prepare(x[j], d.Steps, scheme)
 	}

@@ -26,7 +26,8 @@ func isUndefined(err error) bool {
 // Foreseer is a model that gains by knowing where it will be evaluated, as one across a network does.
 type Foreseer interface {
 	// Foresee says that the next count evaluations will probably be at these points, in order.
-	// The function point writes the k-th into dst. It is valid until the next call, and a count of 0 ends a series.
+	// The function point writes the k-th into dst. It is valid until the next call, and a nil one says that
+	// nothing more is to come, and that the model may change.
 	Foresee(count int, point func(dst []float64, k int))
 }
 
@@ -92,15 +93,19 @@ func (p *sampler) shifted(j int32, offset float64) float64 {
 
 // foresee announces a series of samples, each for every group in turn.
 func (p *sampler) foresee(groups [][]int32, samples int, offset func(j int32, sample int) float64) {
-	if p.foreseer == nil {
-		return
+	if p.foreseer != nil {
+		p.foreseer.Foresee(len(groups)*samples, p.series(groups, samples, offset))
 	}
-	p.foreseer.Foresee(len(groups)*samples, func(dst []float64, k int) {
+}
+
+// series returns the function that writes the k-th point of such a series.
+func (p *sampler) series(groups [][]int32, samples int, offset func(j int32, sample int) float64) func(dst []float64, k int) {
+	return func(dst []float64, k int) {
 		copy(dst, p.x)
 		for _, j := range groups[k/samples] {
 			dst[j] = p.shifted(j, offset(j, k%samples))
 		}
-	})
+	}
 }
 
 // evaluate fills s.f, and corrects s.offset to the steps that rounding allowed.
