@@ -11,6 +11,7 @@ import (
 
 	"github.com/saddle/saddle/interior"
 	"github.com/saddle/saddle/internal/base/option"
+	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -91,6 +92,13 @@ func (p *pairSolve) startFrom(r interior.Result) {
 	p.extended.Start, p.extended.Duals = slices.Clone(r.X), r.Duals
 	p.extended.Duals.Row = slices.Clone(r.Duals.Row)
 	p.opts.WarmStart = p.opts.Mode != newton.Paper
+	// A start tells the solver the size of each variable, and what a stage has left of zero is no size.
+	residue := p.opts.Tol * min(1, vector.MaxAbs(r.X))
+	for j, x := range r.X {
+		if math.Abs(x) < residue {
+			p.extended.Start[j] = 0
+		}
+	}
 }
 
 // stage solves the form as it stands, with what is left of the limits.
