@@ -200,3 +200,13 @@ func TestAnAcceptablePointIsGivenUpWhileTheObjectiveFalls(t *testing.T) {
 	wantStatus(t, r, newton.Optimal)
 	wantNear(t, "x", r.X, []float64{5000, 250, 1500}, 1e-4)
 }
+
+// The minimum of x + c·(x² + y² − 1)² is at (−1, 0), to within 1/c. On the way there the slope is 1/c of the curvature.
+func TestANarrowValleyIsFollowedToItsEndInAnyUnits(t *testing.T) {
+	for _, objective := range []string{"1e-7*(x + 1e6*%s)", "1e-12*(x + 1e8*%s)", "1e-3 + 1e-9*(x + 1e5*%s)"} {
+		s := statement{variables: vars(free("x", 0.1), free("y", 1)), objective: fmt.Sprintf(objective, "(x^2 + y^2 - 1)^2")}
+		r, _ := run(t, s.problem(t), nil)
+		wantStatus(t, r, newton.Optimal)
+		wantNear(t, objective, r.X, []float64{-1}, 1e-3)
+	}
+}

@@ -88,6 +88,12 @@ func (f *Finder) Find(ctx context.Context, at Site) (Finding, error) {
 	return f.probeFlat(ctx, at)
 }
 
+// Promise is how much a Newton step would lower the Lagrangian at p, by the latest matrix.
+func (f *Finder) Promise(ctx context.Context, p *iterate.Point) (float64, error) {
+	curvature, err := f.system.Respond(ctx, f.direction, p.Dual)
+	return curvature / 2, err
+}
+
 // measure sets the spans and the metric. Each variable has its own, so a stiff one hides no other's curvature.
 func (f *Finder) measure(at Site) {
 	for j := range f.spans {

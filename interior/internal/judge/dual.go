@@ -46,7 +46,7 @@ func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Q
 	p.DualNoise(j.noise)
 	// The rounding of x excuses a slope, but not one that x has run off too far to resolve, nor while the objective still falls.
 	excusable := leastShare * j.startEnergy
-	if j.objective-p.Objective > j.tol.Acceptable*min(e.total, max(math.Abs(f.Scale.Objective), math.Abs(p.Objective))) {
+	if q.Falling {
 		excusable = 0
 	}
 	for k, residual := range p.Dual {

@@ -56,13 +56,16 @@ type Quality struct {
 	Error         float64 // the largest of all relative measures
 	Lenient       float64 // the same, but a row whose terms have all but vanished is measured by those at the start
 
-	doubt float64 // see slackness
+	doubt, gap float64 // see slackness; sᵀw
 
 	// Floor is the ρ at which the test is met with room to spare.
 	Floor float64
 	// Energy is how much the objective changes when the variables do by their own sizes, in the solver's units.
 	// Unlike its value, that is blind to an added constant.
 	Energy float64
+	// Slight is a fall of the objective too small to matter, in the same units. Falling says that the last step gained more.
+	Slight  float64
+	Falling bool
 
 	Feasible, Optimal          bool // to tol, and to the absolute tolerances
 	NearlyFeasible, Acceptable bool // to acceptable_tol
@@ -100,8 +103,9 @@ func (j *Judge) Assess(p *iterate.Point) Quality {
 	j.measureTerms(p)
 	e, scale, v, t := j.energyAt(p), j.dualScale(p), j.violations(p), j.tol
 	q := Quality{Measures: Measures{Objective: p.Raw.Objective, PrimalNorm: v.absolute}, Infeasibility: v.strict, Energy: e.total, Rounded: v.rounded}
+	q.Slight, q.gap = j.slightGain(p, e), p.Gap
+	q.Falling, j.objective = j.objective-p.Objective > q.Slight, p.Objective
 	dual, lenientDual := j.stationarity(p, e, scale, &q)
-	j.objective = p.Objective
 	slack := j.complementarity(p, e, scale, &q)
 	q.Error, q.Lenient, q.doubt = max(v.strict, dual, slack.strict), max(v.lenient, lenientDual, slack.lenient), slack.doubt
 	q.Feasible = v.strict <= t.Tol && v.absolute <= t.Violation
@@ -133,9 +137,18 @@ func (j *Judge) WorseThanStart(q Quality) bool {
 
 // Undercuts reports whether a point of quality q is feasible, and so far below another that the other was no minimum.
 func (j *Judge) Undercuts(q, other Quality) bool {
-	scale, tol := j.form.Scale.Objective, j.tol.Tol
-	gain := scale*(other.Objective-q.Objective) - gapAllowance*math.Abs(scale)*q.doubt
-	return q.Feasible && gain > math.Sqrt(tol)*min(q.Energy, math.Abs(scale*q.Objective))+tol*q.Energy
+	scale := j.form.Scale.Objective
+	return q.Feasible && scale*(other.Objective-q.Objective) > q.Slight+gapAllowance*(max(0, other.gap-q.gap)+math.Abs(scale)*q.doubt)
+}
+
+// slightGain is a small share of the least of three sizes of the objective, as each alone can be inflated: its
+// energy by the walls of a valley, its value by a constant, and its fall so far by a poor start.
+// To that comes what a slope of tol leaves to gain where there is no valley, and what cannot be resolved.
+func (j *Judge) slightGain(p *iterate.Point, e energy) float64 {
+	const noisy = 16 // times the measured noise. Empirical
+	scale, size := j.form.Scale.Objective, math.Abs(p.Objective)
+	return max(j.tol.Tol, j.tol.Acceptable)*min(e.total, size, math.Abs(scale*j.startObjective-p.Objective)) +
+		j.tol.Tol*j.tol.Tol*e.total + rounding*size + noisy*math.Abs(scale)*p.Raw.Noise.Objective
 }
 
 // ratio is residual/scale, and 0 if both vanish.

@@ -35,6 +35,9 @@ func (m *Mode) review(ctx context.Context) (phase, error) {
 	}
 	switch {
 	case r.Quality.Optimal:
+		if more, err := m.hasMoreToGain(ctx); more || err != nil {
+			return stepping, err
+		}
 		return escaping, m.escape.find(ctx)
 	case m.guards.progress.Settled():
 		return escaping, m.settle(ctx)
@@ -44,6 +47,17 @@ func (m *Mode) review(ctx context.Context) (phase, error) {
 		return restarting, nil
 	}
 	return m.phase, nil
+}
+
+// hasMoreToGain reports whether the iterate is on the floor of a narrow valley, where the
+// slope is nothing beside the curvature of the walls, yet one step has gained and the next would.
+func (m *Mode) hasMoreToGain(ctx context.Context) (bool, error) {
+	r := m.run
+	if !r.Quality.Falling || r.K == 0 || r.K >= r.Settings.MaxIter || m.phase != stepping || m.anchor != nil || m.guards.tactics.exactModel {
+		return false, nil
+	}
+	gain, err := r.Descent.Promise(ctx, r.Cur)
+	return gain > r.Quality.Slight, err
 }
 
 // setsAside keeps an optimum that is worse than the user's start from ending the solve, once. The barrier can push x out of a narrow well.
