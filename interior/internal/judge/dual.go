@@ -89,7 +89,7 @@ func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q
 		gap, doubt = gap+doubt+math.Abs(vector.Dot(p.X, p.Dual)), 0
 	}
 	// To first order, the objective can improve by at most the duality gap.
-	scale := min(e.total, max(one*max(1, math.Abs(q.Objective)), leastShare*e.present))
+	scale := min(e.total, max(min(one, e.tame), one*math.Abs(q.Objective), leastShare*e.present))
 	q.Floor = floorShare * tol * min(strictest, gapAllowance*scale/float64(max(1, len(p.S))))
 	measure := func(product, gap float64) float64 {
 		if product > tol {

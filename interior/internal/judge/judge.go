@@ -148,7 +148,7 @@ func (j *Judge) slightGain(p *iterate.Point, e energy) float64 {
 	const noisy = 16 // times the measured noise. Empirical
 	scale, size := j.form.Scale.Objective, math.Abs(p.Objective)
 	return max(j.tol.Tol, j.tol.Acceptable)*min(e.total, size, math.Abs(scale*j.startObjective-p.Objective)) +
-		j.tol.Tol*j.tol.Tol*e.total + rounding*size + noisy*math.Abs(scale)*p.Raw.Noise.Objective
+		j.tol.Tol*j.tol.Tol*e.tame + rounding*size + noisy*math.Abs(scale)*p.Raw.Noise.Objective
 }
 
 // ratio is residual/scale, and 0 if both vanish.

@@ -60,6 +60,7 @@ func (j *Judge) RowTerms(row int) float64 { return j.rowTerms[row] }
 // energy is how much the objective changes when variables move by their own sizes.
 type energy struct {
 	total   float64
+	tame    float64 // the same, but no more than at the start: x may have run off since
 	shared  float64 // what any one variable or bound may be measured against
 	present float64 // the total for the variables as they stand, with no floors
 }
@@ -80,7 +81,7 @@ func (j *Judge) energyAt(p *iterate.Point) (e energy) {
 		e.total = min(e.total, max(sloped+e.present, j.startEnergy))
 	}
 	e.total = cmp.Or(max(e.total, startShare*j.startEnergy), math.Abs(j.form.Scale.Objective))
-	e.shared = e.sharedWith(least)
+	e.tame, e.shared = min(e.total, cmp.Or(j.startEnergy, e.total)), e.sharedWith(least)
 	return e
 }
 
