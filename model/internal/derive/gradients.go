@@ -57,14 +57,19 @@ func (w *workspace) writeGradients(e *interior.Evaluation) {
 	}
 }
 
-// finiteButForParameters lets a model be solved where it has no derivative by a parameter, as xᵖ has none at x < 0.
+// finiteButForParameters lets a model be solved where it has no derivative by a parameter or a fixed variable, as xᵖ has none at x < 0.
 func (w *workspace) finiteButForParameters(e *interior.Evaluation) bool {
 	d := &w.description
-	first := len(d.Start) - d.Parameters.Count
+	matters := func(j int32) bool { return int(j) < len(d.Start)-d.Parameters.Count && !w.isFixed(j) }
 	for k, j := range d.Jacobian.Col {
-		if int(j) < first && notFinite(e.Jacobian[k]) {
+		if notFinite(e.Jacobian[k]) && matters(j) {
 			return false
 		}
 	}
-	return allFinite(e.Gradient[:first])
+	for j, slope := range e.Gradient {
+		if notFinite(slope) && matters(int32(j)) {
+			return false
+		}
+	}
+	return true
 }

@@ -143,13 +143,14 @@ func product(a, b float64) float64 {
 // variables, such as the curvature of x^1.5 with x held at 0. No step uses it.
 func (w *workspace) dropFixedEntries(entries []float64) {
 	d := &w.description
-	if d.Lower == nil || d.Upper == nil {
-		return
-	}
-	fixed := func(j int32) bool { return j < w.variables && d.Lower[j] == d.Upper[j] }
 	for k, v := range entries {
-		if notFinite(v) && (fixed(d.Hessian.Row[k]) || fixed(d.Hessian.Col[k])) {
+		if notFinite(v) && (w.isFixed(d.Hessian.Row[k]) || w.isFixed(d.Hessian.Col[k])) {
 			entries[k] = 0
 		}
 	}
+}
+
+func (w *workspace) isFixed(j int32) bool {
+	d := &w.description
+	return d.Lower != nil && d.Upper != nil && j < w.variables && d.Lower[j] == d.Upper[j]
 }
