@@ -152,6 +152,9 @@ func (p *formulaParser) unknownFunction(t token) expr.Node {
 	} else if ok {
 		return p.failAt(p.token, "%.40s is a %s, not a function; write * to multiply", t.text, s.kind())
 	}
+	if t.text == "range" {
+		return p.failAt(t, "write a range like for i in 0..9, which includes both ends")
+	}
 	known := append(slices.Sorted(maps.Keys(formulaFunctions)), "sum")
 	return p.failAt(t, "%.40q is not a function%s The functions are %s", t.text, cmp.Or(suggestion(t.text, known), "."), strings.Join(known, ", "))
 }

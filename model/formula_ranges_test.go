@@ -119,7 +119,7 @@ func TestFaultsOfArraysAndRangesAreNamed(t *testing.T) {
 		"x = 0 for k in 0..1e30":         "column 19: this is 1e+30",
 		"x = 0 for k in 5..0":            "column 16: the range 5..0 runs backwards",
 		"x = 0 for k in 0:5":             `column 17: expected ".."`,
-		"x = 0 for k in range(3)":        `column 16: "range" is not a function`,
+		"x = 0 for k in range(3)":        `column 16: write a range like for i in 0..9`,
 		"x = 0 for k = 0..5":             `column 13: expected "in"`,
 		"x = 0 for k in 0..5 if k":       "column 21: expected",
 		"x = 0 for n in 0..5":            `column 11: "n" has a meaning already`,
