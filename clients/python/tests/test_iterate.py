@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import rosen, rosen_der
 
 import saddle
+from saddle._connection import Stream
 from saddle.v1 import events_pb2, jobs_pb2, kkt_pb2
 
 ROSENBROCK = saddle.Minimization(rosen, [-1.2, 1], jac=rosen_der)
@@ -116,3 +117,16 @@ def test_a_function_may_itself_solve():
     assert_allclose(
         saddle.root(lambda x: cube_root(x) - 2, [5.0], jac=lambda x: np.cbrt(x) ** -2 / 3).x, [8], rtol=1e-7
     )
+
+
+def test_a_solve_that_nobody_watches_is_sent_no_iteration(monkeypatch):
+    kinds, receive = [], Stream.receive
+
+    def noting(stream):
+        response = receive(stream)
+        kinds.append(response.event.WhichOneof("event"))
+        return response
+
+    monkeypatch.setattr(Stream, "receive", noting)
+    assert saddle.solve(saddle.Example("P1", 5)).nit > 0
+    assert kinds == ["started", "result"]

@@ -146,7 +146,7 @@ class Solve:
     def _begin(self) -> "_Call":
         self._began = time.monotonic()
         call = _Call(self._connection)
-        call.send(SolveDuplexRequest(solve=self._request))
+        call.send(SolveDuplexRequest(solve=self._request, quiet=not self._wants_iterations))
         if self._stopping:
             call.send(SolveDuplexRequest(stop=Stop()))
         return call

@@ -101,9 +101,10 @@ class Problem:
         observer = partial(self.__observe, model) if getattr(self.__functions, "intermediate", None) else None
         reports = dict.fromkeys(("report_iterates", "report_duals"), True) if observer else {}
         solve = Solve(model, self.__client, warm_start, settings.options | reports)
-        solve._advance(only_to_start=True)
-        if observer and solve.started:
-            notify(solve, observer, _iteration_zero(solve.started))
+        if observer:
+            solve._advance(only_to_start=True)
+            if solve.started:
+                notify(solve, observer, _iteration_zero(solve.started))
         result = settings.follow(solve, observer)
         return result.x, info_of(result)
 

@@ -428,6 +428,7 @@ export const messages: Record<string, Record<string, Field>> = {
     reply: {"type":"EvaluationReply","oneof":"message"},
     stop: {"type":"Stop","oneof":"message"},
     chunk: {"type":"Chunk","oneof":"message"},
+    quiet: {"type":"bool"},
   },
   Stop: {
   },

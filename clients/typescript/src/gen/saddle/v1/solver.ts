@@ -138,7 +138,11 @@ export interface SolveDuplexRequest {
     | Stop
     | undefined;
   /** A piece of a serialised SolveDuplexRequest. */
-  chunk?: Chunk | undefined;
+  chunk?:
+    | Chunk
+    | undefined;
+  /** Read with `solve`. True: send no `iteration`; watchers still see them. False: send every event. */
+  quiet: boolean;
 }
 
 /** Asks a solve to end early. */
@@ -740,7 +744,7 @@ export const Chunk: MessageFns<Chunk> = {
 };
 
 function createBaseSolveDuplexRequest(): SolveDuplexRequest {
-  return { solve: undefined, reply: undefined, stop: undefined, chunk: undefined };
+  return { solve: undefined, reply: undefined, stop: undefined, chunk: undefined, quiet: false };
 }
 
 export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
@@ -756,6 +760,9 @@ export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
     }
     if (message.chunk !== undefined) {
       Chunk.encode(message.chunk, writer.uint32(122).fork()).join();
+    }
+    if (message.quiet !== false) {
+      writer.uint32(32).bool(message.quiet);
     }
     return writer;
   },
@@ -805,6 +812,14 @@ export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
             message.chunk = Chunk.decode(reader, reader.uint32());
             continue;
           }
+          case 4: {
+            if (tag !== 32) {
+              break;
+            }
+
+            message.quiet = reader.bool();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -830,6 +845,7 @@ export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
       : undefined;
     message.stop = (object.stop !== undefined && object.stop !== null) ? Stop.fromPartial(object.stop) : undefined;
     message.chunk = (object.chunk !== undefined && object.chunk !== null) ? Chunk.fromPartial(object.chunk) : undefined;
+    message.quiet = object.quiet ?? false;
     return message;
   },
 };
