@@ -5,10 +5,10 @@
     >>> result.success, result.x.round(4).tolist()
     (True, [1.0, 3.0])
 
-minimize and root take SciPy's arguments, and saddle.ipopt takes cyipopt's. solve takes a problem as matrices, as
-text or as a file, and iterate makes a solve something to loop over. A Session solves one problem many times, and
-differentiates its answers. The work is done by a private server, which starts at the first call and stops with this
-process, or by the server that a Client names.
+minimize and root take SciPy's arguments, saddle.ipopt cyipopt's and saddle.casadi CasADi's. solve takes a problem as
+matrices, as text or as a file, and iterate makes a solve something to loop over. A Session solves one problem many
+times, and differentiates its answers. The work is done by a private server, which starts at the first call and stops
+with this process, or by the server that a Client names.
 """
 
 from saddle._client import Client

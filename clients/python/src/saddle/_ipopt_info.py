@@ -35,8 +35,12 @@ STATUS_MESSAGES = {
 }
 
 
+def status_of(result: Result) -> int:
+    return _ACCEPTABLE if result.acceptable else _STATUSES[result.status]
+
+
 def info_of(result: Result) -> dict[str, Any]:
-    status, message = _ACCEPTABLE if result.acceptable else _STATUSES[result.status], result.message.encode()
+    status, message = status_of(result), result.message.encode()
     if result.status == Status.CANCELLED:  # programs know their own stop by these words
         message += b"; " + STATUS_MESSAGES[status]
     return {

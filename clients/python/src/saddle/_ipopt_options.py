@@ -30,7 +30,7 @@ _SYNONYMS: dict[str, tuple[str, dict[str, Any]]] = {
 _FALSE_FRIENDS = ("sigma_min", "sigma_max", "theta_min")
 _DIFFERENCED = {"exact": False, "finite-difference-values": True}
 # As in Ipopt, a lower print_level shows only the verdict.
-_ITERATION_LEVEL = 5
+ITERATION_LEVEL = 5
 
 
 @dataclasses.dataclass
@@ -61,8 +61,8 @@ class Settings:
 
     def follow(self, solve: Solve, observer: Observer | None) -> Result:
         """Runs a solve, printing what print_level asks for."""
-        result = follow(solve, observer, display=self.print_level >= _ITERATION_LEVEL)
-        if 0 < self.print_level < _ITERATION_LEVEL:
+        result = follow(solve, observer, display=self.print_level >= ITERATION_LEVEL)
+        if 0 < self.print_level < ITERATION_LEVEL:
             print(result.message)
         return result
 

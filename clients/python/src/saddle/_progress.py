@@ -16,7 +16,7 @@ def follow(solve: Solve, observer: Observer | None, *, display: bool) -> Result:
     # A for loop would turn a StopIteration from the model's functions into a RuntimeError.
     while (observer or display) and (iteration := solve._advance()) is not None:
         if display:
-            _show(iteration)
+            show(iteration)
         if observer is not None:
             notify(solve, observer, iteration)
     result = solve.result()
@@ -35,7 +35,7 @@ def notify(solve: Solve, observer: Observer, iteration: Iteration) -> None:
         raise
 
 
-def _show(i: Iteration) -> None:
+def show(i: Iteration) -> None:
     if i.k == 0:
         print(_HEADER)
     norms = " ".join(f"{value:8.2e}" for value in (i.primal_norm, i.dual_norm, i.next_residual_norm, i.alpha, i.eta))
