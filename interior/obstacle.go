@@ -72,7 +72,7 @@ func (s *Session) explain(o Obstacle) string {
 	case o.Kind == DependentRows:
 		return "the gradients of " + joinGiven(rows, " and of the bounds of ", variables) + " are active and dependent, so the duals are not unique; remove what is redundant"
 	case o.Kind == SingularHessian && variables != "":
-		return "the reduced Hessian is singular along " + variables + ", so the answer is not unique or moves infinitely fast; add a small quadratic term, or fix a variable"
+		return "the reduced Hessian is singular along " + variables + ", so their answer is not unique or moves infinitely fast; add a small quadratic term, or fix a variable"
 	case o.Kind == SingularHessian:
 		return "the reduced Hessian is not positive definite once the bounds without a multiplier are let go; add a small quadratic term, or fix a variable"
 	case o.Kind == NoHessian:

@@ -239,3 +239,18 @@ func TestFiniteDifferencesGiveNoSlopeByAFixedVariable(t *testing.T) {
 		t.Errorf("x by p is %v", found.Slopes[1].X)
 	}
 }
+
+func TestAValleyOfAnswersSparesWhatIsTheSameAlongIt(t *testing.T) {
+	f := formulas(vars(free("x", 1), free("y", 1), free("z", 1)), []model.Parameter{{Name: "p", Value: 3}, {Name: "tilt"}}, "(z - 1)^2 + tilt*x", "x + 2*y + z = p^2", "0.5*x + y = 0.5")
+	s := open(t, f, nil)
+	found := slopesOf(t, s, "p", "tilt")
+	by := found.Slopes[0]
+	wantNear(t, "the objective and z by p", []float64{by.Objective, by.X[2]}, []float64{84, 6}, 1e-7)
+	if !math.IsNaN(by.X[0]) || !math.IsNaN(by.X[1]) || !math.IsNaN(found.Slopes[1].Objective) || !slices.Equal(found.Obstacles[0].Variables, []int{0, 1}) {
+		t.Errorf("got %+v", found)
+	}
+	back, _ := s.Adjoint(t.Context(), interior.Outputs{X: []float64{0, 0, 1}}, "p", "tilt")
+	if wantNear(t, "the gradient of z", back.Gradient, []float64{6}, 1e-7); !math.IsNaN(back.Gradient[1]) {
+		t.Errorf("got %+v", back)
+	}
+}

@@ -51,11 +51,16 @@ func (b *body) pressed() Side {
 // binds reports whether the move is of an active bound.
 func (a *Analysis) binds(m Move) bool {
 	b := &a.bodies[m.Body]
-	return b.active != Neither && (m.Side == Both || m.Side == b.pressed())
+	return b.active != Neither && b.active != pinned && (m.Side == Both || m.Side == b.pressed())
 }
 
 // Forward fills out, whose vectors hold zeros, with the derivatives by one input. Those that do not exist are NaN, for the reason returned.
 func (a *Analysis) Forward(ctx context.Context, out *Outputs, input []Move) (*Obstacle, error) {
+	if a.tilts(input) {
+		out.Objective = math.NaN()
+		out.NoValue()
+		return a.valley, nil
+	}
 	clear(a.known)
 	for _, m := range input {
 		if a.binds(m) {
@@ -86,7 +91,8 @@ func (a *Analysis) Forward(ctx context.Context, out *Outputs, input []Move) (*Ob
 		out.noDuals()
 		return &Obstacle{Kind: NoHessian}, nil
 	}
-	return nil, nil
+	a.eachLoose(*out, func(slope *float64) { *slope = math.NaN() })
+	return a.valley, nil
 }
 
 // dualsOf returns the vector that holds the multiplier of variable j, or nil if no bound is active.
@@ -132,6 +138,10 @@ func (a *Analysis) Adjoint(ctx context.Context, gradient []float64, weights Outp
 	if duals := weights.Duals; !a.hasHessian() && vector.MaxAbs(duals.Row)+vector.MaxAbs(duals.Lower)+vector.MaxAbs(duals.Upper) > 0 {
 		return &Obstacle{Kind: NoHessian}, nil
 	}
+	inValley := false
+	if a.eachLoose(weights, func(weight *float64) { inValley = inValley || *weight != 0 }); inValley {
+		return a.valley, nil
+	}
 	// The sum is gᵀu. With M·λ = g where u is unknown, and λ = 0 elsewhere, that is λᵀr + (g − M·λ)ᵀu over what is known.
 	g := a.weighUnknowns(weights)
 	for k := range a.known {
@@ -160,7 +170,9 @@ func (a *Analysis) Adjoint(ctx context.Context, gradient []float64, weights Outp
 				gradient[k] += m.Rate * (slope(m.Body) + weights.Objective*a.sign*a.bodies[m.Body].multiplier)
 			}
 		}
-		if !vector.IsFinite(gradient[k]) {
+		if a.tilts(input) {
+			gradient[k], obstacle = math.NaN(), a.valley
+		} else if !vector.IsFinite(gradient[k]) {
 			gradient[k], obstacle = math.NaN(), &Obstacle{Kind: Undefined}
 		}
 	}

@@ -26,6 +26,8 @@ const (
 	Lower   Side = 1
 	Upper   Side = -1
 	Both    Side = 2
+
+	pinned Side = 3 // no bound, but the variable is held where it is
 )
 
 // body is a variable or a row.
@@ -34,15 +36,20 @@ type body struct {
 	value, multiplier float64
 	size, pull        float64 // what the value and the multiplier are measured against
 	active            Side
+	loose, looseDual  bool // its value, or its multiplier, differs along a valley of answers
 	needed            bool // it has been seen to break its bound when it is let go
 	kept              bool // by the solver: it is no fixed variable, and no row without a bound or a free variable
 }
 
 func (b *body) bound(side Side) float64 {
-	if side == Upper {
+	switch side {
+	case pinned:
+		return b.value
+	case Upper:
 		return b.upper
+	default:
+		return b.lower
 	}
-	return b.lower
 }
 
 // Analysis holds the factorisation at one answer after another, of models with one structure.
@@ -58,7 +65,9 @@ type Analysis struct {
 
 	variables, firstRow int
 	bodies              []body
-	weak                []int // the bodies that lie on a bound with no multiplier
+	weak                []int     // the bodies that lie on a bound with no multiplier
+	pins                []int     // the variables that are held, to choose one answer from a valley
+	valley              *Obstacle // nil without pins
 	obstacle            *Obstacle
 
 	matrix       *kkt.Matrix // M, scaled, with the identity in place of what is known

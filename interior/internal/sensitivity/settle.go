@@ -29,7 +29,7 @@ const (
 // An interior point lies some way from its bounds, and where slack and multiplier are both small it cannot tell which
 // will vanish. So this guesses the active bounds, solves with those by Newton's method, and mends the guess until it is right.
 func (a *Analysis) Settle(ctx context.Context, model form.Model, x []float64, duals form.Duals, span func(j int) float64) error {
-	a.model, a.weak, a.obstacle = model, a.weak[:0], nil
+	a.model, a.weak, a.pins, a.valley, a.obstacle = model, a.weak[:0], a.pins[:0], nil, nil
 	a.load(x, duals, span)
 	if ok, err := a.evaluateOrObject(ctx); !ok {
 		return err
@@ -52,7 +52,7 @@ func (a *Analysis) Settle(ctx context.Context, model form.Model, x []float64, du
 			length, slow = math.Inf(1), 0
 		case exact:
 			a.findWeakBounds()
-			return nil
+			return a.surveyValley(ctx)
 		case length < slowest*previous:
 			slow = 0
 		case slow > 0:
@@ -80,20 +80,25 @@ func (a *Analysis) factorizeOrObject(ctx context.Context) (ok bool, err error) {
 		a.obstacle = &Obstacle{Kind: NoHessian}
 		return false, nil
 	}
-	a.rescale()
-	a.assemble()
-	curvature, err := a.factorize(ctx)
-	if err != nil || curvature == kkt.Positive {
-		return err == nil, err
+	for {
+		a.rescale()
+		a.assemble()
+		curvature, err := a.factorize(ctx)
+		if err != nil || curvature == kkt.Positive {
+			return err == nil, err
+		}
+		if curvature == kkt.Negative {
+			a.obstacle = &Obstacle{Kind: SingularHessian}
+			return false, nil
+		}
+		if err := a.findNullVector(ctx); err != nil {
+			return false, err
+		}
+		if cause := a.blame(a.answer); cause.Kind != SingularHessian || !a.pin(a.answer) {
+			a.obstacle = cause
+			return false, nil
+		}
 	}
-	if curvature == kkt.Negative {
-		a.obstacle = &Obstacle{Kind: SingularHessian}
-		return false, nil
-	}
-	if err = a.findNullVector(ctx); err == nil {
-		a.obstacle = a.blame(a.answer)
-	}
-	return false, err
 }
 
 // freedom is the number of free variables less that of active rows.
@@ -151,7 +156,7 @@ func (a *Analysis) mendActiveBounds(exact bool) (mended bool) {
 	for k := range a.bodies {
 		b := &a.bodies[k]
 		switch side, slack := b.nearest(); {
-		case !b.kept || b.active == Both:
+		case !b.kept || b.active == Both || b.active == pinned:
 		case b.active == Neither && slack < -negligible:
 			b.active, b.needed, mended = side, true, true
 		case b.active == Neither:
