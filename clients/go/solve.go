@@ -16,20 +16,10 @@ var errLocalOnly = errors.New("saddle: the options NewInner and Reserve are func
 // Solve is [interior.Solve] on the server. The problem and the observer are called on this
 // goroutine, and an error from the problem comes back as itself.
 func (c *Client) Solve(ctx context.Context, problem interior.Problem, opts interior.Options, observe interior.Observer) (interior.Result, error) {
-	if opts.NewInner != nil || opts.Reserve != nil {
-		return interior.Result{}, errLocalOnly
-	}
-	options, err := wire.ChangedOptions(opts)
+	d := problem.Describe()
+	request, err := problemRequest(d, opts)
 	if err != nil {
 		return interior.Result{}, err
-	}
-	d := problem.Describe()
-	request := &pb.SolveRequest{Problem: &pb.SolveRequest_Callbacks{Callbacks: problemCallbacks(d)}, Options: options}
-	if opts.WarmStart {
-		request.WarmStart = &pb.Result{X: d.Start, RowDuals: d.Duals.Row, LowerDuals: d.Duals.Lower, UpperDuals: d.Duals.Upper}
-	}
-	if opts.Scaling == interior.ScalingUser {
-		request.GetCallbacks().Scales = &pb.Scales{Objective: d.Scales.Objective, Variables: d.Scales.Variables, Rows: d.Scales.Rows}
 	}
 	result, err := c.observe(ctx, request, problemEvaluator(problem, d), func(event *pb.SolveResponse) {
 		if started := event.GetStarted(); started != nil && observe.Started != nil {
@@ -43,6 +33,27 @@ func (c *Client) Solve(ctx context.Context, problem interior.Problem, opts inter
 		return interior.Result{}, err
 	}
 	return wire.ToInteriorResult(result), nil
+}
+
+func problemRequest(d *interior.Description, opts interior.Options) (*pb.SolveRequest, error) {
+	if d.Parameters.Count > 0 {
+		return nil, errors.New("saddle: a problem with Parameters is solved in process; send its formulas to OpenSession")
+	}
+	if opts.NewInner != nil || opts.Reserve != nil {
+		return nil, errLocalOnly
+	}
+	options, err := wire.ChangedOptions(opts)
+	if err != nil {
+		return nil, err
+	}
+	request := &pb.SolveRequest{Problem: &pb.SolveRequest_Callbacks{Callbacks: problemCallbacks(d)}, Options: options}
+	if opts.WarmStart {
+		request.WarmStart = &pb.Result{X: d.Start, RowDuals: d.Duals.Row, LowerDuals: d.Duals.Lower, UpperDuals: d.Duals.Upper}
+	}
+	if opts.Scaling == interior.ScalingUser {
+		request.GetCallbacks().Scales = &pb.Scales{Objective: d.Scales.Objective, Variables: d.Scales.Variables, Rows: d.Scales.Rows}
+	}
+	return request, nil
 }
 
 func problemCallbacks(d *interior.Description) *pb.Callbacks {

@@ -77,6 +77,13 @@ export class Call<Response extends object> {
     this.close();
   }
 
+  /** Says that no request follows and waits for the status, after which receive throws reason. */
+  async end(reason: unknown): Promise<void> {
+    this.#stream.end();
+    await this.#next();
+    this.close(reason);
+  }
+
   /** Runs action once signal has fired, unless the call is closed first. */
   whenAborted(signal: AbortSignal | undefined, action: () => void): void {
     if (signal?.aborted) action();

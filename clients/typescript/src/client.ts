@@ -5,6 +5,7 @@ import { type GetCapabilitiesResponse, SolverServiceDefinition } from "./gen/sad
 import type { SolveInfo } from "./gen/saddle/v1/solves.js";
 import * as jobs from "./jobs.js";
 import { type KktRequest, type KktResult, type KktSettings, solveKkt } from "./kkt.js";
+import { Session, type SessionSettings } from "./session.js";
 import { type DataRequest, events, type SolveEvent, type SolveRequest, type SolveSettings } from "./solve.js";
 import * as solves from "./solves.js";
 import { type JobEvent, jobResult, watch, type WatchSettings } from "./watch.js";
@@ -33,6 +34,11 @@ export class Client {
       const next = await stream.next();
       if (next.done) return next.value;
     }
+  }
+
+  /** Loads a problem, to solve it many times and to differentiate its answers. */
+  session(request: SolveRequest, settings: SessionSettings = {}): Promise<Session> {
+    return Session.open(this.#connection, request, settings);
   }
 
   /** Solves one saddle-point system for each of its right-hand sides. */

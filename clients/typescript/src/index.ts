@@ -20,6 +20,7 @@ export type { Formulas, Variable } from "./formulas.js";
 export type { Input, Numbers } from "./input.js";
 export type { ListSettings, SubmitSettings } from "./jobs.js";
 export type { KktRequest, KktResult, KktSettings } from "./kkt.js";
+export type { Changes, Session, SessionSettings, SessionSolveSettings } from "./session.js";
 export type { DataRequest, SolveEvent, SolveRequest, SolveSettings } from "./solve.js";
 export type { ListSolvesSettings, WatchedEvent } from "./solves.js";
 export type { JobEvent, WatchSettings } from "./watch.js";
@@ -50,5 +51,6 @@ export type {
   SparseMatrix,
   Variables,
 } from "./gen/saddle/v1/problem.js";
+export type { Obstacle, ObstacleKind, Sensitivity, Weights } from "./gen/saddle/v1/sensitivity.js";
 export type { GetCapabilitiesResponse as Capabilities } from "./gen/saddle/v1/solver.js";
 export type { SolveInfo, SolveState } from "./gen/saddle/v1/solves.js";

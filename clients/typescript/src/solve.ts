@@ -82,7 +82,8 @@ async function answer(
   }
 }
 
-function toMessage(request: SolveRequest | undefined): unknown {
+/** Returns a request as the contract has it, once checked. */
+export function toMessage(request: SolveRequest | undefined): unknown {
   const message = request?.callbacks ? { ...request, callbacks: describe(request.callbacks) } : request;
   checkMessage("SolveRequest", message);
   return message;
