@@ -247,3 +247,18 @@ func TestHelpVersionAndCompletion(t *testing.T) {
 		}
 	}
 }
+
+func TestSensitivitiesArePrintedAndSaved(t *testing.T) {
+	model := savedAs(t, "m.json", `{"formulas": {"variables": [{"name": "x", "lower": 0}, {"name": "y"}],
+		"parameters": [{"name": "p", "value": 0}, {"name": "q", "value": 3}], "minimize": "(x - p)^2 + (y - q^2)^2 + 5*p"}}`)
+	for name, want := range map[string]string{"a.csv": `variable,1,y,[^,]+,,0,0,,(6|5\.9999\d+|6\.0000\d+)\n`, "a.json": `"by":"p","objective":(5|4\.9999\d+|5\.0000\d+),"x":\[null,null\]`} {
+		out := filepath.Join(t.TempDir(), name)
+		got := harness.Run(t, "solve", model, "--sensitivity", "p,q", "--out", out)
+		wantOutcome(t, got, 0, "a bound of variable x is active with a multiplier of zero")
+		if !regexp.MustCompile(`\n  y +none +6\n`).MatchString(got.Stdout) || !regexp.MustCompile(want).MatchString(contentOf(t, out)) {
+			t.Errorf("it printed\n%s\nand saved\n%s", got.Stdout, contentOf(t, out))
+		}
+		solveJSON(t, model, "--warm-start", out)
+	}
+	wantOutcome(t, harness.Run(t, "solve", model, "--sensitivity", "upper(z[1,2])"), 2, `no variable "z[1,2]"`)
+}

@@ -71,6 +71,19 @@ func ReadNL(ctx context.Context, data []byte, opts NLOptions) (_ interior.Proble
 	return problem, w, err
 }
 
+// ReadNLSuffixes returns the suffixes of an .nl file whose names begin with prefix, which must not be empty.
+// Each maps the index of a variable, or of a row, to its value, if that is not zero. Its errors are those of ReadNL.
+func ReadNLSuffixes(ctx context.Context, data []byte, prefix string) (variables, rows map[string]map[int]float64, err error) {
+	if data, err = text.Decode(data); err != nil {
+		return nil, nil, err
+	}
+	m, err := nl.ReadSuffixes(ctx, data, prefix)
+	if err != nil {
+		return nil, nil, publicNLError(err, Limits{})
+	}
+	return m.Suffixes[0], m.Suffixes[1], nil
+}
+
 func checkNLHeader(data []byte, opts NLOptions) error {
 	h, err := nl.ReadHeader(data)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -14,10 +15,14 @@ import (
 )
 
 // requestFlags say what goes into a request besides INPUT and its keys.
-type requestFlags struct{ warmStart, optionFile string }
+type requestFlags struct {
+	warmStart, optionFile string
+	sensitivity           []string
+}
 
 func (f *requestFlags) addRequestFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&f.warmStart, "warm-start", "", "start from the `file` that --out saved, or that holds the output of --json")
+	flags.StringArrayVar(&f.sensitivity, "sensitivity", nil, "differentiate the answer by this `input`: parameters, fixed variables or bounds such as upper(x), between commas")
 	flags.StringVar(&f.optionFile, "option-file", "", "`file` of options, one \"key value\" a line; the command line wins")
 }
 
@@ -42,7 +47,26 @@ func (f *requestFlags) request(ctx context.Context, name string, command *cobra.
 	if err == nil && f.warmStart != "" {
 		request.WarmStart, err = solution.Load(f.warmStart)
 	}
+	if err == nil && len(f.sensitivity) > 0 {
+		request.Sensitivity = &pb.SensitivityRequest{Inputs: splitInputs(strings.Join(f.sensitivity, ","))}
+	}
 	return request, err
+}
+
+// splitInputs cuts a list at the commas that are outside brackets, as that of flow[1,2] is not.
+func splitInputs(list string) (inputs []string) {
+	depth, from := 0, 0
+	for at, r := range list + "," {
+		switch {
+		case r == '[' || r == '(':
+			depth++
+		case r == ']' || r == ')':
+			depth--
+		case r == ',' && (depth <= 0 || at == len(list)):
+			inputs, from = append(inputs, strings.TrimSpace(list[from:at])), at+1
+		}
+	}
+	return inputs
 }
 
 func (f *requestFlags) oneRequest(command *cobra.Command, args []string) (*pb.SolveRequest, error) {

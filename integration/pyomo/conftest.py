@@ -15,7 +15,8 @@ def saddle(tmp_path_factory):
         binary.symlink_to(Path(built).resolve())
     else:
         subprocess.run(["go", "build", "-o", binary, "./cmd/saddle"], cwd=Path(__file__).parents[2], check=True)
-    (folder / "ipopt").symlink_to(binary)
+    for name in ("ipopt", "ipopt_sens"):
+        (folder / name).symlink_to(binary)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PATH", str(folder), prepend=os.pathsep)
         yield binary

@@ -24,6 +24,8 @@ type Model struct {
 	RelaxedSOS  bool
 
 	VariableScales, RowScales, ObjectiveScales []float64 // the suffix scaling_factor as written, or nil
+
+	Suffixes [2]map[string]map[int]float64 // of the variables and of the rows, from ReadSuffixes
 }
 
 // Pair says that a row complements a variable. The bounds of such a row mean nothing.
@@ -40,14 +42,15 @@ const undefined = expr.Node(math.MaxInt32)
 type reader struct {
 	scanner
 	*Model
-	maxDepth  int
-	defined   []expr.Node
-	functions map[int]string // the imported ones, by number
-	one       expr.Node      // the constant; a number c is held as the term c·one
-	operands  []expr.Term
-	reserved  int // room made for operands on the word of a count, which a false file could inflate
-	pending   []operation
-	ahead     ahead
+	maxDepth     int
+	suffixPrefix string // of those to list, or "" for none
+	defined      []expr.Node
+	functions    map[int]string // the imported ones, by number
+	one          expr.Node      // the constant; a number c is held as the term c·one
+	operands     []expr.Term
+	reserved     int // room made for operands on the word of a count, which a false file could inflate
+	pending      []operation
+	ahead        ahead
 
 	// What has been read, to notice what is repeated or missing.
 	rowParts, objectiveParts         []part
@@ -64,10 +67,19 @@ const (
 
 // Read reads a whole file. It allocates no more than a multiple of its length.
 // A maxDepth of 0 allows any nesting.
-func Read(ctx context.Context, data []byte, maxDepth, threads int) (m *Model, err error) {
+func Read(ctx context.Context, data []byte, maxDepth, threads int) (*Model, error) {
+	return read(ctx, data, maxDepth, threads, "")
+}
+
+// ReadSuffixes is Read, and lists the suffixes whose names begin with prefix.
+func ReadSuffixes(ctx context.Context, data []byte, prefix string) (*Model, error) {
+	return read(ctx, data, 0, 1, prefix)
+}
+
+func read(ctx context.Context, data []byte, maxDepth, threads int, suffixPrefix string) (m *Model, err error) {
 	defer halt.Catch(&err)
 	defer catch(&err)
-	r := reader{scanner: scanner{data: data, meter: halt.On(ctx)}, Model: new(Model), maxDepth: maxDepth}
+	r := reader{scanner: scanner{data: data, meter: halt.On(ctx)}, Model: new(Model), maxDepth: maxDepth, suffixPrefix: suffixPrefix}
 	r.Header = r.header()
 	r.checkHeader()
 	r.allocate()

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/saddle/saddle/model/internal/expr"
 )
@@ -179,6 +180,7 @@ func (r *reader) suffix() {
 	owners := [...]int{h.Variables, h.Rows, h.Objectives, 1}[kind&suffixOwner]
 	onVariables := kind&suffixOwner == 0
 	kept := r.keepSuffix(name, kind&suffixOwner, owners)
+	listed := r.listSuffix(name, kind&suffixOwner)
 	for range count {
 		r.nextLine()
 		i, value := r.index("the owner of a suffix", owners), 0.0
@@ -193,10 +195,26 @@ func (r *reader) suffix() {
 		if kept != nil {
 			kept[i] = value
 		}
+		if listed != nil && value != 0 {
+			listed[i] = value
+		}
 		if onVariables && value != 0 && (name == "sosno" || name == "sos") {
 			r.orderedSets(name)
 		}
 	}
+}
+
+// listSuffix returns room for a suffix of the variables or the rows that the caller has asked for, or nil.
+func (r *reader) listSuffix(name string, owner int) map[int]float64 {
+	if r.suffixPrefix == "" || owner >= len(r.Suffixes) || !strings.HasPrefix(name, r.suffixPrefix) {
+		return nil
+	}
+	if r.Suffixes[owner] == nil {
+		r.Suffixes[owner] = map[string]map[int]float64{}
+	}
+	values := map[int]float64{}
+	r.Suffixes[owner][strings.Clone(name)] = values
+	return values
 }
 
 // orderedSets relaxes SOS constraints along with integer variables, since the

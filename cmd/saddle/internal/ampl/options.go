@@ -24,6 +24,7 @@ type Options struct {
 	MaxWallTime time.Duration `key:"max_wall_time" default:"0" range:"[0,inf)" help:"as max_cpu_time; the shorter of the two holds"`
 	Objective   int           `key:"objno" default:"1" range:"[0,2147483647]" help:"which objective to use, from 1; 0 is none"`
 	WantSol     int           `key:"wantsol" default:"0" range:"[0,15]" help:"without -AMPL, a sum: 1 writes the .sol, 2 prints x, 4 prints the duals, 8 hides the verdict"`
+	SensSteps   int           `key:"n_sens_steps" default:"1" range:"[0,1000]" help:"how many perturbations run_sens=yes estimates the answer for"`
 }
 
 const optionFileKey, outputFileKey = "option_file_name", "output_file"
@@ -36,7 +37,8 @@ type settings struct {
 	flags        *pflag.FlagSet // of server
 	optionFile   string
 	outputFile   string
-	linearSolver string   // as Ipopt names it
+	linearSolver string // as Ipopt names it
+	runSens      bool
 	ignored      []string // Ipopt's options that have no counterpart
 }
 
@@ -95,6 +97,12 @@ func (s *settings) apply(key, value string) error {
 	case key == optionFileKey, key == "sb": // there is no banner to suppress
 	case key == outputFileKey:
 		s.outputFile = value
+	case key == "run_sens":
+		if s.runSens = strings.EqualFold(value, "yes"); !s.runSens && !strings.EqualFold(value, "no") {
+			return &option.Error{Key: key, Reason: "give yes or no"}
+		}
+	case strings.HasPrefix(key, "sens_"), key == "compute_red_hessian", key == "compute_dsdp", key == "rh_eigendecomp": // sIPOPT's
+		return s.ignore(key, value)
 	case key == "linear_solver":
 		s.linearSolver = strings.ToLower(value)
 		return s.ignore(key, value)

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/interior"
 )
 
 // AMPL's solve_result_num, with Ipopt's values where it has them.
@@ -57,9 +58,10 @@ func codeOf(r *pb.Result) int {
 
 // answer is the content of a .sol file.
 type answer struct {
-	message string // one line
-	code    int
-	result  *pb.Result // nil if there is no point to report
+	message   string // one line
+	code      int
+	result    *pb.Result         // nil if there is no point to report
+	estimates []interior.Outputs // for sIPOPT's suffixes
 }
 
 // layout is the form of .sol file that a caller can read.
@@ -105,13 +107,39 @@ func writeSol(path string, l layout, a answer) error {
 	if !l.bare && len(x) > 0 {
 		l.writeSuffix(w, "ipopt_zU_out", a.result.GetUpperDuals())
 		l.writeSuffix(w, "ipopt_zL_out", a.result.GetLowerDuals())
+		writeEstimates(w, a.estimates)
 	}
 	return cmp.Or(w.Flush(), file.Close())
 }
 
+// The kinds of suffix.
+const realOnVariables, realOnRows = 4, 5
+
+// writeEstimates lists zeros too, since a caller reads each estimate by name.
+func writeEstimates(w *bufio.Writer, estimates []interior.Outputs) {
+	write := func(kind int, name string, values []float64) {
+		if len(values) > 0 {
+			fmt.Fprintf(w, "suffix %d %d %d 0 0\n%s\n", kind, len(values), len(name)+1, name)
+		}
+		for i, value := range values {
+			writeEntry(w, i, value)
+		}
+	}
+	for k, e := range estimates {
+		name := "sens_sol_state_" + strconv.Itoa(k+1)
+		write(realOnVariables, name, e.X)
+		write(realOnRows, name, e.Duals.Row)
+		write(realOnVariables, name+"_z_L", e.Duals.Lower)
+		write(realOnVariables, name+"_z_U", e.Duals.Upper)
+	}
+}
+
+func writeEntry(w *bufio.Writer, index int, value float64) {
+	_, _ = w.Write(appendReal(append(strconv.AppendInt(w.AvailableBuffer(), int64(index), 10), ' '), value)) // Flush reports it
+}
+
 // writeSuffix writes the non-zero values of a real suffix on the variables.
 func (l layout) writeSuffix(w *bufio.Writer, name string, values []float64) {
-	const realOnVariables = 4
 	count := 0
 	for _, value := range values {
 		if value != 0 {
@@ -127,7 +155,7 @@ func (l layout) writeSuffix(w *bufio.Writer, name string, values []float64) {
 	}
 	for j, value := range values {
 		if value != 0 {
-			_, _ = w.Write(appendReal(append(strconv.AppendInt(w.AvailableBuffer(), int64(j), 10), ' '), value))
+			writeEntry(w, j, value)
 		}
 	}
 }

@@ -30,6 +30,14 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 	if s.Objective != 1 {
 		request.GetFile().Objective = new(int32(s.Objective))
 	}
+	var perturbed *perturbation
+	if s.runSens && s.SensSteps > 0 {
+		var err error
+		if perturbed, err = readPerturbation(ctx, request.GetFile().GetContent(), s.SensSteps); err != nil {
+			return answer{code: codeOtherFailure}, err
+		}
+		request.Sensitivity = perturbed.request()
+	}
 	result, err := c.await(ctx, request, s, out)
 	if err != nil {
 		return answer{code: failureCode(err)}, err
@@ -38,7 +46,13 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 		out.warn("not verified: " + result.Unverified)
 	}
 	out.summary(result, time.Since(c.Began).Seconds())
-	return answer{message: verdict(result), code: codeOf(result), result: result}, nil
+	a := answer{message: verdict(result), code: codeOf(result), result: result}
+	if perturbed != nil {
+		if a.estimates, err = perturbed.estimate(result); err != nil {
+			a.message += "; there are no sensitivities, as " + err.Error()
+		}
+	}
+	return a, nil
 }
 
 // await logs the solve until it ends. Setting up a huge model has steps that cannot be interrupted, so

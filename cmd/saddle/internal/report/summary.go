@@ -47,6 +47,7 @@ func (t *table) summary(r *pb.Result) {
 		count(r.Evaluations, "evaluation", "evaluations"), count(r.Factorizations, "factorisation", "factorisations"))
 	t.line("time", "%s", timeSpent(r.Timings))
 	t.variables(r)
+	t.sensitivity(r)
 }
 
 func (t *table) line(label, format string, args ...any) {
@@ -93,16 +94,19 @@ func (t *table) variables(r *pb.Result) {
 	}
 	columns := tabwriter.NewWriter(t.w, 0, 0, 1, ' ', 0)
 	for j, x := range r.X[:min(most, len(r.X))] {
-		name := Name(r.VariableNames, j)
-		if len(r.VariableNames) == 0 {
-			name = "x" + name
-		}
-		fmt.Fprintf(columns, "  %s\t= %.10g\n", name, x)
+		fmt.Fprintf(columns, "  %s\t= %.10g\n", variableName(r, j), x)
 	}
 	_ = columns.Flush() // t.w keeps the error
 	if len(r.X) > most {
 		fmt.Fprintf(t.w, "  and %s; --out saves them all\n", count(int32(len(r.X)-most), "more", "more"))
 	}
+}
+
+func variableName(r *pb.Result, j int) string {
+	if len(r.VariableNames) == 0 {
+		return "x" + Name(nil, j)
+	}
+	return Name(r.VariableNames, j)
 }
 
 func (t *table) Compare(histories []*History) error {

@@ -62,15 +62,11 @@ func writeJSON(w io.Writer, r *pb.Result) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "{\n  \"status\": %q,\n  \"message\": %s,\n  \"objective\": %s,\n  \"iterations\": %d",
 		wire.Word(r.Status), encode(r.Message), encode(at([]float64{r.Objective}, 0)), r.Iterations)
-	list := func(key string, count int, get func(*pb.Result, int) item) {
-		fmt.Fprintf(out, ",\n  %q: [", key)
-		for i, separator := 0, ""; i < count; i, separator = i+1, "," {
-			fmt.Fprintf(out, "%s\n    %s", separator, encode(get(r, i)))
-		}
-		fmt.Fprint(out, "\n  ]")
+	writeList(out, "variables", len(r.X), func(j int) any { return variable(r, j) })
+	writeList(out, "rows", len(r.RowValues), func(i int) any { return row(r, i) })
+	if r.Sensitivity != nil {
+		writeSlopes(out, r)
 	}
-	list("variables", len(r.X), variable)
-	list("rows", len(r.RowValues), row)
 	fmt.Fprint(out, "\n}\n")
 	return out.Flush()
 }
@@ -82,15 +78,16 @@ func encode(value any) []byte {
 
 func writeCSV(w io.Writer, r *pb.Result) error {
 	out := csv.NewWriter(w)
-	record := func(fields ...string) { _ = out.Write(fields) } // Error reports it
+	slopes := slopeColumns{r}
+	record := func(last []string, fields ...string) { _ = out.Write(append(fields, last...)) } // Error reports it
 	list := func(kind string, count int, get func(*pb.Result, int) item) {
 		for i := range count {
 			it := get(r, i)
-			record(kind, strconv.Itoa(i), asText(it.Name), cell(it.Value), cell(it.Dual), cell(it.LowerDual), cell(it.UpperDual))
+			record(slopes.cells(kind, i), kind, strconv.Itoa(i), asText(it.Name), cell(it.Value), cell(it.Dual), cell(it.LowerDual), cell(it.UpperDual))
 		}
 	}
-	record("kind", "index", "name", "value", "dual", "lower_dual", "upper_dual")
-	record("objective", "", wire.Word(r.Status), cell(at([]float64{r.Objective}, 0)), "", "", "")
+	record(slopes.headings(), "kind", "index", "name", "value", "dual", "lower_dual", "upper_dual")
+	record(slopes.cells("objective", 0), "objective", "", wire.Word(r.Status), cell(at([]float64{r.Objective}, 0)), "", "", "")
 	list("variable", len(r.X), variable)
 	list("row", len(r.RowValues), row)
 	out.Flush()
