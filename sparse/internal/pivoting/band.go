@@ -19,15 +19,6 @@ func subtractProduct(y *band, a, x []float64) {
 	y[0], y[1], y[2], y[3], y[4], y[5], y[6], y[7] = y0, y1, y2, y3, y4, y5, y6, y7
 }
 
-// subtractTransposed computes x −= Aᵀ·y.
-func subtractTransposed(x, a []float64, y *band) {
-	y0, y1, y2, y3, y4, y5, y6, y7 := y[0], y[1], y[2], y[3], y[4], y[5], y[6], y[7]
-	for k := range x {
-		c := (*band)(a[k*lanes : (k+1)*lanes])
-		x[k] -= (c[0]*y0 + c[1]*y1) + (c[2]*y2 + c[3]*y3) + ((c[4]*y4 + c[5]*y5) + (c[6]*y6 + c[7]*y7))
-	}
-}
-
 // scaleBand sets l = w·inverse, and adds l²·weight to the masses.
 func scaleBand(l, mass, w *band, inverse, weight float64) {
 	for r, x := range w {

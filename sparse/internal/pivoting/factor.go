@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 
 	"github.com/saddle/saddle/internal/base/team"
+	"github.com/saddle/saddle/internal/base/vector"
 	"github.com/saddle/saddle/sparse/internal/kernel"
 	"github.com/saddle/saddle/sparse/internal/symbolic"
 )
@@ -36,10 +37,13 @@ func (e *NotFiniteError) Error() string { return fmt.Sprintf("%g in column %d", 
 
 // block is what a front leaves behind. Its storage serves the next factorisation too.
 type block struct {
-	rows    []int32   // its pivots in order, its delayed columns, then the plan's rows
-	pivots  int       // how many of the rows it eliminated
-	delayed int       // and how many it passed on
-	lower   []float64 // L by bands, each cut off after its diagonal tile; zero on and above the diagonal
+	rows    []int32 // its pivots in order, its delayed columns, then the plan's rows
+	pivots  int     // how many of the rows it eliminated
+	delayed int     // and how many it passed on
+	first   int     // the place of its first pivot in a solve's vector
+	strips  []kernel.Supernode
+	indices []int32   // the rows of each strip, as places in that vector
+	lower   []float64 // L by strips
 	inverse []float64 // D⁻¹: for each pivot, the diagonal entry and the one below it
 	update  []float64 // until the parent has taken it; see pushUpdate
 }
@@ -51,8 +55,10 @@ type Factor struct {
 	places  []place // parallel to plan.Sources
 	blocks  []block
 	rowMax  []float64 // the largest magnitude in each row of A
-	work    []float64 // a solve's permuted vector
-	local   []float64 // and one front's part of it
+
+	work     []float64 // a solve's vector
+	position []int32   // in it, of each column of the plan
+	ones     []float64 // stand in for D in the kernels, which know no 2×2 blocks
 
 	subtrees   []int32 // their roots, costliest first; threads take these whole
 	trunk      []int32 // the fronts above them, in postorder
@@ -129,7 +135,11 @@ func (f *Factor) Factorize(ctx context.Context, matrix []float64, u float64, res
 	if failure := f.failure.Load(); failure != nil {
 		return Counts{}, *failure
 	}
-	return total, ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return total, err
+	}
+	f.renumber()
+	return total, nil
 }
 
 func (f *Factor) factorizeFronts() {
@@ -164,9 +174,10 @@ func (f *Factor) prepare() bool {
 		return false
 	}
 	if f.places == nil {
-		if !fit(f, &f.places, len(f.plan.Sources)) {
+		if !fit(f, &f.position, n) || !fit(f, &f.ones, n) || !fit(f, &f.places, len(f.plan.Sources)) {
 			return false
 		}
+		vector.Fill(f.ones, 1)
 		placeEntries(f.places, f.plan)
 	}
 	return true

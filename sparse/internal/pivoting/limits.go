@@ -61,7 +61,7 @@ func frontWork(pivots, order int) int64 {
 	return p*(p*p/3+p*rest+rest*rest) + assembly*int64(order)*int64(order)
 }
 
-// lowerLen is the length of block.lower.
+// lowerLen is the size of a front's part of L, in whole bands.
 func lowerLen(pivots, order int) int {
 	whole := pivots / kernel.Lanes
 	return kernel.Triangle().Start(whole) + (kernel.Bands(order)-whole)*pivots*kernel.Lanes

@@ -35,6 +35,7 @@ type workspace struct {
 	top       int
 	positions []int32
 	pieces    []kernel.Piece
+	listed    []uint32 // the rows of each strip, while L is stored
 
 	_ [64]byte // keeps the workspaces of two threads off one cache line
 }
@@ -92,17 +93,6 @@ func (ws *workspace) open(index int32) bool {
 func (ws *workspace) failNotFinite() bool {
 	ws.load(&ws.first, ws.pivots)
 	return ws.fail(&NotFiniteError{Column: int(ws.plan.Perm[ws.rows[ws.pivots]]), Value: ws.first.diagonal + ws.first.largest})
-}
-
-func (ws *workspace) storeLower() bool {
-	if !fit(ws.Factor, &ws.lower, lowerLen(ws.pivots, ws.order)) {
-		return false
-	}
-	rest := ws.lower
-	for band := range ws.bands {
-		rest = rest[copy(rest, ws.front[band*ws.stride:][:min(ws.pivots, (band+1)*lanes)*lanes]):]
-	}
-	return true
 }
 
 // pushUpdate keeps for the parent the triangle of tiles that holds the rows not eliminated, followed by
