@@ -5,6 +5,7 @@ import (
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/iterate"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
@@ -40,6 +41,28 @@ func (j *Judge) dualScale(p *iterate.Point) float64 {
 	return min(max(steepest, mean/iterate.LargeMultiplier), mostExcused*steepest)
 }
 
+// duals holds the arguments and the results of the two tests of the multipliers, which threads may share.
+type duals struct {
+	assessment
+	energy  energy
+	scale   float64
+	quality Quality
+
+	strict, lenient float64 // of stationarity
+	slack           slackness
+}
+
+// testDuals fills in what stationarity and complementarity set in q.
+func (j *Judge) testDuals(p *iterate.Point, e energy, dualScale float64, q *Quality) (strict, lenient float64, slack slackness) {
+	d := &j.duals
+	*d = duals{assessment: assessment{j, p}, energy: e, scale: dualScale, quality: *q}
+	team.Pair(j.form.Threads, len(p.S), d,
+		func(d *duals) { d.strict, d.lenient = d.stationarity(d.point, d.energy, d.scale, &d.quality) },
+		func(d *duals) { d.slack = d.complementarity(d.point, d.energy, d.scale, &d.quality) })
+	*q = d.quality
+	return d.strict, d.lenient, d.slack
+}
+
 // stationarity is the largest relative component of ∇ₓL. It sets the absolute one in q.
 func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Quality) (strict, lenient float64) {
 	f := j.form
@@ -49,15 +72,17 @@ func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Q
 	if q.Falling {
 		excusable = 0
 	}
+	largest := 0.0
 	for k, residual := range p.Dual {
 		residual = math.Abs(residual)
 		one, span := math.Abs(f.Scale.Objective)*f.Unit(k), j.Span(k)
-		q.DualNorm = vector.Larger(q.DualNorm, residual/one)
+		largest = vector.Larger(largest, residual/one)
 		residual -= j.noise[k] + rounding*j.terms[k] + min(rounding*j.stiffness[k], excusable/span)
 		own := j.terms[k] + j.stiffness[k] + e.shared/span
 		user := min(one*dualScale, mostBorrowed*vector.Larger(one, j.terms[k]))
 		strict, lenient = vector.Larger(strict, ratio(residual, min(user, own))), vector.Larger(lenient, ratio(residual, min(user, ownLeniency*own)))
 	}
+	q.DualNorm = largest
 	return strict, lenient
 }
 
@@ -75,10 +100,10 @@ const mostDoubt = 1e-3
 func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q *Quality) slackness {
 	f, one, tol := j.form, math.Abs(j.form.Scale.Objective), j.tol.Tol
 	gap, doubt := 0.0, math.Abs(vector.Dot(p.Y, p.Primal.Rows))
-	worst, strictest := 0.0, one*j.tol.Complementarity/tol
+	largest, worst, strictest := 0.0, 0.0, one*j.tol.Complementarity/tol
 	for k, at := range f.Sides {
 		product, scale := j.product(p, k, e, dualScale)
-		q.ComplementarityNorm, strictest = vector.Larger(q.ComplementarityNorm, product/one), min(strictest, scale)
+		largest, strictest = vector.Larger(largest, product), min(strictest, scale)
 		if p.Distance(at) < 0 {
 			doubt += product
 		} else {
@@ -90,6 +115,7 @@ func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q
 	}
 	// To first order, the objective can improve by at most the duality gap.
 	scale := min(e.total, max(min(one, e.tame), one*math.Abs(q.Objective), leastShare*e.present))
+	q.ComplementarityNorm = largest / one
 	q.Floor = floorShare * tol * min(strictest, gapAllowance*scale/float64(max(1, len(p.S))))
 	measure := func(product, gap float64) float64 {
 		if product > tol {

@@ -44,6 +44,7 @@ type Judge struct {
 	sizes, stiffness []float64 // of each variable
 	terms, noise     []float64 // of each component of ∇ₓL
 	rowTerms         []float64
+	duals            duals
 }
 
 // Measures is package interior's.
@@ -105,8 +106,7 @@ func (j *Judge) Assess(p *iterate.Point) Quality {
 	q := Quality{Measures: Measures{Objective: p.Raw.Objective, PrimalNorm: v.absolute}, Infeasibility: v.strict, Energy: e.total, Rounded: v.rounded}
 	q.Slight, q.gap = j.slightGain(p, e), p.Gap
 	q.Falling, j.objective = j.objective-p.Objective > q.Slight, p.Objective
-	dual, lenientDual := j.stationarity(p, e, scale, &q)
-	slack := j.complementarity(p, e, scale, &q)
+	dual, lenientDual, slack := j.testDuals(p, e, scale, &q)
 	q.Error, q.Lenient, q.doubt = max(v.strict, dual, slack.strict), max(v.lenient, lenientDual, slack.lenient), slack.doubt
 	q.Feasible = v.strict <= t.Tol && v.absolute <= t.Violation
 	q.Optimal = q.Feasible && q.Error <= t.Tol && q.DualNorm <= t.Dual && q.ComplementarityNorm <= t.Complementarity
