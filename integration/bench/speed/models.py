@@ -68,16 +68,23 @@ def corpus(folder: Path, keep: Callable[[dict[str, str]], bool]) -> list[Path]:
     """Unpacks the models whose row of ipopt.tsv passes keep."""
     with (SHARED / "corpus/ipopt.tsv").open() as table:
         names = [row["name"] for row in csv.DictReader(table, delimiter="\t") if keep(row)]
-    for name in names:
-        packed = next((SHARED / "corpus").glob(f"*/{name}.nl.gz"))
-        (folder / f"{name}.nl").write_bytes(gzip.decompress(packed.read_bytes()))
-    return [folder / f"{name}.nl" for name in names]
+    return [unpack(folder, next((SHARED / "corpus").glob(f"*/{name}.nl.gz"))) for name in names]
 
 
 def hock_schittkowski(folder: Path) -> list[Path]:
     return corpus(folder, lambda row: bool(re.fullmatch(r"hs\d+\w*", row["name"])))
 
 
-def slow_candidates(folder: Path) -> list[Path]:
-    """The reference's times are from a busy machine, so no model under 0.2 s there is over it here."""
-    return corpus(folder, lambda row: float(row["seconds"] or math.inf) > 0.2)
+def slow_candidates(folder: Path, least: float, slow_for_us: Callable[[Path], bool]) -> list[Path]:
+    """The models that may take either side over `least` seconds. The reference's times, from a busy machine, err high."""
+    theirs = set(corpus(folder, lambda row: float(row["seconds"] or math.inf) > least))
+    return [model for model in corpus(folder, lambda _: True) if model in theirs or slow_for_us(model)]
+
+
+def large(folder: Path) -> list[Path]:
+    return [unpack(folder, packed) for packed in sorted((SHARED / "corpus/large").glob("*.nl.gz"))]
+
+
+def unpack(folder: Path, packed: Path) -> Path:
+    (folder / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+    return folder / packed.stem

@@ -14,7 +14,8 @@ WHEELS = ["casadi==3.8.2", "pounce-solver==0.13.0"]
 CONDA = ["ipopt=3.14.19"]
 # The first is conda-forge's build. The casadi wheel's starts sooner, but its BLAS has no AVX.
 IPOPTS = {"Ipopt 3.14": "ipopt314_nl", "Ipopt 3.11": "ipopt_nl", "casadi's Ipopt": "casadi_nl"}
-TUNED_IPOPTS = ("Ipopt 3.14", "Ipopt 3.11")
+AMD, AMF, SCOTCH, PORD, METIS, QAMD = 0, 2, 3, 4, 5, 6  # values of mumps_pivot_order
+ASL = ("-O2", "-w", "-DNO_STDIO1", "-isystem", "/usr/include/ampl-netlib-solvers")
 PEER_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS")
 
 
@@ -26,6 +27,7 @@ class Solver:
     executable: Path
     options: tuple[str, ...] = ()
     environment: dict[str, str] = field(default_factory=dict, hash=False)
+    reads_binary: bool = True
 
     def label(self) -> str:
         return " ".join([self.name, *self.options])
@@ -45,16 +47,33 @@ class Toolbox:
     def judge(self) -> Path:
         return self.folder / "check_sol"
 
+    @property
+    def as_text(self) -> Path:
+        return self.folder / "as_text"
+
     def ours(self, *options: str) -> Solver:
         return Solver("saddle", self.saddle, options)
 
-    def ipopt(self, name: str, ordering: int) -> Solver:
+    def ipopt(self, name: str, ordering: int, *others: str) -> Solver:
         # Widened bounds fail the judge on some models, and cost nothing to switch off.
-        options = (f"mumps_pivot_order={ordering}", "bound_relax_factor=0")
+        options = (f"mumps_pivot_order={ordering}", "bound_relax_factor=0", *others)
         return Solver(name, self.folder / IPOPTS[name], options, dict.fromkeys(PEER_THREADS, "1"))
 
     def pounce(self) -> Solver:
-        return Solver("POUNCE", self.folder / "pounce")
+        return Solver("POUNCE", self.folder / "pounce", reads_binary=False)
+
+    def field(self, orderings: tuple[int, ...] = (AMD, AMF, METIS)) -> list[Solver]:
+        """Ipopt 3.14 at each ordering and with each rule for the barrier, and POUNCE."""
+        rules = ("mu_strategy=monotone", "mu_strategy=adaptive")
+        return [*(self.ipopt("Ipopt 3.14", ordering, rule) for rule in rules for ordering in orderings), self.pounce()]
+
+    def text_form(self, model: Path) -> Path:
+        with model.open("rb") as file:
+            if file.read(1) == b"g":
+                return model
+        text = model.with_suffix(".text.nl")
+        subprocess.run([self.as_text, model, text], check=True)
+        return text
 
 
 def install(folder: Path) -> Toolbox:
@@ -72,6 +91,8 @@ def install(folder: Path) -> Toolbox:
         subprocess.run(["apt-get", "update"], check=True)
         subprocess.run(["apt-get", "install", "-y", *DEBIAN], check=True)
     subprocess.run(["sh", SHARED / "tools/build.sh", folder], check=True)
+    source = Path(__file__).parent / "testdata/as_text.c"
+    subprocess.run(["gcc", *ASL, "-o", tools.as_text, source, "-lamplsolver", "-lm", "-ldl"], check=True)
     conda, wheels = folder / "conda", folder / "wheels"
     subprocess.run(["micromamba", "create", "-q", "-y", "-p", conda, "-c", "conda-forge", *CONDA], check=True)
     link_against(conda / "include", conda / "lib", folder / IPOPTS["Ipopt 3.14"])
@@ -88,8 +109,7 @@ def link_against(headers: Path, libraries: Path, executable: Path) -> None:
     """Compiles the same .nl driver against another Ipopt."""
     subprocess.run(
         [
-            *("gcc", "-O2", "-w", "-DNO_STDIO1", "-isystem", "/usr/include/ampl-netlib-solvers"),
-            *("-isystem", headers / "coin-or", "-o", executable, SHARED / "tools/ipopt_nl.c"),
+            *("gcc", *ASL, "-isystem", headers / "coin-or", "-o", executable, SHARED / "tools/ipopt_nl.c"),
             *(f"-L{libraries}", f"-Wl,--disable-new-dtags,-rpath,{libraries}"),
             *("-lipopt", "-lamplsolver", "-lm", "-ldl"),
         ],

@@ -11,6 +11,7 @@ from statistics import geometric_mean
 
 TITLES = {
     "control": "P1 to P8, grid 200",
+    "large": "After Mittelmann",
     "power": "AC power flow",
     "cube": "3-D control, 40³",
     "corpus": "Test models over 0.2 s",
@@ -28,7 +29,7 @@ def read_ratios(lines: Iterable[str]) -> dict[str, list[float]]:
         if line.startswith("## "):
             workload = line[3:].strip()
         elif workload in TITLES and line.startswith("| ") and not line.startswith("| Model"):
-            ratios.setdefault(workload, []).append(float(line.split("|")[RATIO_COLUMN].split()[0]))
+            ratios.setdefault(workload, []).append(float(line.split("|")[RATIO_COLUMN].split()[0].lstrip("≥")))
     return {workload: ratios[workload] for workload in TITLES if workload in ratios}
 
 

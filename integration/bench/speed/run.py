@@ -1,14 +1,16 @@
 #!/usr/bin/env python3
 """Times saddle against Ipopt 3.11, Ipopt 3.14 and POUNCE, and prints Markdown tables.
 
-    python3 integration/bench/speed/run.py [--rounds 3] [WORKLOAD ...]
+    python3 integration/bench/speed/run.py [--rounds 3] [--limit SECONDS] [--only PATTERN] [WORKLOAD ...]
 
 It installs the peers on first use and needs ../shared. Run it on an idle machine.
 A ratio is the best peer's time over ours, for the whole process; its spread is over the rounds.
+If every peer is stopped or fails, the limit stands for their time, and ≥ marks the ratio.
 """
 
 import argparse
 import json
+import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,10 +18,11 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 import models
-from peers import IPOPTS, TUNED_IPOPTS, Solver, Toolbox, install
+from peers import AMD, IPOPTS, Solver, Toolbox, install
 from timing import DISSECTIONS, Run, clock, race, solve, tune, with_threads
 
 HOUR = 3600.0
+THEIRS, OURS, SINGLE = range(3)  # the runs of a round
 CONTROL = [f"P{i}" for i in range(1, 9)]
 
 
@@ -32,7 +35,13 @@ class Comparison:
     rounds: list[tuple[Run, Run, Run]]
 
     def ratios(self, column: int) -> list[float]:
-        return [runs[0].seconds / runs[column].seconds for runs in self.rounds]
+        return [runs[THEIRS].seconds / runs[column].seconds for runs in self.rounds]
+
+    def seconds(self, column: int) -> float:
+        return median(runs[column].seconds for runs in self.rounds)
+
+    def bound(self) -> str:
+        return "≥" if self.rounds[0][THEIRS].stopped else ""
 
 
 @dataclass(frozen=True)
@@ -40,38 +49,38 @@ class Bench:
     tools: Toolbox
     folder: Path
     rounds: int
-
-    def tuned_peers(self, sample: Path) -> list[Solver]:
-        return [*(tune(self.tools, name, sample) for name in TUNED_IPOPTS), self.tools.pounce()]
+    limit: float | None
+    only: str
 
     def compare(self, files: list[Path], peers: list[Solver], limit: float, least: float = 0) -> None:
-        """Prints a row for each model that takes the best peer over `least` seconds, then their mean."""
+        """Prints a row for each model that takes either side over `least` seconds, then their mean."""
         print("| Model | Best peer | Its seconds | Ours | Ratio | One thread | Its MB | Ours |")
         print("|---|---|--:|--:|--:|--:|--:|--:|")
-        done, lost = [], []
+        limit = self.limit or limit
+        done, lost, unmatched = [], [], []
         for model in files:
-            winner = race(self.tools, peers, model, limit)
-            if winner is None or winner[1].seconds <= least:
+            if not re.search(self.only, model.stem):
                 continue
-            if comparison := self.interleave(model, *winner, limit):
+            if not (winner := race(self.tools, peers, model, limit)):
+                unmatched.append(model.stem)
+            elif not (comparison := self.interleave(model, *winner, limit)):
+                lost.append(model.stem)
+            elif max(comparison.seconds(THEIRS), comparison.seconds(OURS)) > least:
                 done.append(comparison)
                 print_row(comparison)
-            else:
-                lost.append(model.stem)
-        for column, label in ((1, "All threads"), (2, "One thread")) if done else ():
-            means = [geometric_mean(ratios) for ratios in zip(*(c.ratios(column) for c in done), strict=True)]
-            worst = min(done, key=lambda c: median(c.ratios(column)))
-            print(f"\n{label}: geometric mean {spread(means)} over {len(done)} models;", end=" ")
-            print(f"least {median(worst.ratios(column)):.2f}, on {worst.model}.")
-        print(f"\nSolved by a peer and not by saddle, so left out: {', '.join(lost) or 'none'}.")
+        if done:
+            print_means(done)
+        print(f"\nLeft out, as saddle does not solve them in {limit:g} s: {', '.join(lost) or 'none'}.")
+        print(f"\nLeft out, as every peer fails: {', '.join(unmatched) or 'none'}.")
 
     def interleave(self, model: Path, peer: Solver, first: Run, limit: float) -> Comparison | None:
         rounds = []
         for index in range(self.rounds):
-            theirs = solve(self.tools, peer, model, HOUR) if index else first
+            theirs = solve(self.tools, peer, model, HOUR) if index and not first.stopped else first
             ours = solve(self.tools, self.tools.ours(), model, limit)
-            single = ours and solve(self.tools, self.tools.ours("threads=1"), model, HOUR)
-            if not (theirs and ours and single):
+            if not theirs or not ours or ours.stopped:
+                return None
+            if not (single := solve(self.tools, self.tools.ours("threads=1"), model, HOUR)):
                 return None
             rounds.append((theirs, ours, single))
         return Comparison(model.stem, peer, rounds)
@@ -81,27 +90,28 @@ class Bench:
         return [[models.control(self.folder, name, 200) for name in names] for names in (CONTROL[:4], CONTROL[4:])]
 
     def control(self) -> None:
-        families = self.control_families()
-        peers = {peer.label(): peer for files in families for peer in self.tuned_peers(files[0])}
-        self.compare([model for files in families for model in files], list(peers.values()), HOUR)
+        self.compare([model for files in self.control_families() for model in files], self.tools.field(), HOUR)
 
     def power(self) -> None:
-        files = [models.power_flow(self.folder, case) for case in models.POWER_FLOW]
-        self.compare(files, self.tuned_peers(files[0]), HOUR)
+        self.compare([models.power_flow(self.folder, case) for case in models.POWER_FLOW], self.tools.field(), HOUR)
+
+    def large(self) -> None:
+        self.compare(models.large(self.folder), self.tools.field(), 60)
 
     def corpus(self) -> None:
-        ipopts = [self.tools.ipopt(name, ordering) for name in TUNED_IPOPTS for ordering in (0, 5)]
-        self.compare(models.slow_candidates(self.folder), [*ipopts, self.tools.pounce()], 10, least=0.2)
+        least = 0.2
+        files = models.slow_candidates(
+            self.folder, least, lambda model: clock([self.tools.saddle, model, "-AMPL"], least).stopped
+        )
+        self.compare(files, [*self.tools.field(), self.tools.ipopt("Ipopt 3.11", AMD)], 10, least)
 
     def small(self) -> None:
-        ipopts = [self.tools.ipopt(name, 0) for name in IPOPTS]
+        ipopts = [self.tools.ipopt(name, AMD) for name in IPOPTS]
         self.compare(models.hock_schittkowski(self.folder), [*ipopts, self.tools.pounce()], 10)
 
     def cube(self) -> None:
-        # The orderings race whole solves: PORD wins the first iteration, and loses the solve severalfold.
-        ipopts = [self.tools.ipopt(name, ordering) for name in TUNED_IPOPTS for ordering in DISSECTIONS]
         # Only here are the fronts large enough for a second BLAS thread to pay.
-        peers = [with_threads(peer, 2) for peer in (*ipopts, self.tools.pounce())]
+        peers = [with_threads(peer, 2) for peer in self.tools.field(DISSECTIONS)]
         self.compare([models.cube(self.folder, 40)], peers, HOUR)
 
     def iteration(self) -> None:
@@ -142,6 +152,7 @@ class Bench:
 WORKLOADS: dict[str, Callable[[Bench], None]] = {
     "control": Bench.control,
     "power": Bench.power,
+    "large": Bench.large,
     "corpus": Bench.corpus,
     "small": Bench.small,
     "cube": Bench.cube,
@@ -160,22 +171,38 @@ def spread(values: list[float]) -> str:
 
 
 def print_row(c: Comparison) -> None:
-    theirs, ours = ([runs[column] for runs in c.rounds] for column in (0, 1))
-    seconds = " | ".join(f"{median(run.seconds for run in runs):.3f}" for runs in (theirs, ours))
-    megabytes = " | ".join(f"{max(run.megabytes for run in runs):.0f}" for runs in (theirs, ours))
-    ratios = f"{spread(c.ratios(1))} | {spread(c.ratios(2))}"
-    print(f"| {c.model} | {c.peer.label()} | {seconds} | {ratios} | {megabytes} |", flush=True)
+    bound = c.bound()
+    seconds = f"{bound}{c.seconds(THEIRS):.3f} | {c.seconds(OURS):.3f}"
+    ratios = f"{bound}{spread(c.ratios(OURS))} | {bound}{spread(c.ratios(SINGLE))}"
+    megabytes = " | ".join(f"{max(runs[column].megabytes for runs in c.rounds):.0f}" for column in (THEIRS, OURS))
+    print(f"| {c.model} | {'none' if bound else c.peer.label()} | {seconds} | {ratios} | {megabytes} |", flush=True)
+
+
+def print_means(done: list[Comparison]) -> None:
+    bound = max(c.bound() for c in done)
+    for column, label in ((OURS, "All threads"), (SINGLE, "One thread")):
+        means = [geometric_mean(ratios) for ratios in zip(*(c.ratios(column) for c in done), strict=True)]
+        worst = min(done, key=lambda c: median(c.ratios(column)))
+        print(f"\n{label}: geometric mean {bound}{spread(means)} over {len(done)} models;", end=" ")
+        print(f"least {worst.bound()}{median(worst.ratios(column)):.2f}, on {worst.model}.")
+    gains = {c.model: c.seconds(SINGLE) / c.seconds(OURS) for c in done}
+    model = min(gains, key=gains.__getitem__)
+    print(f"\nAll threads against one: {geometric_mean(gains.values()):.2f}; least {gains[model]:.2f}, on {model}.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=f"{', '.join(WORKLOADS)}; all by default")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument(
+        "--limit", type=float, help="seconds after which a solver is stopped; each workload has its own"
+    )
+    parser.add_argument("--only", default="", metavar="PATTERN", help="compare only the models whose names match")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "saddle-speed"))
     args = parser.parse_args()
     if unknown := set(args.workloads) - set(WORKLOADS):
         parser.error(f"no workload {', '.join(unknown)}; give any of {', '.join(WORKLOADS)}")
-    bench = Bench(install(args.cache), args.cache, args.rounds)
+    bench = Bench(install(args.cache), args.cache, args.rounds, args.limit, args.only)
     for name in args.workloads or WORKLOADS:
         print(f"\n## {name}\n", flush=True)
         WORKLOADS[name](bench)

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from peers import PEER_THREADS, Solver, Toolbox
+from peers import AMD, AMF, METIS, PEER_THREADS, PORD, QAMD, SCOTCH, Solver, Toolbox
 
 # What run_corpus.py calls solved.
 FEASIBILITY, OPTIMALITY = 1e-6, 1e-4
-ORDERINGS = (5, 0, 2, 3, 4, 6)  # METIS, AMD, AMF, SCOTCH, PORD and QAMD
-DISSECTIONS = (5, 3, 4)
+ORDERINGS = (METIS, AMD, AMF, SCOTCH, PORD, QAMD)
+DISSECTIONS = (METIS, SCOTCH, PORD)
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Run:
     megabytes: float
     output: str
     finished: bool
+    stopped: bool  # at its limit, which is then its seconds
 
     def iterations(self) -> int:
         found = re.search(r"Number of Iterations\.*:\s+(\d+)|(\d+) iterations", self.output)
@@ -47,7 +48,9 @@ def clock(command: Sequence[str | Path], limit: float, environment: dict[str, st
         watchdog.join()
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
-    return Run(seconds, usage.ru_maxrss / 1024, output.decode(errors="replace"), status == 0)
+    stopped = status != 0 and seconds >= limit
+    text = output.decode(errors="replace")
+    return Run(limit if stopped else seconds, usage.ru_maxrss / 1024, text, status == 0, stopped)
 
 
 def with_threads(peer: Solver, threads: int) -> Solver:
@@ -55,12 +58,14 @@ def with_threads(peer: Solver, threads: int) -> Solver:
 
 
 def solve(tools: Toolbox, solver: Solver, model: Path, limit: float) -> Run | None:
-    """Times one solve from .nl to .sol. It returns None unless check_sol accepts the answer."""
+    """Times one solve from .nl to .sol. It returns None unless check_sol accepts the answer, or it is stopped."""
+    if not solver.reads_binary:
+        model = tools.text_form(model)
     answer = model.with_suffix(".sol")
     answer.unlink(missing_ok=True)
     run = clock([solver.executable, model, "-AMPL", "tol=1e-8", *solver.options], limit, solver.environment)
     if not run.finished:
-        return None
+        return run if run.stopped else None
     checked = subprocess.run([tools.judge, model, answer], capture_output=True, text=True, check=False)
     if checked.returncode:
         return None
@@ -82,10 +87,13 @@ def tune(tools: Toolbox, name: str, model: Path) -> Solver:
 
 
 def race(tools: Toolbox, peers: list[Solver], model: Path, limit: float) -> tuple[Solver, Run] | None:
-    """Returns the fastest peer, which it moves to the front. A peer is stopped once it cannot win."""
+    """Returns the fastest peer, which it moves to the front. A peer is stopped once it cannot win.
+
+    If none solves the model in time, that is the first to have been stopped.
+    """
     best: tuple[Solver, Run] | None = None
     for peer in peers:
-        if (run := solve(tools, peer, model, limit)) and run.seconds < limit:
+        if (run := solve(tools, peer, model, limit)) and (best is None or run.seconds < limit):
             best, limit = (peer, run), run.seconds
     if best:
         peers.sort(key=lambda peer: peer is not best[0])
