@@ -21,7 +21,7 @@ func TestTheSolFileHasTheProtocolsLayout(t *testing.T) {
 		"g\n2 1 1\n":                             "3 1 1 0 1 1 2 2",
 	} {
 		path := filepath.Join(t.TempDir(), "a.sol")
-		if err := writeSol(path, layout{header: readHeader([]byte(nl)), objective: 1}, answer{"done", codeTimeLimit, result}); err != nil {
+		if err := writeSol(path, layout{header: readHeader([]byte(nl)), objective: 1}, answer{message: "done", code: codeTimeLimit, result: result}); err != nil {
 			t.Fatal(err)
 		}
 		want = "done\n\nOptions\n" + strings.ReplaceAll(want, " ", "\n") + "\n2\n0.1\nInfinity\nobjno 0 401\nsuffix 4 1 13 0 0\nipopt_zU_out\n1 -1e-09\n"

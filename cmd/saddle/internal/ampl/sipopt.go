@@ -59,7 +59,7 @@ func (p *perturbation) request() *pb.SensitivityRequest {
 	return request
 }
 
-// estimate returns the answer at each step, to first order.
+// estimate returns the answer at each step, to first order. As in sIPOPT, the duals of rows and of upper bounds change sign.
 func (p *perturbation) estimate(r *pb.Result) (estimates []interior.Outputs, err error) {
 	found := wire.ToSensitivity(r.Sensitivity)
 	if len(found.Obstacles) > 0 {
@@ -80,6 +80,8 @@ func (p *perturbation) estimate(r *pb.Result) (estimates []interior.Outputs, err
 			floats.AddScaled(e.Duals.Lower, shifts[k], slopes.Duals.Lower)
 			floats.AddScaled(e.Duals.Upper, shifts[k], slopes.Duals.Upper)
 		}
+		floats.Scale(-1, e.Duals.Row)
+		floats.Scale(-1, e.Duals.Upper)
 		estimates = append(estimates, e)
 	}
 	return estimates, nil
