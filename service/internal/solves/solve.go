@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -25,6 +26,7 @@ type Solve struct {
 	caller    string
 	submitted int64 // in Unix nanoseconds
 	bytes     int64 // of a keepsake
+	audience  atomic.Int32
 
 	mu      sync.Mutex
 	stop    context.CancelCauseFunc

@@ -13,9 +13,9 @@ import (
 	"github.com/saddle/saddle/internal/api/wire"
 )
 
-// linger is how long a watcher lets news gather. So a quick solve wakes it seldom, and the
-// solve's own caller is served first. Empirical: too short to see.
-const linger = 50 * time.Millisecond
+// A watcher lets news gather, so that the solve's own caller is served first. Waking one costs as much as ten events
+// do, so each waits longer in a crowd, and together they wake under 500 times a second. Empirical: too short to see, for a few.
+const linger, lingerPerWatcher = 50 * time.Millisecond, 2 * time.Millisecond
 
 // mostWatchers bounds the buffers that one caller can tie up. Empirical: far above any audience.
 const mostWatchers = 1000
@@ -46,7 +46,9 @@ func (r *Registry) countWatchers(viewer Viewer, change int) int {
 }
 
 func (s *Solve) follow(ctx context.Context, request *pb.WatchSolveRequest, send func(*pb.WatchSolveResponse) error) error {
-	for from := request.FromPosition; ; time.Sleep(linger) {
+	s.audience.Add(1)
+	defer s.audience.Add(-1)
+	for from := request.FromPosition; ; time.Sleep(linger + lingerPerWatcher*time.Duration(s.audience.Load())) {
 		events, next, changed := s.since(from)
 		for _, e := range events {
 			if event := e.GetEvent(); event.GetResult() != nil || !request.SkipProgress {
