@@ -23,7 +23,7 @@ from saddle._scipy import minimize, root
 from saddle._sensitivity import Adjoint, Obstacle, Sensitivity
 from saddle._session import Session, SessionSolve
 from saddle._solve import Problem, Solve, iterate, solve
-from saddle._watching import SolveEvent, SolveInfo
+from saddle._watching import SolveInfo, WatchedEvent
 
 __version__ = "0.1.0"
 
@@ -55,13 +55,13 @@ __all__ = [
     "Session",
     "SessionSolve",
     "Solve",
-    "SolveEvent",
     "SolveInfo",
     "Started",
     "Status",
     "UndefinedError",
     "Variable",
     "Violation",
+    "WatchedEvent",
     "iterate",
     "minimize",
     "root",

@@ -11,7 +11,7 @@ from saddle._connection import TLS, Connection
 from saddle._events import Result
 from saddle._jobs import Job, JobEvent
 from saddle._problems import Data, WarmStart, configure
-from saddle._watching import SolveEvent, SolveInfo
+from saddle._watching import SolveInfo, WatchedEvent
 from saddle.v1.solver_pb2 import GetCapabilitiesRequest, GetCapabilitiesResponse
 
 TOKEN_VARIABLE = "SADDLE_TOKEN"
@@ -51,7 +51,7 @@ class Client:
 
     def watch_solve(
         self, solve: SolveInfo | str, *, from_position: int = 0, skip_progress: bool = False
-    ) -> Iterator[SolveEvent]:
+    ) -> Iterator[WatchedEvent]:
         """Replays a solve's events, then follows them live. Leaving the loop leaves the solve running."""
         return _watching.watch(self._connection, solve, from_position, skip_progress)
 

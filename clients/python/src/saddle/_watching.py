@@ -36,7 +36,7 @@ class SolveInfo:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class SolveEvent:
+class WatchedEvent:
     """One event of a watched solve. Exactly one field besides position is set."""
 
     position: int
@@ -58,21 +58,21 @@ def stop(connection: Connection, solve: SolveInfo | str) -> SolveInfo:
     return record_of(connection.ask("SolverService/StopSolve", request, pb.StopSolveResponse).solve, SolveInfo)
 
 
-def watch(connection: Connection, solve: SolveInfo | str, start: int, skip_progress: bool) -> Iterator[SolveEvent]:
+def watch(connection: Connection, solve: SolveInfo | str, start: int, skip_progress: bool) -> Iterator[WatchedEvent]:
     request = pb.WatchSolveRequest(id=_id_of(solve), from_position=start, skip_progress=skip_progress)
     for response in watched(connection, "SolverService/WatchSolve", request, WatchSolveResponse):
         position, event = response.position, response.event
         match event.WhichOneof("event") or response.WhichOneof("message"):
             case "waiting":
-                yield SolveEvent(position=position, waiting=event.waiting.reason)
+                yield WatchedEvent(position=position, waiting=event.waiting.reason)
             case "started":
-                yield SolveEvent(position=position, started=started_of(event.started))
+                yield WatchedEvent(position=position, started=started_of(event.started))
             case "iteration":
-                yield SolveEvent(position=position, iteration=iteration_of(event.iteration))
+                yield WatchedEvent(position=position, iteration=iteration_of(event.iteration))
             case "result":
-                yield SolveEvent(position=position, result=result_of(event.result))
+                yield WatchedEvent(position=position, result=result_of(event.result))
             case "finished":
-                yield SolveEvent(position=position, finished=record_of(response.finished, SolveInfo))
+                yield WatchedEvent(position=position, finished=record_of(response.finished, SolveInfo))
 
 
 def _id_of(solve: SolveInfo | str) -> str:
