@@ -19,7 +19,7 @@ import (
 	"github.com/saddle/saddle/integration/internal/harness"
 )
 
-func clientOf(t *testing.T, server *harness.Server, options ...saddle.Option) *saddle.Client {
+func clientOf(t testing.TB, server *harness.Server, options ...saddle.Option) *saddle.Client {
 	t.Helper()
 	client, err := saddle.NewClient(server.Address, options...)
 	if err != nil {
@@ -29,7 +29,7 @@ func clientOf(t *testing.T, server *harness.Server, options ...saddle.Option) *s
 	return client
 }
 
-func requestOf(t *testing.T, json string) *pb.SolveRequest {
+func requestOf(t testing.TB, json string) *pb.SolveRequest {
 	t.Helper()
 	request := new(pb.SolveRequest)
 	if err := protojson.Unmarshal([]byte(json), request); err != nil {

@@ -41,7 +41,7 @@ func NewSelfSigned(t *testing.T, name string) SelfSigned {
 }
 
 // SecretFile returns the path of a new file with this content.
-func SecretFile(t *testing.T, content string) string {
+func SecretFile(t testing.TB, content string) string {
 	path := filepath.Join(t.TempDir(), "secret")
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
