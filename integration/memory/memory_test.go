@@ -31,7 +31,7 @@ import (
 const senderToken, bystanderToken = "sender-0123456789abcdef", "bystander-0123456789abcdef"
 
 var (
-	budget   = limit.Bytes(192 << 20)
+	budget   = limit.Bytes(256 << 20)
 	patience = flag.Duration("patience", 2*time.Second, "the time limit of each model")
 	seed     = flag.Uint64("seed", 1, "chooses the sizes and the options")
 )
@@ -41,16 +41,16 @@ func TestMain(m *testing.M) {
 	harness.Main(m)
 }
 
-// Each family has a server of its own, so that a peak shows which is at fault. It is sent four
-// models at once, which need about 1/8 to 1/2, 1/2 to 2, 2 to 8 and 8 to 32 times the budget.
+// Each family has a server of its own, so that a peak shows which is at fault. It is sent four models at once,
+// one as a job, which need about 1/8 to 1/2, 1/2 to 2, 2 to 8 and 8 to 32 times the budget.
 func TestAServerKeepsToItsBudgetAndServesABystander(t *testing.T) {
 	if _, err := exec.LookPath("prlimit"); err != nil || testing.Short() {
 		t.Skip("it needs prlimit, and takes a minute")
 	}
 	for name, build := range families {
 		t.Run(name, func(t *testing.T) {
-			server := harness.ServeUnder(t, []string{"prlimit", fmt.Sprint("--data=", 2<<30)},
-				"--max-memory", budget.String(), "--token-file", harness.SecretFile(t, senderToken+"\n"+bystanderToken))
+			server := harness.ServeBy(t, []string{"prlimit", fmt.Sprint("--data=", 2<<30), harness.Binary(t)},
+				"--max-memory", budget.String(), "--data", t.TempDir(), "--token-file", harness.SecretFile(t, senderToken+"\n"+bystanderToken))
 			random := rand.New(rand.NewPCG(*seed, uint64(crc32.ChecksumIEEE([]byte(name)))))
 			var requests []*pb.SolveRequest
 			for least := 1.0 / 8; least <= 8; least *= 4 {
@@ -58,13 +58,14 @@ func TestAServerKeepsToItsBudgetAndServesABystander(t *testing.T) {
 			}
 			dismiss, sender := standBy(t, connect(t, server, bystanderToken)), connect(t, server, senderToken)
 			var sending sync.WaitGroup
+			asJob := random.IntN(len(requests))
 			for i, request := range requests {
 				sending.Go(func() {
 					began := time.Now()
-					result, err := sender.Result(t.Context(), request)
+					result, err := send(t.Context(), sender, request, i == asJob)
 					t.Logf("model %d with %v, after %.1f s: %v, %v", i, request.Options, time.Since(began).Seconds(), result.GetStatus(), err)
-					if code := status.Code(err); err != nil && (code != codes.ResourceExhausted || !strings.Contains(err.Error(), "--max-")) {
-						t.Errorf("model %d has neither a result nor a refusal that names a flag", i)
+					if code := status.Code(err); err != nil && (code != codes.ResourceExhausted || !strings.Contains(err.Error(), "the limit is")) {
+						t.Errorf("model %d has neither a result nor a refusal that names a limit", i)
 					}
 				})
 			}
@@ -76,6 +77,17 @@ func TestAServerKeepsToItsBudgetAndServesABystander(t *testing.T) {
 			}
 		})
 	}
+}
+
+func send(ctx context.Context, client *saddle.Client, request *pb.SolveRequest, asJob bool) (*pb.Result, error) {
+	if !asJob {
+		return client.Result(ctx, request)
+	}
+	job, err := client.SubmitJob(ctx, &pb.SubmitJobRequest{Solve: request})
+	if err != nil {
+		return nil, err
+	}
+	return client.JobResult(ctx, job.Id)
 }
 
 func withOptions(random *rand.Rand, request *pb.SolveRequest) *pb.SolveRequest {

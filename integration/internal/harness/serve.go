@@ -25,13 +25,13 @@ type Server struct {
 // Serve starts a server that is killed when the test ends, and returns once it is ready.
 func Serve(t testing.TB, args ...string) *Server {
 	t.Helper()
-	return ServeUnder(t, nil, args...)
+	return ServeBy(t, []string{Binary(t)}, args...)
 }
 
-// ServeUnder is Serve behind a command, such as prlimit, that becomes the rest of its line.
-func ServeUnder(t testing.TB, wrapper []string, args ...string) *Server {
+// ServeBy is Serve with other words in place of the binary: another binary, or prlimit before this one.
+func ServeBy(t testing.TB, program []string, args ...string) *Server {
 	t.Helper()
-	line := slices.Concat(wrapper, []string{Binary(t), "serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"}, args)
+	line := slices.Concat(program, []string{"serve", "--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"}, args)
 	s := &Server{Command: exec.CommandContext(t.Context(), line[0], line[1:]...), logPath: filepath.Join(t.TempDir(), "log")}
 	log, err := os.Create(s.logPath)
 	if err != nil {
