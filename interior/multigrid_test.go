@@ -158,6 +158,19 @@ func TestMultigridAgreesWithDirect(t *testing.T) {
 	}
 }
 
+// Late in mode paper, (44) asks for nearly all that rounding allows, and the more so the shorter the memory.
+func TestMultigridNeedsFewerStepsUnderTheNonmonotoneRule(t *testing.T) {
+	var steps [2]int
+	for i, memory := range []int{0, 4} {
+		r, _ := solveBy(t, example(t, "P5-3D", 24), interior.InnerMultigrid, func(o *interior.Options) { o.Mode, o.Memory = newton.Paper, memory })
+		wantStatus(t, r, newton.Optimal)
+		steps[i] = r.InnerIterations
+	}
+	if steps[1] >= steps[0] {
+		t.Errorf("N = 0 takes %d steps, and N = 4 takes %d", steps[0], steps[1])
+	}
+}
+
 // With ½(cost·‖u‖² − ‖y‖²), the origin is stationary. It is a minimum only if cost·λ² > 1 for the lowest mode.
 func TestMultigridTellsASaddlePointFromAMinimum(t *testing.T) {
 	for _, share := range []float64{0.5, 2} {

@@ -46,7 +46,7 @@ func newCycle(ctx context.Context, p *linearProblem, mesh *mg.Mesh) (c *cycle, e
 		}
 	}
 	c = &cycle{linearProblem: p, mesh: mesh}
-	if c.levels, err = mg.NewScalar(ctx, mesh, p.opts.Reserve); err != nil {
+	if c.levels, err = mg.NewScalar(ctx, mesh, p.opts.Threads, p.opts.Reserve); err != nil {
 		return nil, err
 	}
 	c.nodeOfRow, c.strayRows = locate(mesh.Equation, p.order)

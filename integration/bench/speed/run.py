@@ -142,6 +142,22 @@ class Bench:
         run = self.example("P1:1000")
         print(f"- P1 at grid 1000: {run.iterations()} iterations, {run.seconds:.0f} s, {run.megabytes / 1024:.1f} GB")
 
+    def multigrid(self) -> None:
+        """Multigrid on P5 in 3-D: against direct, as the mesh grows, and under each N. It needs no peer."""
+        rounds = range(self.rounds)
+        for threads in ("threads=1", "threads=2"):
+            pairs = [[self.example("P5-3D:40", threads, f"inner={s}") for s in ("direct", "auto")] for _ in rounds]
+            print(f"- direct over auto, grid 40, {threads}: {spread([a.seconds / b.seconds for a, b in pairs])}")
+        small, large = self.example("P5-3D:46"), self.example("P5-3D:100")
+        print(f"- Grid 100: {large.seconds:.0f} s and {large.megabytes / 1024:.1f} GB,", end=" ")
+        print(f"or {large.seconds / small.seconds:.1f} and {large.megabytes / small.megabytes:.1f} times grid 46's")
+        print("\n| Mode | N | Outer | Inner | Seconds |\n|---|--:|--:|--:|--:|")
+        for mode in ("paper", "auto"):
+            for memory in (0, 4):
+                runs = [self.example("P5-3D:40", "inner=multigrid", f"mode={mode}", f"memory={memory}") for _ in rounds]
+                counts = f"{runs[0].iterations()} | {runs[0].inner_iterations()}"
+                print(f"| {mode} | {memory} | {counts} | {spread([run.seconds for run in runs])} |", flush=True)
+
     def example(self, *arguments: str) -> Run:
         run = clock([self.tools.saddle, "solve", "-q", *arguments], HOUR)
         if not run.finished:
@@ -158,6 +174,7 @@ WORKLOADS: dict[str, Callable[[Bench], None]] = {
     "cube": Bench.cube,
     "iteration": Bench.iteration,
     "scaling": Bench.scaling,
+    "multigrid": Bench.multigrid,
 }
 
 

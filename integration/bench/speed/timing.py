@@ -31,6 +31,10 @@ class Run:
         found = re.search(r"Number of Iterations\.*:\s+(\d+)|(\d+) iterations", self.output)
         return int(found[1] or found[2]) if found else 0
 
+    def inner_iterations(self) -> int:
+        found = re.search(r"\((\d+) inner\)", self.output)
+        return int(found[1]) if found else 0
+
 
 def clock(command: Sequence[str | Path], limit: float, environment: dict[str, str] | None = None) -> Run:
     """Runs a command from start to exit, and kills it at the limit."""

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/kkt"
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/internal/base/vector"
 	mg "github.com/saddle/saddle/internal/method/multigrid"
 )
@@ -16,14 +18,14 @@ const freePivot = 1e-8
 // condensed approximates the inverse of K. It eliminates all that is not on a mesh, the other rows first and then
 // the controls, each by its diagonal. That leaves the states and their equations, for a multigrid cycle.
 type condensed struct {
-	k      *kkt.Matrix
-	mesh   *mg.Mesh
-	levels *mg.Coupled
+	k       *kkt.Matrix
+	mesh    *mg.Mesh
+	levels  *mg.Coupled
+	threads int
 
 	node  []int32   // of each column of K, or mg.None
 	scale []float64 // of each column on the mesh
 	pivot []float64 // of each other
-	rest  []float64 // of the right-hand side
 
 	eliminated []int32 // in their order
 	start      []int32 // of the links of each
@@ -31,7 +33,10 @@ type condensed struct {
 }
 
 // link is an entry of K between an eliminated column and one that is eliminated later, or not at all.
-type link struct{ to, slot int32 }
+type link struct {
+	to, slot int32
+	share    float64 // the entry over the pivot
+}
 
 // equalitiesOf returns the rows of k in which a mesh may be found.
 func equalitiesOf(k *kkt.Matrix) mg.Jacobian {
@@ -44,18 +49,18 @@ func equalitiesOf(k *kkt.Matrix) mg.Jacobian {
 }
 
 func newCondensed(ctx context.Context, k *kkt.Matrix, mesh *mg.Mesh, config Config) (*condensed, error) {
-	const perColumn, perLink = 40, 8
+	const perColumn, perLink = 56, 16
 	if err := config.reserve(mg.MeshBytes(mesh.Nodes(), k.Len()) + perColumn*int64(k.Cols) + perLink*int64(k.Len())); err != nil {
 		return nil, err
 	}
-	levels, err := mg.NewCoupled(ctx, mesh, config.Reserve)
+	levels, err := mg.NewCoupled(ctx, mesh, config.Threads, config.Reserve)
 	if err != nil {
 		return nil, err
 	}
 	vector := func() []float64 { return make([]float64, k.Cols) }
-	c := &condensed{k: k, mesh: mesh, levels: levels, node: make([]int32, k.Cols), scale: vector(), pivot: vector(), rest: vector()}
-	for j := range c.node {
-		c.node[j] = mg.None
+	c := &condensed{
+		k: k, mesh: mesh, levels: levels, threads: config.Threads,
+		node: slices.Repeat([]int32{mg.None}, k.Cols), scale: vector(), pivot: vector(),
 	}
 	for node, state := range mesh.Unknown {
 		row := k.Variables + int(mesh.Equation[node])
@@ -76,9 +81,9 @@ func (c *condensed) planElimination() {
 		for e, i := range rows {
 			switch slot := k.ColStart[j] + int32(e); {
 			case c.node[j] == mg.None && (int(j) >= k.Variables || c.node[i] != mg.None):
-				links[j] = append(links[j], link{i, slot})
+				links[j] = append(links[j], link{to: i, slot: slot})
 			case c.node[i] == mg.None && c.node[j] != mg.None:
-				links[i] = append(links[i], link{j, slot})
+				links[i] = append(links[i], link{to: j, slot: slot})
 			}
 		}
 	}
@@ -177,6 +182,7 @@ func (c *condensed) standIn(links []link) float64 {
 func (c *condensed) eliminate(links []link, pivot float64) {
 	for e, a := range links {
 		share := c.k.Values[a.slot] / pivot
+		links[e].share = share
 		if c.node[a.to] == mg.None {
 			c.pivot[a.to] -= share * c.k.Values[a.slot]
 			continue
@@ -191,28 +197,41 @@ func (c *condensed) eliminate(links []link, pivot float64) {
 
 // apply sets dst to the approximate solution for rhs.
 func (c *condensed) apply(dst, rhs []float64) {
-	values, rest, m := c.k.Values, c.rest, c.mesh
-	copy(rest, rhs)
+	copy(dst, rhs)
 	for place, j := range c.eliminated {
-		share := rest[j] / c.pivot[j]
 		for _, l := range c.linksOf(place) {
-			rest[l.to] -= values[l.slot] * share
+			dst[l.to] -= l.share * dst[j]
 		}
 	}
-	restOfRows, rows := rest[c.k.Variables:], dst[c.k.Variables:]
-	for node, state := range m.Unknown {
-		c.levels.RHS[node] = mg.Pair{Y: m.UnknownScale[node] * rest[state], Z: m.EquationScale[node] * restOfRows[m.Equation[node]]}
-	}
+	team.For(c.threads, c.mesh.Nodes(), onMesh{c, dst}, onMesh.gather)
 	c.levels.Cycle()
-	for node, x := range c.levels.X {
-		dst[m.Unknown[node]], rows[m.Equation[node]] = m.UnknownScale[node]*x.Y, m.EquationScale[node]*x.Z
-	}
-	for place := len(c.eliminated) - 1; place >= 0; place-- {
-		j := c.eliminated[place]
-		sum := rest[j]
+	team.For(c.threads, c.mesh.Nodes(), onMesh{c, dst}, onMesh.scatter)
+	for place, j := range slices.Backward(c.eliminated) {
+		sum := dst[j] / c.pivot[j]
 		for _, l := range c.linksOf(place) {
-			sum -= values[l.slot] * dst[l.to]
+			sum -= l.share * dst[l.to]
 		}
-		dst[j] = sum / c.pivot[j]
+		dst[j] = sum
+	}
+}
+
+// onMesh moves a vector of K's order to the nodes and back.
+type onMesh struct {
+	*condensed
+	v []float64
+}
+
+func (o onMesh) gather(from, to int) {
+	m, rows := o.mesh, o.v[o.k.Variables:]
+	for node := from; node < to; node++ {
+		o.levels.RHS[node] = mg.Pair{Y: m.UnknownScale[node] * o.v[m.Unknown[node]], Z: m.EquationScale[node] * rows[m.Equation[node]]}
+	}
+}
+
+func (o onMesh) scatter(from, to int) {
+	m, rows := o.mesh, o.v[o.k.Variables:]
+	for node := from; node < to; node++ {
+		x := o.levels.X[node]
+		o.v[m.Unknown[node]], rows[m.Equation[node]] = m.UnknownScale[node]*x.Y, m.EquationScale[node]*x.Z
 	}
 }

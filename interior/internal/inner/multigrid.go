@@ -109,6 +109,7 @@ func (m *multigrid) Solve(ctx context.Context, dst, rhs []float64, tol float64, 
 type verifier struct {
 	Solver    // that took in the matrix last
 	multigrid *multigrid
+	refused   bool // the memory for a factor
 }
 
 func (v *verifier) withInertia() Solver { return v }
@@ -116,8 +117,9 @@ func (v *verifier) withInertia() Solver { return v }
 func (v *verifier) Update(ctx context.Context) (kkt.Curvature, error) {
 	m := v.multigrid
 	convex := m.k.IsConvex(ctx)
-	if !convex {
-		if d, err := m.spare.get(ctx); err == nil {
+	if !convex && !v.refused {
+		d, err := m.spare.get(ctx)
+		if v.refused = err != nil; !v.refused {
 			v.Solver = d.withInertia()
 			return v.Solver.Update(ctx)
 		}

@@ -3,6 +3,8 @@ package multigrid
 import (
 	"context"
 	"math"
+
+	"github.com/saddle/saddle/internal/base/team"
 )
 
 // cheapLevel is how many times smaller than the one above it a level must be, to be visited twice. Empirical.
@@ -27,32 +29,44 @@ type Coupled struct {
 	levels []coupledLevel
 	bottom *bottom
 	packed []float64
+
+	threads  int
+	splitter team.Splitter
 }
 
 type coupledLevel struct {
 	stage
-	k, kT, h, c []float64
-	local       bool // h and c are diagonal
-	inverse     []block
-	rhs, x      []Pair
+	parts
+	next *coupledLevel // nil for the coarsest
+
+	k, kT, h, c  []float64
+	local        bool   // h and c are diagonal
+	own          []Pair // their diagonals
+	inverse      []block
+	rhs, x, rest []Pair
 }
 
 // block is the symmetric [yy yz; yz zz].
 type block struct{ yy, yz, zz float64 }
 
 // NewCoupled plans the levels from the values that the mesh was found with.
-func NewCoupled(ctx context.Context, m *Mesh, reserve Reserve) (*Coupled, error) {
-	const perNode, perEntry = 56, 32
-	stages, err := coarsen(ctx, m, reserve, perNode, perEntry)
+func NewCoupled(ctx context.Context, m *Mesh, threads int, reserve Reserve) (*Coupled, error) {
+	const perNode, perEntry = 96, 32
+	stages, err := coarsen(ctx, m, threads, reserve, perNode, perEntry)
 	if err != nil {
 		return nil, err
 	}
-	c := &Coupled{}
-	for _, s := range stages {
-		n, values := s.len(), func() []float64 { return make([]float64, len(s.neighbour)) }
-		c.levels = append(c.levels, coupledLevel{
-			stage: s, k: values(), kT: values(), h: values(), c: values(), inverse: make([]block, n), rhs: make([]Pair, n), x: make([]Pair, n),
-		})
+	c := &Coupled{levels: make([]coupledLevel, len(stages)), threads: max(1, threads)}
+	for depth, s := range stages {
+		values := func() []float64 { return make([]float64, len(s.neighbour)) }
+		pairs := func() []Pair { return make([]Pair, s.len()) }
+		c.levels[depth] = coupledLevel{
+			stage: s, parts: newParts(s.graph), k: values(), kT: values(), h: values(), c: values(),
+			own: pairs(), inverse: make([]block, s.len()), rhs: pairs(), x: pairs(), rest: pairs(),
+		}
+		if depth > 0 {
+			c.levels[depth-1].next = &c.levels[depth]
+		}
 	}
 	top, last := &c.levels[0], stages[len(stages)-1]
 	c.K, c.H, c.C, c.RHS, c.X = top.k, top.h, top.c, top.rhs, top.x
@@ -73,7 +87,7 @@ func (c *Coupled) Update(ctx context.Context) error {
 			break
 		}
 		l.invertDiagonal()
-		next, hDiagonal, cDiagonal := &c.levels[depth+1], l.isDiagonal(l.h), l.isDiagonal(l.c)
+		next, hDiagonal, cDiagonal := l.next, l.isDiagonal(l.h), l.isDiagonal(l.c)
 		l.local = hDiagonal && cDiagonal
 		l.down.project(next.k, l.k, l.shares, false)
 		l.down.project(next.h, l.h, l.shares, hDiagonal)
@@ -87,7 +101,7 @@ func (l *coupledLevel) invertDiagonal() {
 	for i, at := range l.diagonal {
 		k, h, c := l.k[at], l.h[at], l.c[at]
 		scale := 1 / (k*k + h*c)
-		l.inverse[i] = block{c * scale, k * scale, -h * scale}
+		l.own[i], l.inverse[i] = Pair{h, c}, block{c * scale, k * scale, -h * scale}
 		l.shares[i] = 1 / (1 + math.Abs(h*c)/(k*k))
 	}
 }
@@ -105,101 +119,44 @@ func (l *coupledLevel) pack(values []float64) {
 }
 
 // Cycle sets X to the approximate solution for RHS.
-func (c *Coupled) Cycle() { c.cycle(0, true) }
+func (c *Coupled) Cycle() { c.cycle(&c.levels[0], true) }
 
 // cycle improves the x of a level, or if it is fresh, starts it from zero.
-func (c *Coupled) cycle(depth int, fresh bool) {
-	l := &c.levels[depth]
-	if l.down == nil {
-		for i, r := range l.rhs {
-			c.packed[2*i], c.packed[2*i+1] = r.Z, r.Y
-		}
-		c.bottom.lu.Solve(c.packed, c.packed)
-		for i := range l.x {
-			l.x[i] = Pair{c.packed[2*i], c.packed[2*i+1]}
-		}
+func (c *Coupled) cycle(l *coupledLevel, fresh bool) {
+	if l.next == nil {
+		c.solveCoarsest(l)
 		return
 	}
-	next := &c.levels[depth+1]
-	for i := range l.len() {
-		if fresh {
-			l.x[i] = l.inverse[i].times(l.less(l.rhs[i], l.start[i], l.diagonal[i]))
-		} else {
-			l.relax(i)
-		}
+	if fresh {
+		c.run(l, (*coupledLevel).sweepFromZero, (*coupledLevel).residualFromZero, (*coupledLevel).restrict)
+	} else {
+		c.run(l, (*coupledLevel).fixSeams, (*coupledLevel).sweepForwards, (*coupledLevel).residual, (*coupledLevel).restrict)
 	}
-	l.restrict(next.rhs, fresh)
-	c.cycle(depth+1, true)
-	if next.down != nil && cheapLevel*len(next.k) < len(l.k) {
-		c.cycle(depth+1, false)
+	c.cycle(l.next, true)
+	if l.next.next != nil && cheapLevel*len(l.next.k) < len(l.k) {
+		c.cycle(l.next, false)
 	}
-	l.correct(next.x)
-	for i := l.len() - 1; i >= 0; i-- {
-		l.relax(i)
+	c.run(l, (*coupledLevel).correct, (*coupledLevel).fixSeams, (*coupledLevel).sweepBackwards)
+}
+
+// run does each step on all the parts of a level before the next.
+func (c *Coupled) run(l *coupledLevel, steps ...func(l *coupledLevel, from, to int32)) {
+	count := len(l.first) - 1
+	for _, step := range steps {
+		c.splitter.Split(min(c.threads, count), count, func(from, to int) {
+			for part := from; part < to; part++ {
+				step(l, l.first[part], l.first[part+1])
+			}
+		})
 	}
 }
 
-// restrict sets dst to the residual as the next level sees it.
-func (l *coupledLevel) restrict(dst []Pair, fresh bool) {
-	clear(dst)
-	for i := range l.len() {
-		var r Pair
-		if fresh { // a sweep from zero leaves only the upper triangle's terms
-			r = l.less(r, l.diagonal[i]+1, l.start[i+1])
-		} else {
-			r = l.residual(i)
-		}
-		r.Y, r.Z = r.Y*l.shares[i], r.Z*l.shares[i]
-		targets, weights := l.down.p.row(i)
-		for e, j := range targets {
-			sum := &dst[j]
-			sum.Y, sum.Z = sum.Y+weights[e]*r.Y, sum.Z+weights[e]*r.Z
-		}
+func (c *Coupled) solveCoarsest(l *coupledLevel) {
+	for i, r := range l.rhs {
+		c.packed[2*i], c.packed[2*i+1] = r.Z, r.Y
+	}
+	c.bottom.lu.Solve(c.packed, c.packed)
+	for i := range l.x {
+		l.x[i] = Pair{c.packed[2*i], c.packed[2*i+1]}
 	}
 }
-
-// correct adds the next level's solution to x.
-func (l *coupledLevel) correct(coarse []Pair) {
-	for i := range l.len() {
-		var sum Pair
-		sources, weights := l.down.p.row(i)
-		for e, j := range sources {
-			sum.Y, sum.Z = sum.Y+weights[e]*coarse[j].Y, sum.Z+weights[e]*coarse[j].Z
-		}
-		l.x[i].Y += l.shares[i] * sum.Y
-		l.x[i].Z += l.shares[i] * sum.Z
-	}
-}
-
-func (l *coupledLevel) relax(i int32) {
-	change := l.inverse[i].times(l.residual(i))
-	l.x[i].Y += change.Y
-	l.x[i].Z += change.Z
-}
-
-func (l *coupledLevel) residual(i int32) Pair {
-	r := l.less(l.rhs[i], l.start[i], l.start[i+1])
-	if at, x := l.diagonal[i], l.x[i]; l.local {
-		r.Y, r.Z = r.Y-l.h[at]*x.Y, r.Z+l.c[at]*x.Z
-	}
-	return r
-}
-
-// less subtracts from r the terms of some slots of a row. It leaves out H and C if they are diagonal.
-func (l *coupledLevel) less(r Pair, from, to int32) Pair {
-	x, columns := l.x, l.neighbour[from:to]
-	k, kT := l.k[from:to], l.kT[from:to]
-	if l.local {
-		for e, j := range columns {
-			r.Y, r.Z = r.Y-kT[e]*x[j].Z, r.Z-k[e]*x[j].Y
-		}
-		return r
-	}
-	h, c := l.h[from:to], l.c[from:to]
-	for e, j := range columns {
-		r.Y, r.Z = r.Y-(h[e]*x[j].Y+kT[e]*x[j].Z), r.Z-(k[e]*x[j].Y-c[e]*x[j].Z)
-	}
-	return r
-}
-
-func (b block) times(r Pair) Pair { return Pair{b.yy*r.Y + b.yz*r.Z, b.yz*r.Y + b.zz*r.Z} }

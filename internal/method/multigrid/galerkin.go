@@ -1,6 +1,10 @@
 package multigrid
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/saddle/saddle/internal/base/team"
+)
 
 // coarsening leads from a level to the next, whose matrices are Pᵀ·A·P.
 type coarsening struct {
@@ -8,12 +12,18 @@ type coarsening struct {
 	p, r         *transfer // P and its transpose
 	reach        rows      // the pattern of Pᵀ·A
 
-	fineSum, coarseSum []float64 // zero between rows
+	sums []rowSums // for each thread
 }
 
+// rowSums holds a row of Pᵀ·A and one of Pᵀ·A·P, and zeros between rows.
+type rowSums struct{ fine, coarse []float64 }
+
 // newCoarsening returns nil if the coarse level would have over limit entries.
-func newCoarsening(fine *graph, p *transfer, groups int32, limit int) *coarsening {
-	c := &coarsening{fine: fine, p: p, r: p.transposed(groups), fineSum: make([]float64, fine.len()), coarseSum: make([]float64, groups)}
+func newCoarsening(fine *graph, p *transfer, groups int32, limit, threads int) *coarsening {
+	c := &coarsening{fine: fine, p: p, r: p.transposed(groups)}
+	for range max(1, min(threads, mostParts, len(fine.neighbour)/partEntries)) {
+		c.sums = append(c.sums, rowSums{make([]float64, fine.len()), make([]float64, groups)})
+	}
 	const reachPerEntry = 4 // empirical: it is near 1.5 on a mesh
 	var pattern rows
 	var ok bool
@@ -51,8 +61,15 @@ func product(a, b *rows, columns int32, limit int) (result rows, ok bool) {
 
 // project sets dst to Pᵀ·Θ·A·Θ·P, where Θ is the diagonal matrix of shares.
 func (c *coarsening) project(dst, a, shares []float64, diagonal bool) {
-	g, fineSum, coarseSum := c.fine, c.fineSum, c.coarseSum
-	for row := range c.coarse.len() {
+	count, n := len(c.sums), int(c.coarse.len())
+	team.Split(count, count, func(share, _ int) {
+		c.projectRows(dst, a, shares, diagonal, span{int32(share * n / count), int32((share + 1) * n / count)}, c.sums[share])
+	})
+}
+
+func (c *coarsening) projectRows(dst, a, shares []float64, diagonal bool, these span, sums rowSums) {
+	g, fineSum, coarseSum := c.fine, sums.fine, sums.coarse
+	for row := these.from; row < these.to; row++ {
 		nodes, weights := c.r.row(row)
 		for e, i := range nodes {
 			weight := weights[e] * shares[i]

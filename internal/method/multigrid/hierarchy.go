@@ -38,8 +38,8 @@ type stage struct {
 }
 
 // coarsen plans the levels of a mesh, and reserves what each will hold for its nodes and entries.
-func coarsen(ctx context.Context, m *Mesh, reserve Reserve, perNode, perEntry int64) ([]stage, error) {
-	const structurePerNode, structurePerEntry = 60, 40 // P, its transpose, their product's pattern and the scratch
+func coarsen(ctx context.Context, m *Mesh, threads int, reserve Reserve, perNode, perEntry int64) ([]stage, error) {
+	const structurePerNode, structurePerEntry = 120, 40 // P, its transpose, their product's pattern and the scratch
 	var stages []stage
 	g, values := m.graph, m.values
 	for {
@@ -56,7 +56,7 @@ func coarsen(ctx context.Context, m *Mesh, reserve Reserve, perNode, perEntry in
 		if groups == 0 {
 			return nil, ErrUnfit
 		}
-		if level.down = newCoarsening(g, g.interpolation(strong, group), groups, mostGrowth*len(m.values)); level.down == nil {
+		if level.down = newCoarsening(g, g.interpolation(strong, group), groups, mostGrowth*len(m.values), threads); level.down == nil {
 			return nil, ErrUnfit
 		}
 		level.shares = slices.Repeat([]float64{1}, int(g.len()))

@@ -2,7 +2,7 @@
 // control, by smoothed aggregation (Vaněk, Mandel and Brezina). It needs no grid: [FindMesh] recovers one
 // from the Jacobian, whatever the order and the units of the equations and the unknowns.
 //
-// It runs on one thread, in an order that the matrix alone decides.
+// The matrix alone decides the order of every sum, so no result depends on the number of threads.
 package multigrid
 
 import (

@@ -147,7 +147,7 @@ func TestStepsDoNotGrowWithTheMeshOrDependOnUnits(t *testing.T) {
 				e := build(side)
 				e.disguise(spread, rand.New(rand.NewPCG(2, 2)))
 				m := FindMesh(e.jacobian())
-				s, err := NewScalar(t.Context(), m, nil)
+				s, err := NewScalar(t.Context(), m, 1, nil)
 				if err != nil {
 					t.Fatal(name, err)
 				}
@@ -171,7 +171,7 @@ func TestStepsDoNotGrowWithTheMeshOrDependOnUnits(t *testing.T) {
 func TestCoupledStepsDoNotDependOnTheCostOfControl(t *testing.T) {
 	const side, most = 16, 20
 	m := FindMesh(elements(side, 5, false).jacobian())
-	c, err := NewCoupled(t.Context(), m, nil)
+	c, err := NewCoupled(t.Context(), m, 1, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -205,6 +205,30 @@ func TestCoupledStepsDoNotDependOnTheCostOfControl(t *testing.T) {
 		})
 		if steps > most {
 			t.Errorf("cost %g: %d steps", cost, steps)
+		}
+	}
+}
+
+func TestACycleIsTheSameOnAnyThreads(t *testing.T) {
+	m := FindMesh(differences([3]int{44, 44, 44}, uniform).jacobian())
+	var first []Pair
+	for _, threads := range []int{1, 3} {
+		c, err := NewCoupled(t.Context(), m, threads, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		copy(c.K, m.values)
+		for i, at := range m.diagonal {
+			c.H[at], c.C[at], c.RHS[i] = 1e-3, 1e-2, Pair{math.Sin(float64(i)), 1}
+		}
+		if err := c.Update(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if c.Cycle(); first == nil {
+			first = c.X
+		}
+		if count := len(c.levels[0].first) - 1; count < threads || !slices.Equal(c.X, first) {
+			t.Errorf("%d threads on %d parts change the result", threads, count)
 		}
 	}
 }
@@ -250,7 +274,7 @@ func TestAnyMatrixGivesACycleOrIsUnfit(t *testing.T) {
 		if m == nil {
 			continue
 		}
-		c, err := NewCoupled(t.Context(), m, nil)
+		c, err := NewCoupled(t.Context(), m, 1, nil)
 		if err == nil {
 			copy(c.K, m.values)
 			err = c.Update(t.Context())

@@ -19,9 +19,9 @@ type scalarLevel struct {
 }
 
 // NewScalar plans the levels from the values that the mesh was found with.
-func NewScalar(ctx context.Context, m *Mesh, reserve Reserve) (*Scalar, error) {
+func NewScalar(ctx context.Context, m *Mesh, threads int, reserve Reserve) (*Scalar, error) {
 	const perNode, perEntry = 24, 8
-	stages, err := coarsen(ctx, m, reserve, perNode, perEntry)
+	stages, err := coarsen(ctx, m, threads, reserve, perNode, perEntry)
 	if err != nil {
 		return nil, err
 	}
