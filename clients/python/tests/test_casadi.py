@@ -64,6 +64,15 @@ def test_multipliers_make_a_call_warm_and_no_call_remembers_another():
         assert solver.stats()["iter_count"] == cold
 
 
+@pytest.mark.parametrize("speed", [0, 1e-14, 1e-11, 1e-8])
+def test_what_a_solve_leaves_of_zero_does_not_stall_the_next(speed):
+    solver, warm = nlpsol("s", pendulum(ca.SX), {"max_iter": 20, "error_on_fail": True}), {}
+    for k in range(20):
+        answer = solver(p=[0.3 - k / 1000, speed, 9.8], lbx=-5, ubx=5, lbg=0, ubg=0, **warm)
+        warm = {"x0": answer["x"], "lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]}
+    assert_allclose(answer["x"].nonzeros()[:2], [0.281, speed], atol=1e-12)
+
+
 @pytest.mark.parametrize("operation", OPERATIONS.values(), ids=OPERATIONS)
 def test_an_operation_has_casadis_value_and_slopes(operation):
     x, p = ca.SX.sym("x"), ca.SX.sym("p", 2)

@@ -74,9 +74,8 @@ def main() -> None:
     print("|---" * 7 + "|")
     for name, ours, theirs in zip(CASES, *np.median(rounds, axis=0), strict=True):
         wall, processor, _ = ours / theirs
-        print(
-            f"| {name} | {ours[0]:.2f} | {theirs[0]:.2f} | {wall:.2f} | {processor:.2f} | {ours[2]:.0f} | {theirs[2]:.0f} |"
-        )
+        times = " | ".join(f"{value:.2f}" for value in (ours[0], theirs[0], wall, processor))
+        print(f"| {name} | {times} | {ours[2]:.0f} | {theirs[2]:.0f} |")
 
 
 if __name__ == "__main__":

@@ -67,8 +67,9 @@ func whereVariablesMatter(p *iterate.Point, starts []float64) []float64 {
 			}
 		}
 	}
+	residue := Residue * min(1, vector.MaxAbs(starts)) // the slope of x² at what is left of zero is no sign either
 	for j, curvature := range curvatures(p) {
-		if curvature != 0 && p.Gradient[j] != 0 && p.X[j] == f.StartX(j) {
+		if curvature != 0 && math.Abs(p.Gradient[j]) > residue*math.Abs(curvature) && p.X[j] == f.StartX(j) {
 			matters[j] = min(matters[j], math.Abs(p.Gradient[j]/curvature))
 		}
 	}
