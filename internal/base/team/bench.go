@@ -9,7 +9,7 @@ import (
 // stopped stays awake for a moment, on a bench from which any team may hire it, and only then ends.
 
 // stay is how many times a helper on the bench looks for a team: a few tenths of a millisecond. Empirical.
-const stay = 1 << 19
+const stay = 1 << 18
 
 // A seat holds nil, waiting, or the team that has hired its helper.
 type seat struct {
@@ -31,7 +31,7 @@ func serve(t *Team) {
 
 // sit returns nil if the bench is full. It leaves one processor for those who hire.
 func sit() *seat {
-	for k := range min(len(bench), runtime.GOMAXPROCS(0)-1) {
+	for k := range min(len(bench), ForShortLoop(runtime.GOMAXPROCS(0))-1) {
 		if bench[k].CompareAndSwap(nil, waiting) {
 			return &bench[k]
 		}
@@ -44,11 +44,7 @@ func (s *seat) await() *Team {
 	if s == nil {
 		return nil
 	}
-	for look := 1; look <= stay && s.Load() == waiting; look++ {
-		if look%looksPerTurn == 0 {
-			runtime.Gosched()
-		}
-	}
+	spin(stay, func() bool { return s.Load() != waiting })
 	if t := s.Swap(nil); t != waiting {
 		return t
 	}

@@ -8,7 +8,7 @@ const piece = leastShare / 2
 
 // For covers 0 to n−1 with ranges, which threads share if there are enough.
 func For[A any](threads, n int, args A, do func(args A, from, to int)) {
-	if shares := Shares(threads, n); shares > 1 {
+	if shares := ForShortLoop(Shares(threads, n)); shares > 1 {
 		(&loop[A]{args: args, n: n, do: do}).run(shares)
 	} else {
 		do(args, 0, n)
@@ -32,7 +32,7 @@ func (l *loop[A]) Do(_, item int) { l.do(l.args, item*piece, min((item+1)*piece,
 
 // Pair runs two light loops of n steps in all, at once if they are long enough. Neither may touch what the other writes.
 func Pair[A any](threads, n int, args A, first, second func(args A)) {
-	if Shares(threads, n) > 1 {
+	if ForShortLoop(Shares(threads, n)) > 1 {
 		(&pair[A]{args: args, do: [2]func(A){first, second}}).run()
 	} else {
 		first(args)

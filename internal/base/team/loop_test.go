@@ -52,3 +52,17 @@ func TestHelpersEndOnceNoOneHiresThem(t *testing.T) {
 		}
 	}
 }
+
+func TestShortLoopsRestAfterAThreadHasLostItsProcessor(t *testing.T) {
+	defer crowdedUntil.Store(0)
+	now := time.Since(epoch)
+	noteTurn(now, now+time.Hour)
+	if threads := ForShortLoop(4); threads != 1 {
+		t.Errorf("%d threads just after a gap", threads)
+	}
+	visits := make([]int, 4*leastShare)
+	For(4, len(visits), visits, count)
+	if slices.Contains(visits, 0) {
+		t.Error("a loop without helpers missed an index")
+	}
+}

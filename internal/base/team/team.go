@@ -3,7 +3,6 @@ package team
 
 import (
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
@@ -12,9 +11,6 @@ import (
 // patience is how many times a member looks for work before it sleeps. Loops
 // follow each other within microseconds, sooner than a sleeping thread wakes.
 const patience = 1 << 17
-
-// looksPerTurn is how often a waiting thread yields: on a busy server, others have a better use for the core.
-const looksPerTurn = 1 << 12
 
 // A Job is the body of a loop.
 type Job interface {
@@ -140,13 +136,8 @@ func (t *Team) do(member, item int) {
 }
 
 func (t *Team) await(ready func() bool) {
-	for look := 1; look <= patience; look++ {
-		if ready() {
-			return
-		}
-		if look%looksPerTurn == 0 {
-			runtime.Gosched()
-		}
+	if spin(patience, ready) {
+		return
 	}
 	t.lock.Lock()
 	defer t.lock.Unlock()

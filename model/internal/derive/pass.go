@@ -28,7 +28,7 @@ type pass struct {
 func (w *workspace) runPass(stage kernel.Stage, blocks []block, hessian []float64) {
 	p := &w.pass
 	p.workspace, p.stage, p.blocks, p.hessian = w, stage, blocks, hessian
-	if threads := min(w.threads, mostThreads); threads > 1 && worthSharing(blocks) {
+	if threads := team.ForShortLoop(min(w.threads, mostThreads)); threads > 1 && worthSharing(blocks) {
 		p.share(threads)
 		return
 	}

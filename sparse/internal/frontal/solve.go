@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/saddle/saddle/internal/base/team"
 	"github.com/saddle/saddle/sparse/internal/kernel"
 )
 
@@ -50,7 +51,7 @@ func newSolver(f *Factor, threads int) solver {
 func (f *Factor) Solve(x []float64) {
 	s, perm := &f.solver, f.plan.Perm
 	if s.threads > 1 {
-		f.team.Start(s.threads)
+		f.team.Start(team.ForShortLoop(s.threads))
 		defer f.team.Stop()
 	}
 	work, borders := s.work[:len(perm)], s.work[len(perm):]
