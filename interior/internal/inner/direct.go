@@ -54,12 +54,13 @@ type direct struct {
 
 // directHistory is what the matrices of one solve have taught.
 type directHistory struct {
-	single            bool // large fronts are updated in single precision, until that first fails
-	sturdy            bool // the usual shift was lost to cancellation
-	pivotFor, penalty int  // how many more matrices get pivoting, and how many the next failure adds
-	threshold         float64
-	triedPairs        bool
-	snowballed        bool // pivoting filled in without limit, so it is not tried again
+	single                       bool // large fronts are updated in single precision, until that first fails
+	sturdy                       bool // the usual shift was lost to cancellation
+	pivotFor, penalty            int  // how many more matrices get pivoting, and how many the next failure adds
+	threshold                    float64
+	triedPairs, keepsPoorFactors bool
+	passes                       int  // that refinement has added to the solves with the latest pivoted factor
+	snowballed                   bool // pivoting filled in without limit, so it is not tried again
 }
 
 func newDirect(ctx context.Context, k *kkt.Matrix, config Config) (Solver, error) {
@@ -182,7 +183,7 @@ func (d *direct) factorizePivoted(ctx context.Context) (kkt.Curvature, error) {
 	if d.pivoted == nil {
 		d.pivoted = d.symbolic.NewPivotedLDL(d.config.Threads)
 	}
-	d.pivoted.Threshold, d.pivoted.Reserve = d.threshold, d.config.Reserve
+	d.pivoted.Threshold, d.pivoted.Reserve, d.passes = d.threshold, d.config.Reserve, 0
 	began := time.Now()
 	d.scaled.Update()
 	var err error
@@ -215,6 +216,7 @@ func (d *direct) curvature() kkt.Curvature {
 }
 
 func (d *direct) applyInverse(dst, x []float64) {
+	d.passes++
 	d.scaled.Apply(dst, x)
 	if d.factor != nil {
 		d.factor.Solve(dst)
@@ -223,7 +225,11 @@ func (d *direct) applyInverse(dst, x []float64) {
 }
 
 func (d *direct) Solve(ctx context.Context, dst, rhs []float64, tol float64, progress func(float64)) (kkt.Curvature, error) {
+	if err := d.replacePoorFactor(ctx); err != nil {
+		return kkt.Unknown, err
+	}
 	for {
+		d.passes-- // every solve needs one
 		converged, err := d.refiner.Solve(ctx, dst, rhs, tol, progress)
 		switch {
 		case converged || err != nil:
@@ -234,9 +240,8 @@ func (d *direct) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 			return kkt.Singular, nil
 		case d.factor == d.static:
 			_, err = d.fallBack(ctx)
-		case d.threshold < strictestThreshold && d.inertia.Zero == 0:
-			d.threshold = min(strictestThreshold, thresholdGrowth*d.threshold)
-			_, err = d.factorizePivoted(ctx)
+		case d.mayTighten():
+			err = d.tighten(ctx)
 		default:
 			return kkt.Singular, nil
 		}
@@ -244,4 +249,29 @@ func (d *direct) Solve(ctx context.Context, dst, rhs []float64, tol float64, pro
 			return kkt.Unknown, err
 		}
 	}
+}
+
+func (d *direct) mayTighten() bool { return d.threshold < strictestThreshold && d.inertia.Zero == 0 }
+
+func (d *direct) tighten(ctx context.Context) error {
+	d.threshold = min(strictestThreshold, thresholdGrowth*d.threshold)
+	_, err := d.factorizePivoted(ctx)
+	return err
+}
+
+// replacePoorFactor pivots more strictly once refinement has cost as much as that would. On a
+// small matrix neither matters. If the stricter factor fills in, the poor one returns for good.
+func (d *direct) replacePoorFactor(ctx context.Context) error {
+	const factorization = 10 // passes. Empirical
+	if d.passes <= factorization || d.keepsPoorFactors || d.factor != d.pivoted || !d.mayTighten() || d.k.Cols-d.k.Variables < longChain {
+		return nil
+	}
+	before := d.directHistory
+	if err := d.tighten(ctx); err != nil || !d.snowballed {
+		return err
+	}
+	d.directHistory = before
+	d.keepsPoorFactors = true
+	_, err := d.factorizePivoted(ctx)
+	return err
 }

@@ -67,3 +67,26 @@ func TestALongChainIsPairedRatherThanShiftedOrPivoted(t *testing.T) {
 		}
 	}
 }
+
+func TestAPivotedFactorThatNeedsMuchRefinementIsReplaced(t *testing.T) {
+	k := integrator(t, longChain)
+	d, err := buildDirect(t.Context(), k, Config{Threads: 1, ExactInertia: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := d.Update(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	x, rhs := make([]float64, k.Cols), make([]float64, k.Cols)
+	rhs[k.Variables] = 1
+	for _, passes := range []int{0, 100} {
+		d.passes = passes
+		curvature, err := d.Solve(t.Context(), x, rhs, 1e-8, func(float64) {})
+		if residual := k.Residual(make([]float64, k.Cols), x, rhs); err != nil || curvature != kkt.Positive || residual > 1e-8 {
+			t.Errorf("after %d passes: curvature %d, residual %g, error %v", passes, curvature, residual, err)
+		}
+		if stricter := d.threshold > firstThreshold; stricter != (passes > 0) {
+			t.Errorf("after %d passes the threshold is %g", passes, d.threshold)
+		}
+	}
+}
