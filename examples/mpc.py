@@ -1,4 +1,4 @@
-"""Model-predictive control of a pendulum, with warm starts.
+"""Model-predictive control of a pendulum, in a session.
 
 A motor too weak to hold the pendulum level must bring it back upright after a knock. At each tick the controller
 plans two seconds ahead, applies the plan's first torque, and starts the next solve from the rest of that plan.
@@ -10,8 +10,6 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.optimize import Bounds, NonlinearConstraint
 
 import saddle
 
@@ -22,47 +20,22 @@ HORIZON = 40  # steps
 GRAVITY = 9.81  # g over the length, per second squared
 MAX_TORQUE = 6.0  # over the moment of inertia
 
-# A plan is three runs of HORIZON numbers: the angles from upright, the speeds, and the torques that led to them.
-WEIGHTS = np.repeat([10.0, 1.0, 0.05], HORIZON)
-LIMITS = np.repeat([np.inf, np.inf, MAX_TORQUE], HORIZON)
-SAME = sparse.eye_array(HORIZON, format="csr")
-CHANGE = SAME - sparse.eye_array(HORIZON, k=-1, format="csr")
-LINEAR_PART = sparse.block_array([[CHANGE, -STEP * SAME, None], [None, CHANGE, -STEP * SAME]], format="csr")
-
-
-def dynamics(angle: float, speed: float) -> NonlinearConstraint:
-    """Ties a plan to the present state by implicit Euler steps of angle″ = GRAVITY·sin(angle) + torque."""
-
-    def defects(plan: Vector) -> Vector:
-        angles, speeds, torques = np.split(plan, 3)
-        turning = np.diff(angles, prepend=angle) - STEP * speeds
-        speeding = np.diff(speeds, prepend=speed) - STEP * (GRAVITY * np.sin(angles) + torques)
-        return np.concatenate([turning, speeding])
-
-    def jacobian(plan: Vector) -> sparse.csr_array:
-        toppling = -STEP * GRAVITY * np.cos(plan[:HORIZON])
-        return LINEAR_PART + sparse.diags_array(toppling, offsets=-HORIZON, shape=LINEAR_PART.shape, format="csr")
-
-    def hessian(plan: Vector, weights: Vector) -> sparse.dia_array:
-        curvature = weights[HORIZON:] * STEP * GRAVITY * np.sin(plan[:HORIZON])
-        return sparse.diags_array(np.pad(curvature, (0, 2 * HORIZON)))
-
-    return NonlinearConstraint(defects, 0, 0, jac=jacobian, hess=hessian)  # type: ignore[arg-type]
-
-
-def plan_from(angle: float, speed: float, guess: dict[str, Vector] | None) -> saddle.Result:
-    result = saddle.minimize(
-        lambda plan: WEIGHTS @ plan**2 / 2,
-        np.zeros(3 * HORIZON),
-        jac=lambda plan: WEIGHTS * plan,
-        hess=lambda plan: sparse.diags_array(WEIGHTS),
-        bounds=Bounds(-LIMITS, LIMITS),
-        constraints=dynamics(angle, speed),
-        warm_start=guess,
-    )
-    if not result.success:
-        raise RuntimeError(result.message)
-    return result
+# Implicit Euler steps of angle″ = g·sin(angle) + torque tie a plan to the present state.
+PLAN = saddle.Formulas(
+    {
+        "angle": saddle.Variable(size=HORIZON),
+        "speed": saddle.Variable(size=HORIZON),
+        "torque": saddle.Variable(lower=-MAX_TORQUE, upper=MAX_TORQUE, size=HORIZON),
+    },
+    parameters={"state": [0, 0], "h": STEP, "g": GRAVITY, "n": HORIZON},
+    minimize="sum(10*angle[k]^2 + speed[k]^2 + 0.05*torque[k]^2 for k in 0..n-1)",
+    constraints=[
+        "angle[0] - h*speed[0] = state[0]",
+        "angle[k] - h*speed[k] = angle[k-1] for k in 1..n-1",
+        "speed[0] - h*(g*sin(angle[0]) + torque[0]) = state[1]",
+        "speed[k] - h*(g*sin(angle[k]) + torque[k]) = speed[k-1] for k in 1..n-1",
+    ],
+)
 
 
 def shifted(result: saddle.Result) -> dict[str, Vector]:
@@ -83,12 +56,15 @@ def simulate(angle: float, speed: float, torque: float) -> tuple[float, float]:
 def control(ticks: int, *, warm: bool) -> Vector:
     """Returns a row for each tick: the angle after it, the torque, and the solver's iterations."""
     angle, speed, guess, log = 0.45, 0.3, None, []
-    for _ in range(ticks):
-        result = plan_from(angle, speed, guess)
-        guess = shifted(result) if warm else None
-        torque = result.x[2 * HORIZON]
-        angle, speed = simulate(angle, speed, torque)
-        log.append((angle, torque, result.nit))
+    with saddle.Session(PLAN, varying=["state"]) as session:
+        for _ in range(ticks):
+            result = session.solve(parameters={"state": [angle, speed]}, start=guess, warm_start=warm)
+            if not result.success:
+                raise RuntimeError(result.message)
+            guess = shifted(result) if warm else None
+            torque = result.variables["torque[0]"]
+            angle, speed = simulate(angle, speed, torque)
+            log.append((angle, torque, result.nit))
     return np.array(log)
 
 
