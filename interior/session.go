@@ -30,6 +30,7 @@ type Session struct {
 	current bool  // the answer is that of the problem as it stands
 
 	solver   *solver // nil until the first solve, and when the structure has changed
+	reach    float64 // the size of the answer that the solver's units were chosen for, or −1 if they are stale
 	names    *catalogue
 	proposal Description // the bounds of a Change that is being checked
 	moved    *Evaluation // of Parameters.Bounds
@@ -140,7 +141,7 @@ func (s *Session) run(ctx context.Context, opts Options, observe Observer) (Resu
 	}
 	if s.solver != nil && s.solver.follow(s.problem, &s.description) {
 		s.memory.Release()
-		return s.solver.solve(ctx, opts, observe, began)
+		return s.solveAgain(ctx, opts, observe, began)
 	}
 	s.solver = nil
 	s.memory.Clear()
@@ -149,9 +150,10 @@ func (s *Session) run(ctx context.Context, opts Options, observe Observer) (Resu
 	if err != nil {
 		return Result{}, err
 	}
-	result, err := built.solve(ctx, opts, observe, began)
-	if err == nil { // or else its factors may be half made
-		s.solver = built
+	s.solver = built
+	result, err := s.solveInNewUnits(ctx, opts, observe, began)
+	if err != nil { // its factors may be half made
+		s.solver = nil
 	}
 	return result, err
 }

@@ -290,3 +290,19 @@ func TestManySolvesLeakNoMemory(t *testing.T) {
 	}
 	runtime.KeepAlive(s)
 }
+
+func TestASessionIsAsAccurateAsFreshSolvesThroughManyDecades(t *testing.T) {
+	for _, x := range []model.Variable{free("x", 0), within("x", 0, 0, 1e30)} {
+		for _, factor := range []float64{10, 0.1, 1e-8} {
+			f := formulas(vars(x, free("y", 0)), one("p", 1), "(x - 2*p)^2 + (y - p)^2", "x + y <= p")
+			s := open(t, f, nil)
+			for p := 1.0; 1e-9 < p && p < 1e9; p *= factor {
+				f.Parameters[0].Value = p
+				miss := func(r interior.Result) float64 { return math.Hypot(r.X[0]/p-1, r.X[1]/p) }
+				if got, want := resolve(t, s, set("p", p)), fresh(t, f); got.Status != newton.Optimal || miss(got) > max(1e-3, 10*miss(want)) {
+					t.Errorf("at %g the session is %s and off by %.1e, and a fresh solve by %.1e", p, got.Status, miss(got), miss(want))
+				}
+			}
+		}
+	}
+}

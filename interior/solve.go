@@ -47,13 +47,15 @@ type solver struct {
 	settled   bool                  // it is that of the latest answer
 }
 
-func (s *solver) solve(ctx context.Context, opts Options, observe Observer, began time.Time) (Result, error) {
+func (s *solver) solve(ctx context.Context, opts Options, keepsUnits bool, observe Observer, began time.Time) (Result, error) {
 	ctx, cancel := opts.limitTime(ctx)
 	defer cancel()
 	_ = ctx.Done() // makes its channel now, so that no iteration allocates
 
 	s.user.calls, s.user.spent, s.settled = 0, 0, false
-	run := s.workspace.NewRun(opts.model(s.user), opts.settings(), &system.Work{})
+	settings := opts.settings()
+	settings.KeepsUnits = keepsUnits
+	run := s.workspace.NewRun(opts.model(s.user), settings, &system.Work{})
 	report := reporter{run: run, user: s.user, opts: opts, observe: observe, began: began}
 	report.listen()
 	end, err := opts.verdictOf(ctx, run.Solve(ctx, opts.mode(run)))

@@ -37,7 +37,8 @@ func (p *formulaParser) constraint(c Constraint) {
 
 // chain reads "a ~ b", or "a ~ b ~ c" and so on, which is a row for each relation unless both ends of three are constant.
 func (p *formulaParser) chain(name string) {
-	sides := append(p.sides[:0], p.side())
+	sides := p.sides[:0]
+	sides = append(sides, p.side())
 	ended := p.token.kind == endToken || p.token.text == "for"
 	switch {
 	case ended && p.equations:

@@ -84,6 +84,12 @@ func (f *Form) Load(d *Description) {
 	f.deriveBounds()
 }
 
+// Reload is Load, in the units of the last solve.
+func (f *Form) Reload(d *Description) {
+	f.User = d
+	f.deriveBounds()
+}
+
 // Rescale multiplies the objective and the rows by positive factors, and sets the units of the variables if given.
 func (f *Form) Rescale(by Scale) {
 	f.Scale.Objective *= by.Objective

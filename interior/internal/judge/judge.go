@@ -84,7 +84,9 @@ func New(f *form.Form, s *system.System) *Judge {
 
 // Start begins a solve at p.
 func (j *Judge) Start(p *iterate.Point, tol Tolerances) {
-	j.tol, j.startObjective, j.startEnergy, j.typical = tol, p.Raw.Objective, 0, units.Sizes(p)
+	if j.tol, j.startObjective, j.startEnergy = tol, p.Raw.Objective, 0; j.typical == nil {
+		j.typical = units.Sizes(p)
+	}
 	for k, size := range j.typical {
 		j.typical[k] = min(size, 1)
 	}
@@ -95,6 +97,9 @@ func (j *Judge) Start(p *iterate.Point, tol Tolerances) {
 	j.startEnergy = j.energyAt(p).total
 	j.startFeasible = j.violations(p).strict <= tol.Tol
 }
+
+// ForgetSizes has the next Start estimate the sizes of the variables afresh.
+func (j *Judge) ForgetSizes() { j.typical = nil }
 
 // StartObjective is the user's objective at the start.
 func (j *Judge) StartObjective() float64 { return j.startObjective }

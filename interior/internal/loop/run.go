@@ -20,6 +20,8 @@ type Settings struct {
 	Scaling             start.Method
 	DeltaMax, BoundPush float64
 	WarmStart           bool
+	// KeepsUnits takes the scaling, and the sizes that the judge measures by, from the last solve in the workspace.
+	KeepsUnits bool
 }
 
 // Run is the state of one solve.
@@ -54,7 +56,13 @@ type finding struct {
 // NewRun readies the workspace for a solve of the model, and counts its linear algebra in work.
 func (w *Workspace) NewRun(model form.Model, settings Settings, work *system.Work) *Run {
 	d := model.Describe()
-	w.Form.Load(d)
+	if settings.KeepsUnits {
+		w.Form.Reload(d)
+		settings.Scaling = start.Unscaled
+	} else {
+		w.Form.Load(d)
+		w.Judge.ForgetSizes()
+	}
 	w.Cur.Reset()
 	w.Trial.Reset()
 	w.System.Begin(work)
@@ -80,6 +88,9 @@ func (r *Run) Evaluated(ctx context.Context) error {
 func (r *Run) Adopt() {
 	r.window.Clear()
 	r.Best.Forget()
+	if r.started {
+		r.Judge.ForgetSizes()
+	}
 	r.Judge.Start(r.Cur, r.Settings.Tolerances)
 	r.record()
 	r.started = true

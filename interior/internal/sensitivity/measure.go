@@ -119,16 +119,16 @@ func (a *Analysis) measureRows() {
 	}
 }
 
-func (row *body) addTerm(slope float64, variable *body) {
+func (b *body) addTerm(slope float64, variable *body) {
 	if variable.kept && slope != 0 {
-		row.size += math.Abs(slope) * variable.size
-		row.pull = min(row.pull, variable.pull/math.Abs(slope))
+		b.size += math.Abs(slope) * variable.size
+		b.pull = min(b.pull, variable.pull/math.Abs(slope))
 	}
 }
 
-func (row *body) measureIfEmpty() {
-	if row.size == 0 {
-		row.size, row.pull = cmp.Or(math.Abs(row.value), 1), cmp.Or(math.Abs(row.multiplier), 1)
+func (b *body) measureIfEmpty() {
+	if b.size == 0 {
+		b.size, b.pull = cmp.Or(math.Abs(b.value), 1), cmp.Or(math.Abs(b.multiplier), 1)
 	}
 }
 
