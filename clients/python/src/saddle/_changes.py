@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saddle._events import warm_start_of
-from saddle._wire import Matrix, filled, put, sparse_matrix, take, vector
+from saddle._wire import Matrix, filled, put, sparse_matrix, vector
 from saddle.v1.session_pb2 import SessionSolve
+
+_DUALS = {"row_duals", "lower_duals", "upper_duals"}
 
 
 class Changes(TypedDict, total=False):
@@ -63,9 +65,10 @@ def _put_start(message: SessionSolve, start: Any, n: int) -> None:
     if not isinstance(start, Mapping):
         put(message, start=filled(start, "start", n, 0.0))
         return
-    point = warm_start_of({key: value for key, value in start.items() if not key.endswith("_names")})
-    duals = {key: take(getattr(point, key)) for key in ("row_duals", "lower_duals", "upper_duals")}
-    put(message, start=take(point.x), **duals)
+    if "x" not in start or not start.keys() <= _DUALS | {"x"}:
+        warm_start_of(start)  # which refuses a misspelt key
+    duals = {key: vector(start[key], f"start[{key!r}]") for key in _DUALS if key in start}
+    put(message, start=vector(start["x"], "start['x']"), **duals)
 
 
 def _put_block(message: SessionSolve, key: str, value: Any, n: int, m: int) -> None:
