@@ -77,7 +77,8 @@ func (q Quality) Beats(other Quality) bool {
 	if q.Optimal != other.Optimal {
 		return q.Optimal
 	}
-	return q.Error < other.Error || q.Error == other.Error && q.PrimalNorm < other.PrimalNorm
+	own, others := max(q.Error, q.unexcused), max(other.Error, other.unexcused) // rounding lets a point pass, but makes it no better
+	return own < others || own == others && q.PrimalNorm < other.PrimalNorm
 }
 
 // Keep makes p the answer, whatever its rank.

@@ -77,9 +77,11 @@ func (j *Judge) stationarity(p *iterate.Point, e energy, dualScale float64, q *Q
 		residual = math.Abs(residual)
 		one, span := math.Abs(f.Scale.Objective)*f.Unit(k), j.Span(k)
 		largest = vector.Larger(largest, residual/one)
-		residual -= j.noise[k] + rounding*j.terms[k] + min(rounding*j.stiffness[k], excusable/span)
 		own := j.terms[k] + j.stiffness[k] + e.shared/span
 		user := min(one*dualScale, mostBorrowed*vector.Larger(one, j.terms[k]))
+		residual -= j.noise[k] + rounding*j.terms[k]
+		q.unexcused = vector.Larger(q.unexcused, ratio(residual, user))
+		residual -= min(rounding*j.stiffness[k], excusable/span)
 		strict, lenient = vector.Larger(strict, ratio(residual, min(user, own))), vector.Larger(lenient, ratio(residual, min(user, ownLeniency*own)))
 	}
 	q.DualNorm = largest

@@ -58,6 +58,7 @@ type Quality struct {
 	Lenient       float64 // the same, but a row whose terms have all but vanished is measured by those at the start
 
 	doubt, gap float64 // see slackness; sᵀw
+	unexcused  float64 // the relative slope, with what the rounding of x can cause
 
 	// Floor is the ρ at which the test is met with room to spare.
 	Floor float64
