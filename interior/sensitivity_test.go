@@ -147,6 +147,7 @@ func TestAnObstacleSaysWhichAndWhy(t *testing.T) {
 		"a row on a bound":   {formulas(positive, one("p", 0), "x + y^2", "x >= p"), interior.DependentRows, []int{0}, []int{0}, "bounds of variable x"},
 		"a valley":           {formulas(xy, one("p", 1), "(x + y/3 - p)^2"), interior.SingularHessian, []int{0, 1}, nil, "variables x, y"},
 		"a face of optima":   {formulas(vars(within("x", 1, 0, 9), within("y", 1, 0, 9)), one("p", 1), "x + y", "x + y >= p"), interior.SingularHessian, []int{0, 1}, nil, "unique"},
+		"a faint curvature":  {formulas(xy, one("p", 1), "(0.1*y + 0.2*y - 0.3*y)^2*x^2 + (y - p)^2"), interior.SingularHessian, []int{0}, nil, "variable x"},
 		"a quartic":          {formulas(xy, one("p", 0), "x^4 - p*x + y^2"), interior.SingularHessian, []int{0}, nil, "variable x"},
 		"a corner":           {formulas(xy, one("p", 1), "abs(x - p) + y^2"), interior.NotSmooth, nil, nil, "abs"},
 		"a root of zero":     {formulas(xy, one("p", 0), "(x - 1 - sqrt(p))^2 + y^2"), interior.NotSmooth, nil, nil, "input"},

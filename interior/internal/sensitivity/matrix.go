@@ -14,7 +14,7 @@ import (
 // Residuals, as shares of the right-hand side. Both are empirical.
 const (
 	accuracy = 1e-11 // of a solve, as far as rounding allows
-	solvable = 1e-5  // a matrix that leaves more of a random one is singular
+	solvable = 1e-5  // a matrix that leaves more of a random one, or whose rounding errors could, is singular
 )
 
 // multiply sets dst = M·u. It skips the zeros of u, beside which M may have no value.
@@ -101,7 +101,7 @@ func (a *Analysis) factorize(ctx context.Context) (curvature kkt.Curvature, err 
 		return curvature, err
 	}
 	a.randomize(a.rhs) // rounding can leave a pivot that should be zero
-	if residual, err := a.solve(ctx, solvable); err != nil || !(residual <= solvable) {
+	if residual, err := a.solve(ctx, solvable); err != nil || !(residual <= solvable && vector.MaxAbs(a.answer) <= solvable/vector.Epsilon) {
 		return kkt.Singular, err
 	}
 	copy(a.probe, a.answer)
