@@ -27,6 +27,7 @@ const (
 	earlyShare                   = 0.1       // of μ, in the first iterations
 	shiftedShare                 = 0.5       // of μ, while the matrix needs a shift
 	shiftedResidualShare         = 1e-3      // of the residual, likewise
+	lateMu                       = 1e-4      // below which the barrier no longer decides among minima
 
 	reliefJams, mostReliefs = 5, 20
 	largestRelief           = 0.1
@@ -83,7 +84,9 @@ func (b *Barrier) Next(p Prediction) float64 {
 			rho = max(rho, earlyShare*p.Mu)
 		}
 	}
-	if p.Shifted { // such a matrix predicts little, and the barrier keeps the iterate out of corners
+	// Late in a solve the shift may only be for a flat direction, along which a lingering barrier drives x away.
+	settled := p.Doubtful && p.Mu < lateMu && p.Residual <= solvedWithin*p.Mu
+	if p.Shifted && !settled { // such a matrix predicts little, and the barrier keeps the iterate out of corners
 		rho = max(rho, shiftedShare*p.Mu, min(p.Mu, shiftedResidualShare*p.Residual))
 	}
 	b.rho = max(min(rho, b.ceiling), p.Floor)

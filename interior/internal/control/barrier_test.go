@@ -17,6 +17,8 @@ func TestAFreeBarrierFollowsThePredictorAsFarAsItIsTrusted(t *testing.T) {
 		"with the residual":     {Prediction{Mu: 2, Doubtful: true, Residual: 1}, 0.01},
 		"but still falling":     {Prediction{Mu: 2, Doubtful: true, Residual: 1e9}, 0.4},
 		"with a shifted matrix": {Prediction{Mu: 2, Shifted: true}, 1},
+		"late and unsolved":     {Prediction{Mu: 1e-6, Share: 0.1, Doubtful: true, Residual: 1e-4, Shifted: true}, 5e-7},
+		"late and solved":       {Prediction{Mu: 1e-6, Share: 0.1, Doubtful: true, Shifted: true}, 1e-9},
 	} {
 		b := NewBarrier(1)
 		if got := b.Next(c.Prediction); math.Abs(got/c.want-1) > 1e-12 || got != b.Rho() {
