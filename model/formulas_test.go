@@ -228,3 +228,14 @@ func FuzzFormulas(f *testing.F) {
 		}
 	})
 }
+
+func TestAConstraintThatOnlyTouchesTheMinimumCostsFewDigits(t *testing.T) {
+	f := Formulas{Variables: []Variable{{Name: "x"}, {Name: "y"}}, Objective: "100*(y - x^2)^2 + (1 - x)^2", Constraints: []Constraint{{Formula: "x^2 + y^2 <= 2"}}}
+	p, err := f.Problem(t.Context(), Limits{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if x := mustSolve(t, p).X; max(math.Abs(x[0]-1), math.Abs(x[1]-1)) > 1e-5 {
+		t.Errorf("x = %v; want 1 and 1 to five digits", x)
+	}
+}

@@ -14,7 +14,8 @@ const (
 	// gapAllowance is how much looser than tol the test is on the duality gap, which is a sum over all bounds.
 	gapAllowance = 10
 	// floorShare is the share of the allowed product of a multiplier and its slack that the barrier aims at.
-	floorShare = 0.05
+	// Where both factors vanish x is off by the product's root, so this is low: at the default tol it is Ipopt's mu_min.
+	floorShare = 1e-3
 	// mostExcused is how much larger than ∇f multipliers can make the dual scale: they also grow where no solution is.
 	mostExcused = 1e6
 	// mostBorrowed is how much of that scale, against its own terms, a component may have.
