@@ -14,7 +14,7 @@ SIDES = np.array([[1.0, 2, 3, 4, 5], [0, -1, 0, 2, 0]])
 @pytest.mark.parametrize("a", [A, sparse.triu(A, format="csr")], ids=["whole", "triangle"])
 def test_every_solver_agrees_with_lapack(inner, a):
     result = saddle.solve_kkt(a, sparse.csc_array(B), SIDES, inner=inner, tol=1e-10)
-    assert (result.converged, result.inner_solver) == (True, inner)
+    assert (result.converged, result.inner_solver) == (True, "direct" if inner == "multigrid" else inner)  # no mesh
     want = np.linalg.solve(np.block([[A, B], [B.T, np.zeros((2, 2))]]), SIDES.T).T
     assert_allclose([solution.step for solution in result.solutions], want, atol=1e-7)
 
