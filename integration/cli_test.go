@@ -262,3 +262,14 @@ func TestSensitivitiesArePrintedAndSaved(t *testing.T) {
 	}
 	wantOutcome(t, harness.Run(t, "solve", model, "--sensitivity", "upper(z[1,2])"), 2, `no variable "z[1,2]"`)
 }
+
+// Their complementarity is written as products, whose slopes vanish at the answer.
+func TestAWarmStartFromADegenerateAnswerEndsThere(t *testing.T) {
+	for _, name := range []string{"bar-truss-3", "design-cent-2", "monteiro", "pack-rig2-8"} {
+		model, saved := harness.Shared(t, "corpus", "hard", name+".nl.gz"), filepath.Join(t.TempDir(), "answer.json")
+		_, cold := solveJSON(t, model, "--out", saved)
+		if _, warm := solveJSON(t, model, "--warm-start", saved, "max_iter=60"); math.Abs(warm.Objective/cold.Objective-1) > 1e-5 {
+			t.Errorf("%s: the objective went from %v to %v", name, cold.Objective, warm.Objective)
+		}
+	}
+}

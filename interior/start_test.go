@@ -88,3 +88,13 @@ func TestAbsoluteTolerancesHoldWhateverTolIs(t *testing.T) {
 		}
 	}
 }
+
+// The point of x + y ≤ p and x ≥ 0 that is nearest to (2p, p) is (p, 0).
+func TestAStartOfZeroOnABoundHidesNoSmallAnswer(t *testing.T) {
+	for _, p := range []float64{1, 1e-4, 1e-6, 1e-8} {
+		s := statement{variables: vars(within("x", 0, 0, inf), free("y", 0)), objective: fmt.Sprintf("(x - 2*%v)^2 + (y - %[1]v)^2", p), rows: []string{fmt.Sprint("x + y <= ", p)}}
+		r, _ := run(t, s.problem(t), nil)
+		wantStatus(t, r, newton.Optimal)
+		wantNear(t, fmt.Sprint("x over ", p), []float64{r.X[0] / p, r.X[1] / p}, []float64{1, 0}, 1e-2)
+	}
+}

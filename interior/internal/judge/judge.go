@@ -94,7 +94,9 @@ func (j *Judge) Start(p *iterate.Point, tol Tolerances) {
 	j.objective = math.Inf(1)
 	clear(j.excused)
 	j.measureTerms(p)
-	copy(j.startTerms, j.rowTerms)
+	for i, terms := range j.rowTerms {
+		j.startTerms[i] = max(terms, leastStartTerms)
+	}
 	j.startEnergy = j.energyAt(p).total
 	j.startFeasible = j.violations(p).strict <= tol.Tol
 }

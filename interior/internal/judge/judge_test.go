@@ -120,3 +120,14 @@ func TestRoundingExcusesASlopeOnlyOnceTheObjectiveHasStoppedFalling(t *testing.T
 		t.Errorf("after a step that gained nothing: %+v", q)
 	}
 }
+
+// The terms of x² = 0 vanish with its violation, and at a start that is an earlier answer they have done so already.
+func TestARowWithNoTermsAtTheStartCanStillBeNearlyFeasible(t *testing.T) {
+	m := formtest.New([]float64{1e-7}, formtest.Sum{}, formtest.Row{Sum: formtest.Sum{Squares: []float64{1}}})
+	for x, want := range map[float64]bool{1e-7: true, 1e-3: false} {
+		j, p := at(t, m, iterate.Unknowns{X: []float64{x}})
+		if q := j.Assess(p); q.NearlyFeasible != want || q.Feasible {
+			t.Errorf("at %g: %+v", x, q)
+		}
+	}
+}

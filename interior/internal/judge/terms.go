@@ -16,6 +16,8 @@ const rounding = 32 * vector.Epsilon
 const (
 	leastSize  = 1e-2 // of a variable, against its size at the start
 	startShare = 1e-3 // of the objective's energy, against that at the start
+	// Of a row at the start, in the solver's units. Those of x·y = 0 have vanished already if the start is an earlier answer.
+	leastStartTerms = 0.1
 	// A variable or a bound that the objective does not feel is measured against this share of its energy.
 	// But that may not exceed the energy of any one variable by more than mostOverOwn, down to leastShare of the whole.
 	sharedShare, mostOverOwn, leastShare = 1e-2, 1e4, 1e-6

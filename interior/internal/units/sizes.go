@@ -69,8 +69,11 @@ func whereVariablesMatter(p *iterate.Point, starts []float64) []float64 {
 	}
 	residue := Residue * min(1, vector.MaxAbs(starts)) // the slope of x² at what is left of zero is no sign either
 	for j, curvature := range curvatures(p) {
-		if curvature != 0 && math.Abs(p.Gradient[j]) > residue*math.Abs(curvature) && p.X[j] == f.StartX(j) {
-			matters[j] = min(matters[j], math.Abs(p.Gradient[j]/curvature))
+		// From a start that was pushed, the way to the minimum is known only to the square of the push, so only a far shorter one says anything.
+		push := p.X[j] - startOf(f, j)
+		distance := math.Abs(p.Gradient[j]/curvature - push)
+		if curvature != 0 && distance > max(residue, Residue*math.Abs(push)) && (push == 0 || distance < push*push/10) {
+			matters[j] = min(matters[j], distance)
 		}
 	}
 	return matters
