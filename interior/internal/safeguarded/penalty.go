@@ -70,6 +70,8 @@ func (p *penalty) begin(ctx context.Context, st *loop.Step) (next phase, err err
 		if p.run.Quality.Lenient > nearMinimum {
 			return p.enterAtStart(ctx, st, startWeight)
 		}
+	} else { // an even shift has had its try
+		p.inner.run.System.ShareShift(true)
 	}
 	return p.enter(ctx, st, p.run.Cur, laterWeight, leastRhoShare*laterWeight)
 }

@@ -44,6 +44,7 @@ func (s *restoration) begin(ctx context.Context, st *loop.Step) (next phase, err
 		return stepping, err
 	}
 	s.inner.model.weight = 0
+	s.inner.run.System.ShareShift(false)
 	if !g.barrier.Held() {
 		g.hold()
 	}

@@ -37,6 +37,7 @@ type System struct {
 	sideWeight []float64 // Σ of each body
 	sideForce  []float64 // what the sides add to each body's right-hand side
 	diagonal   []float64 // of the matrix, before any shift
+	shares     []float64 // of the primal shift; empty if they are all 1
 
 	added         []float64 // to it, times addedMultiple, by FactorizeWithInertia
 	addedMultiple float64
@@ -112,6 +113,7 @@ func (s *System) Linearize(p *iterate.Point) {
 	for j := range s.diagonal {
 		s.diagonal[j] = *k.Diagonal(j)
 	}
+	s.measureShares()
 	s.AddToDiagonal(1, s.sideWeight[:f.N])
 	for i, weight := range s.sideWeight[f.N:] {
 		s.diagonal[k.Variables+i] = 0
@@ -173,6 +175,9 @@ func (s shifting) variables() {
 	k, by := s.matrix, s.by
 	for j := range s.form.N {
 		*k.Diagonal(j) = s.diagonal[j] + by.Primal
+	}
+	for j, share := range s.shares {
+		*k.Diagonal(j) = s.diagonal[j] + by.Primal*share
 	}
 }
 
