@@ -23,6 +23,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[3]
 SHARED = ROOT.parent / "shared"
+JOBS = f"--jobs={os.cpu_count()}"
 E226_CONSTANT = 7.113  # which its published optimum leaves out
 
 
@@ -56,7 +57,7 @@ class Corpus:
     def table(self, script: str, *arguments: str | Path) -> list[list[str]]:
         """Runs a tool that judges saddle's answers, prints its last line, and returns its rows."""
         command: list[str | Path] = [sys.executable, "-B", SHARED / "tools" / script, *arguments]
-        command += ["--judge", self.folder / "check_sol", "--solver", self.folder / "saddle"]
+        command += ["--judge", self.folder / "check_sol", "--solver", f"{self.folder}/saddle threads=1"]
         lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
         print(lines[-1].lstrip("# "))
         return [line.split("\t") for line in lines if not line.startswith("#")]
@@ -69,7 +70,7 @@ class Corpus:
 
     def against(self, folder: str, reference: str, *options: str) -> None:
         models = SHARED / "corpus" / folder
-        outcomes = self.judged("run_corpus.py", models, f"--reference={SHARED / reference}", *options)
+        outcomes = self.judged("run_corpus.py", JOBS, models, f"--reference={SHARED / reference}", *options)
         theirs = {r["name"]: float(r["objective"]) for r in rows(reference) if r["verdict"] == "solved"}
         gains = [
             (theirs[o["name"]] - float(o["objective"]))
@@ -88,7 +89,7 @@ class Corpus:
     def units(self) -> None:
         models = sorted((SHARED / "corpus/cute").glob("hs[0-9][0-9][0-9].nl.gz"))
         for seed in range(1, 6):
-            table = self.table("other_units.py", f"--seed={seed}", *models)
+            table = self.table("other_units.py", JOBS, f"--seed={seed}", *models)
             print_misses(f"{name}, {kind} ({verdict})" for name, kind, verdict in table if verdict != "solved")
 
     def share(self) -> None:
@@ -117,7 +118,7 @@ class Corpus:
 
     def opf(self) -> None:
         cases = map(self.write_case, sorted((SHARED / "corpus/opf").iterdir()))
-        outcomes = self.judged("run_corpus.py", "--limit=120", *cases)
+        outcomes = self.judged("run_corpus.py", JOBS, "--limit=120", *cases)
         published = {o["name"]: float(self.optima[f"opf/{o['name']}.m"]) for o in outcomes}
         good = [o for o in outcomes if o["verdict"] == "solved"]
         near = sum(abs(float(o["objective"]) / published[o["name"]] - 1) <= 1e-4 for o in good)
