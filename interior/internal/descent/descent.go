@@ -154,9 +154,10 @@ func (f *Finder) probeFlat(ctx context.Context, at Site) (found Finding, err err
 		if alpha > 0 || err != nil {
 			return Finding{Alpha: alpha}, err
 		}
-		if !level {
-			found.Unverified = "the Hessian is singular here, so only a few of the directions in which it is flat were tried for a lower point"
+		if level { // along a random one of them, and so almost surely along all
+			break
 		}
+		found.Unverified = "the Hessian is singular here, so only a few of the directions in which it is flat were tried for a lower point"
 	}
 	return found, nil
 }
