@@ -52,7 +52,7 @@ func TestAnInfeasibleSystemNamesOnlyTheRowThatMustGive(t *testing.T) {
 	r, _ := run(t, s.problem(t), nil)
 	wantStatus(t, r, newton.Infeasible)
 	wantNear(t, "x", r.X, []float64{0, -8.0 / 3, 1e-7}, 1e-7)
-	if len(r.Violations) != 1 || r.Violations[0].Row != 0 {
-		t.Errorf("violations: %+v", r.Violations)
+	if len(r.Violations) != 1 || r.Violations[0].Row != 0 || r.X[0] != 0 {
+		t.Errorf("violations at %v: %+v", r.X, r.Violations)
 	}
 }

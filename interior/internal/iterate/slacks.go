@@ -66,6 +66,15 @@ func (p *Point) SetSlacks(push float64) {
 	}
 }
 
+// SetOnBounds puts variables on the chosen ones of their bounds. No step can be taken from such a point.
+func (p *Point) SetOnBounds(chosen func(k int, at form.Side) bool) {
+	for k, at := range p.Form.Sides[:p.Form.BoundSides] {
+		if chosen(k, at) {
+			p.X[at.Body] = at.Bound
+		}
+	}
+}
+
 // Clip holds every s and w to at least a share of its value at from, and moves x to match.
 func (p *Point) Clip(from *Point, share float64) {
 	for k := range p.S {

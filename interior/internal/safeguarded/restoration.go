@@ -118,11 +118,30 @@ func (s *restoration) resume(ctx context.Context) error {
 	return s.trial.mustEvaluate(ctx, t)
 }
 
+// offerLeastViolation has the iterate considered for the result. Variables that a violated
+// row presses against their bounds are put on them, so that the result shows which bounds conflict.
+func (s *restoration) offerLeastViolation(ctx context.Context) error {
+	const pressing = 1e-3 * elasticCost // a multiplier. Empirical
+	r, t := s.run, s.run.Trial
+	t.Set(r.Cur.Unknowns)
+	t.SetOnBounds(func(k int, at form.Side) bool {
+		return s.inner.run.Cur.W[k] > pressing && r.Cur.S[k] < r.Settings.Tol*r.Judge.Span(int(at.Body))
+	})
+	defined, err := r.Model.At(ctx, t, form.Values)
+	if t.MeasurePrimal(); !defined {
+		t = r.Cur
+	}
+	r.Best.Favour(t, r.Quality)
+	return err
+}
+
 // finish decides what the end of the inner solve means for the outer one.
 func (s *restoration) finish(ctx context.Context, st *loop.Step, end *judge.Verdict) (phase, error) {
 	r := s.run
-	if end.Status == newton.Optimal {
-		r.Best.Favour(r.Cur, r.Quality)
+	if end.Status == newton.Optimal && r.Best.Class() == judge.Infeasible {
+		if err := s.offerLeastViolation(ctx); err != nil {
+			return stepping, err
+		}
 	}
 	switch {
 	case r.Quality.NearlyFeasible && r.K > s.origin:
