@@ -38,7 +38,8 @@ type Extension struct {
 // Extend computes an extension. It trusts the positions to lie within Target.
 func (s Set) Extend(e *Extension) {
 	last := int(e.Pieces[len(e.Pieces)-1].First) / Lanes
-	_, _ = e.Source[Triangle().Start(last+1)+Lanes-1], e.Positions[e.To-1]
+	// Bounds checks, which must not read: what follows the triangle may be another thread's, and the kernels mask it out.
+	_, _ = &e.Source[Triangle().Start(last+1)+Lanes-1], &e.Positions[e.To-1]
 	s.extend(e)
 }
 
