@@ -139,6 +139,9 @@ func TestMultigridControlsHeatOnAShuffledMeshInAnyUnits(t *testing.T) {
 }
 
 func TestMultigridAgreesWithDirect(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for name, h := range map[string]heating{
 		"bounded controls": {cost: 1e-3, stateMax: inf, controlMax: 8, spread: 1},
 		"other units":      {cost: 1e-3, stateMax: inf, controlMax: 8, spread: 100},
@@ -160,6 +163,9 @@ func TestMultigridAgreesWithDirect(t *testing.T) {
 
 // Late in mode paper, (44) asks for nearly all that rounding allows, and the more so the shorter the memory.
 func TestMultigridNeedsFewerStepsUnderTheNonmonotoneRule(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	var steps [2]int
 	for i, memory := range []int{0, 4} {
 		r, _ := solveBy(t, example(t, "P5-3D", 24), interior.InnerMultigrid, func(o *interior.Options) { o.Mode, o.Memory = newton.Paper, memory })
