@@ -1,6 +1,5 @@
 """One problem, solved many times."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Self, Unpack
@@ -16,7 +15,7 @@ from saddle._model import PatternGrewError
 from saddle._problems import WarmStart
 from saddle._sensitivity import Adjoint, Sensitivity, adjoint_of, inputs_of, sensitivity_of
 from saddle._session_call import SessionCall
-from saddle._solve import Problem, request_of
+from saddle._solve import Problem, iterations_of, request_of
 from saddle._wire import filled, put
 from saddle.v1 import sensitivity_pb2
 from saddle.v1.solver_pb2 import SessionOpen, SessionRequest
@@ -141,14 +140,7 @@ class SessionSolve:
         call.ask(request)
 
     def __iter__(self) -> Iterator[Iteration]:
-        try:
-            while (iteration := self._advance()) is not None:
-                yield iteration
-        except GeneratorExit:
-            if not sys.is_finalizing():  # by then gRPC's threads are gone
-                with suppress(Error):  # result raises it again
-                    self.stop()
-            raise
+        return iterations_of(self._advance, self.stop)
 
     def result(self) -> Result:
         """Returns the result, running what is left of the solve first."""

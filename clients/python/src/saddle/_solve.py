@@ -4,7 +4,7 @@ import dataclasses
 import sys
 import time
 import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, TypeAlias
 
@@ -52,6 +52,18 @@ def request_of(
     return request, model
 
 
+def iterations_of(advance: Callable[[], Iteration | None], stop: Callable[[], None]) -> Iterator[Iteration]:
+    """Yields the iterations of a solve, and stops it if the loop is left early."""
+    try:
+        while (iteration := advance()) is not None:
+            yield iteration
+    except GeneratorExit:
+        if not sys.is_finalizing():  # by then gRPC's threads are gone
+            with suppress(Error):  # result raises it again
+                stop()
+        raise
+
+
 class Solve:
     """A solve that runs as it is looped over. Leaving the loop stops it, with the best point so far as its result.
 
@@ -76,14 +88,7 @@ class Solve:
         self._began = 0.0
 
     def __iter__(self) -> Iterator[Iteration]:
-        try:
-            while (iteration := self._advance()) is not None:
-                yield iteration
-        except GeneratorExit:
-            if not sys.is_finalizing():  # by then gRPC's threads are gone
-                with suppress(Error):  # result raises it again
-                    self.stop()
-            raise
+        return iterations_of(self._advance, self.stop)
 
     def result(self) -> Result:
         """Returns the result, running what is left of the solve first."""
