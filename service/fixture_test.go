@@ -62,7 +62,7 @@ func serve(t *testing.T, configure func(*Config)) *fixture {
 		configure(&config)
 	}
 	f.Server = must(NewServer(config))
-	listener, web := bufconn.Listen(64<<10), bufconn.Listen(64<<10)
+	listener, web := bufconn.Listen(64<<10), newPipes()
 	ctx, stop := context.WithCancel(context.Background())
 	f.stop, f.listener = stop, listener
 	go func() {
@@ -72,7 +72,7 @@ func serve(t *testing.T, configure func(*Config)) *fixture {
 	dial := grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return listener.DialContext(ctx) })
 	f.conn = must(grpc.NewClient("passthrough:///memory", dial, grpc.WithTransportCredentials(insecure.NewCredentials())))
 	f.SolverServiceClient = pb.NewSolverServiceClient(f.conn)
-	f.web = &http.Client{Transport: &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return web.DialContext(ctx) }}}
+	f.web = &http.Client{Transport: &http.Transport{DialContext: web.dial}}
 	t.Cleanup(func() {
 		f.web.CloseIdleConnections()
 		f.conn.Close()
