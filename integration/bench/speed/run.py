@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times saddle against Ipopt 3.11, Ipopt 3.14 and POUNCE, and prints Markdown tables.
 
-    python3 integration/bench/speed/run.py [--rounds 3] [--limit SECONDS] [--only PATTERN] [WORKLOAD ...]
+    python3 integration/bench/speed/run.py [--rounds 3] [--limit SECONDS] [--only PATTERN] [--same-peers] [WORKLOAD ...]
 
 It installs the peers on first use and needs ../shared. Run it on an idle machine.
 A ratio is the best peer's time over ours, for the whole process; its spread is over the rounds.
@@ -51,6 +51,7 @@ class Bench:
     rounds: int
     limit: float | None
     only: str
+    same_peers: bool
 
     def compare(self, files: list[Path], peers: list[Solver], limit: float, least: float = 0) -> None:
         """Prints a row for each model that takes either side over `least` seconds, then their mean."""
@@ -61,7 +62,7 @@ class Bench:
         for model in files:
             if not re.search(self.only, model.stem):
                 continue
-            if not (winner := race(self.tools, peers, model, limit)):
+            if not (winner := self.best_peer(peers, model, limit)):
                 unmatched.append(model.stem)
             elif not (comparison := self.interleave(model, *winner, limit)):
                 lost.append(model.stem)
@@ -72,6 +73,15 @@ class Bench:
             print_means(done)
         print(f"\nLeft out, as saddle does not solve them in {limit:g} s: {', '.join(lost) or 'none'}.")
         print(f"\nLeft out, as every peer fails: {', '.join(unmatched) or 'none'}.")
+
+    def best_peer(self, peers: list[Solver], model: Path, limit: float) -> tuple[Solver, Run] | None:
+        """Races the peers, and notes the winner beside the model. The race is most of a workload's time."""
+        note = model.with_suffix(".winner")
+        if self.same_peers and note.exists():
+            peers = [peer for peer in peers if peer.label() == note.read_text()] or peers
+        if winner := race(self.tools, peers, model, limit):
+            note.write_text(winner[0].label())
+        return winner
 
     def interleave(self, model: Path, peer: Solver, first: Run, limit: float) -> Comparison | None:
         rounds = []
@@ -215,11 +225,12 @@ def main() -> None:
         "--limit", type=float, help="seconds after which a solver is stopped; each workload has its own"
     )
     parser.add_argument("--only", default="", metavar="PATTERN", help="compare only the models whose names match")
+    parser.add_argument("--same-peers", action="store_true", help="time the winner of each model's last race alone")
     parser.add_argument("--cache", type=Path, default=Path(tempfile.gettempdir(), "saddle-speed"))
     args = parser.parse_args()
     if unknown := set(args.workloads) - set(WORKLOADS):
         parser.error(f"no workload {', '.join(unknown)}; give any of {', '.join(WORKLOADS)}")
-    bench = Bench(install(args.cache), args.cache, args.rounds, args.limit, args.only)
+    bench = Bench(install(args.cache), args.cache, args.rounds, args.limit, args.only, args.same_peers)
     for name in args.workloads or WORKLOADS:
         print(f"\n## {name}\n", flush=True)
         WORKLOADS[name](bench)
