@@ -263,6 +263,21 @@ func TestAParameterNeedsNoDerivative(t *testing.T) {
 	wantNear(t, "x", resolve(t, s, set("power", 4)).X, []float64{-1}, 1e-6)
 }
 
+func TestAWarmSolveAllocatesOnlyItsResult(t *testing.T) {
+	const vectors = 5 // X, RowValues and the three of Duals
+	s, change := open(t, pendulum(20), nil), set("x0", 0.5, 0)
+	tick := func() {
+		change.Parameters[0].Values[0] -= 0.004
+		if r := resolve(t, s, change); r.Status != newton.Optimal || r.Iterations == 0 {
+			t.Fatalf("%s, after %d iterations", r.Message, r.Iterations)
+		}
+	}
+	tick()
+	if count := testing.AllocsPerRun(100, tick); count > vectors {
+		t.Errorf("an update and a solve allocate %v times; want %d", count, vectors)
+	}
+}
+
 func TestManySolvesLeakNoMemory(t *testing.T) {
 	solves := 100_000
 	if testing.Short() {

@@ -45,6 +45,12 @@ type solver struct {
 	workspace *loop.Workspace
 	analysis  *sensitivity.Analysis // made at first use
 	settled   bool                  // it is that of the latest answer
+
+	// Each solve renews these, so that it allocates only its result.
+	run    *loop.Run
+	auto   *safeguarded.Mode
+	work   system.Work
+	report reporter
 }
 
 func (s *solver) solve(ctx context.Context, opts Options, keepsUnits bool, observe Observer, began time.Time) (Result, error) {
@@ -53,16 +59,32 @@ func (s *solver) solve(ctx context.Context, opts Options, keepsUnits bool, obser
 	_ = ctx.Done() // makes its channel now, so that no iteration allocates
 
 	s.user.calls, s.user.spent, s.settled = 0, 0, false
-	settings := opts.settings()
-	settings.KeepsUnits = keepsUnits
-	run := s.workspace.NewRun(opts.model(s.user), settings, &system.Work{})
-	report := reporter{run: run, user: s.user, opts: opts, observe: observe, began: began}
-	report.listen()
-	end, err := opts.verdictOf(ctx, run.Solve(ctx, opts.mode(run)))
+	s.beginRun(opts, keepsUnits)
+	defer s.endRun()
+	s.report = reporter{run: s.run, user: s.user, opts: opts, observe: observe, began: began}
+	s.report.listen()
+	end, err := opts.verdictOf(ctx, s.run.Solve(ctx, s.mode(opts)))
 	if err != nil {
 		return Result{}, err
 	}
-	return report.result(end), nil
+	return s.report.result(end), nil
+}
+
+func (s *solver) beginRun(opts Options, keepsUnits bool) {
+	settings := opts.settings()
+	settings.KeepsUnits, s.work = keepsUnits, system.Work{}
+	if s.run == nil {
+		s.run = s.workspace.NewRun(opts.model(s.user), settings, &s.work)
+	} else {
+		s.run.Renew(opts.model(s.user), settings, &s.work)
+	}
+}
+
+// endRun lets go of the observer, and of what only this solve needed.
+func (s *solver) endRun() {
+	if s.report = (reporter{}); s.auto != nil {
+		s.auto.Renew()
+	}
 }
 
 func (o Options) newSolver(user *adapter) (*solver, error) {
@@ -103,11 +125,14 @@ func (o Options) settings() loop.Settings {
 	}
 }
 
-func (o Options) mode(run *loop.Run) loop.Mode {
+func (s *solver) mode(o Options) loop.Mode {
 	if o.Mode == newton.Auto {
-		return safeguarded.New(run)
+		if s.auto == nil {
+			s.auto = safeguarded.New(s.run)
+		}
+		return s.auto
 	}
-	return loop.NewPaper(run, loop.Parameters{
+	return loop.NewPaper(s.run, loop.Parameters{
 		Theta: o.Theta, Tau1: o.Tau1, Tau2: o.Tau2, DeltaTilde: o.DeltaTilde, SigmaMin: o.SigmaMin, SigmaMax: o.SigmaMax, MuShare: o.MuShare,
 	})
 }
@@ -125,7 +150,7 @@ func (o Options) resolved() (Options, error) {
 
 func (o Options) limitTime(ctx context.Context) (context.Context, context.CancelFunc) {
 	if o.MaxCPUTime == 0 {
-		return context.WithCancel(ctx)
+		return ctx, func() {}
 	}
 	return context.WithTimeoutCause(ctx, o.MaxCPUTime, errTimeLimit)
 }

@@ -31,9 +31,12 @@ type Best struct {
 }
 
 // NewBest stands the start in for a point, until the model has been evaluated.
-func NewBest(f *form.Form) Best {
+func NewBest(f *form.Form) Best { return (&Best{Unknowns: iterate.NewUnknowns(f)}).Successor(f) }
+
+// Successor is NewBest, but takes over the room of b's Unknowns.
+func (b *Best) Successor(f *form.Form) Best {
 	nan := math.NaN()
-	return Best{Solution: f.User.NewSolution(), Unknowns: iterate.NewUnknowns(f), Quality: Quality{Measures: Measures{nan, nan, nan, nan}}}
+	return Best{Solution: f.User.NewSolution(), Unknowns: b.Unknowns, Quality: Quality{Measures: Measures{nan, nan, nan, nan}}}
 }
 
 // Consider keeps p if it is the best so far.

@@ -24,7 +24,7 @@ func Conclude(status newton.Status, format string, args ...any) *Verdict {
 }
 
 // Optimal is the verdict on a point that has passed every test.
-func Optimal() *Verdict { return Conclude(newton.Optimal, "optimal solution found") }
+func Optimal() *Verdict { return &Verdict{Status: newton.Optimal, Message: "optimal solution found"} }
 
 // Or returns err, or the verdict if err is nil.
 func (v *Verdict) Or(err error) error {

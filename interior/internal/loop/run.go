@@ -55,7 +55,14 @@ type finding struct {
 
 // NewRun readies the workspace for a solve of the model, and counts its linear algebra in work.
 func (w *Workspace) NewRun(model form.Model, settings Settings, work *system.Work) *Run {
-	d := model.Describe()
+	r := &Run{Workspace: w, Best: judge.Best{Unknowns: iterate.NewUnknowns(w.Form)}, window: nonmonotone.NewWindow(settings.Memory)}
+	r.Renew(model, settings, work)
+	return r
+}
+
+// Renew makes r a new run in the same room, for settings with the same Memory. Only the last run's solution survives.
+func (r *Run) Renew(model form.Model, settings Settings, work *system.Work) {
+	w, d := r.Workspace, model.Describe()
 	if settings.KeepsUnits {
 		w.Form.Reload(d)
 		settings.Scaling = start.Unscaled
@@ -66,14 +73,14 @@ func (w *Workspace) NewRun(model form.Model, settings Settings, work *system.Wor
 	w.Cur.Reset()
 	w.Trial.Reset()
 	w.System.Begin(work)
-	r := &Run{
+	r.window.Clear()
+	*r = Run{
 		Workspace: w, Settings: settings, Model: iterate.Evaluator{Model: model, Highest: form.Gradients}, Work: work,
-		Rule: nonmonotone.Backtracking{Beta: settings.Beta}, Best: judge.NewBest(w.Form), window: nonmonotone.NewWindow(settings.Memory),
+		Rule: nonmonotone.Backtracking{Beta: settings.Beta}, Best: r.Best.Successor(w.Form), window: r.window,
 	}
 	if w.System.HasHessian() {
 		r.Model.Highest = form.Hessians
 	}
-	return r
 }
 
 // Evaluated tells the caller of the first point at which the model has a value.

@@ -21,11 +21,13 @@ type escape struct {
 	count  int
 	alpha  float64 // of the step that was found
 	left   float64 // the objective at the last point left
+	end    judge.Verdict
 }
 
 // find puts the trial point below the iterate, or else returns the verdict that the iterate is optimal.
 func (e *escape) find(ctx context.Context) error {
-	r, g, end := e.run, e.guards, judge.Optimal()
+	e.end = *judge.Optimal() // kept here, so that it is not allocated
+	r, g, end := e.run, e.guards, &e.end
 	definite := r.K > 0 && r.System.HasHessian() && !g.shifts.Shifted() && g.certain
 	if definite && r.Form.User.Linear { // a quadratic has nothing beyond its curvature
 		return end

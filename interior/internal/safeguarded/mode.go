@@ -57,13 +57,21 @@ func New(r *loop.Run) *Mode {
 	g := newGuards(r)
 	t := newTrial(r, g)
 	d := newDirection(r, g)
-	m := &Mode{
-		run: r, guards: g, trial: t, direction: d, search: newSearch(r, g, t, &d.goal),
+	m := &Mode{run: r, guards: g, trial: t, direction: d, search: newSearch(r, g, t, &d.goal)}
+	m.Renew()
+	return m
+}
+
+// Renew readies the mode for its run's next solve. It keeps the room for Newton's steps, and frees that of the other phases.
+func (m *Mode) Renew() {
+	r, g, t := m.run, m.guards, m.trial
+	t.alpha, t.defined = 0, false
+	*m = Mode{
+		run: r, guards: g, trial: t, direction: m.direction, search: m.search,
 		restarts: restarts{run: r, guards: g, trial: t}, escape: escape{run: r, guards: g, trial: t},
 	}
 	m.restoration = restoration{run: r, guards: g, trial: t, restarts: &m.restarts}
 	m.penalty = penalty{run: r, guards: g, trial: t, restoration: &m.restoration, restarts: &m.restarts}
-	return m
 }
 
 // Start sets v₀, and the first phase.
