@@ -23,10 +23,11 @@ def near(got, want):
     assert_allclose(got, want, atol=1e-6)
 
 
-@pytest.mark.parametrize("call", [_duplex.InlineCall, _duplex.ThreadedCall])
-def test_a_session_solves_again_and_differentiates(call, monkeypatch):
-    monkeypatch.setattr(_connection, "open_duplex", call)
-    with saddle.Session(PLAN, tol=1e-10) as session:
+@pytest.mark.parametrize("call", [None, _duplex.InlineCall, _duplex.ThreadedCall])
+def test_a_session_solves_again_and_differentiates(call, monkeypatch, serve):
+    if call:  # or else the private server's socket
+        monkeypatch.setattr(_connection, "open_duplex", call)
+    with saddle.Session(PLAN, client=call and saddle.Client(serve()), tol=1e-10) as session:
         first, fresh = session.solve(), saddle.solve(PLAN)
         assert first.keys() == fresh.keys()
         assert first.variables == pytest.approx(fresh.variables)

@@ -16,6 +16,7 @@ from google.protobuf.message import Message
 from saddle._duplex import open_duplex
 from saddle._errors import Error, translated
 from saddle._server import PrivateServer
+from saddle._socket_call import SocketCall
 from saddle._wire import M, joined
 
 Pem: TypeAlias = bytes | str | os.PathLike[str]
@@ -91,10 +92,16 @@ class Connection:
         call: Any = channel.stream_stream(f"/saddle.v1.{method}")
         return Stream(call(requests, metadata=metadata), kind, self._address)
 
-    def duplex(self, method: str, kind: type[M]) -> tuple[Callable[[bytes], None], Stream[M]]:
-        """Starts a call whose requests answer its responses. Returns the function that sends one, and the responses."""
+    def duplex(self, method: str, kind: type[M], *, chatty: bool) -> tuple[Callable[[bytes], None], Stream[M]]:
+        """Starts a call whose requests answer its responses. Returns the function that sends one, and the responses.
+
+        A chatty call to a private server is worth a socket of its own, but not on Windows, where Ctrl-C ends no read.
+        """
         channel, metadata = self._open()
-        call = open_duplex(channel, f"/saddle.v1.{method}", metadata)
+        with self._lock:
+            peer = self._server.connect() if chatty and self._server and os.name == "posix" else None
+        path = f"/saddle.v1.{method}"
+        call = SocketCall(peer, path, metadata) if peer else open_duplex(channel, path, metadata)
         return call.put, Stream(call, kind, self._address)
 
     def ask(self, method: str, requests: Iterator[bytes] | Message, kind: type[M]) -> M:

@@ -72,7 +72,7 @@ class InlineCall:
 
     def __next__(self) -> bytes:
         if not self._busy.acquire(blocking=False):
-            raise _CallError(grpc.StatusCode.CANCELLED, "the call was interrupted")
+            raise CallError(grpc.StatusCode.CANCELLED, "the call was interrupted")
         while self._outbox:
             self._await("sent")
             self._start(self._core.SendMessageOperation(self._outbox.popleft(), 0), "sent")
@@ -86,8 +86,8 @@ class InlineCall:
         if data is not None:
             return data
         status = self._done["ended"]
-        code = next((code for code in grpc.StatusCode if code.value[0] == status.code()), grpc.StatusCode.UNKNOWN)
-        raise StopIteration if code == grpc.StatusCode.OK else _CallError(code, status.details())
+        code = code_of(status.code())
+        raise StopIteration if code == grpc.StatusCode.OK else CallError(code, status.details())
 
     def put(self, data: bytes) -> None:
         self._outbox.append(data)
@@ -121,7 +121,11 @@ class InlineCall:
             self._done[event.tag] = event.batch_operations[0]
 
 
-class _CallError(grpc.RpcError):
+def code_of(number: int) -> grpc.StatusCode:
+    return next((code for code in grpc.StatusCode if code.value[0] == number), grpc.StatusCode.UNKNOWN)
+
+
+class CallError(grpc.RpcError):
     def __init__(self, code: grpc.StatusCode, details: str) -> None:
         self._code, self._details = code, details
 

@@ -4,6 +4,7 @@ import dataclasses
 import difflib
 import enum
 import logging
+import operator
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from saddle import _options
-from saddle._wire import Vector, fields_of, put, take, vector, word
+from saddle._wire import Vector, fields_of, put, take, vector
 from saddle.v1 import events_pb2 as pb
 
 
@@ -143,9 +144,9 @@ class Result(OptimizeResult):
 
 
 _POINT = ("x", "row_duals", "lower_duals", "upper_duals")
-_NAMES = ("variable_names", "row_names")
-_NORMS = ("residual_norm", "primal_norm", "dual_norm", "complementarity_norm")
-_COUNTS = ("inner_iterations", "backtracks", "factorizations")
+_STATUSES = {pb.Status.Value(f"STATUS_{status.name}"): status for status in Status}
+_TIMINGS = [field.name for field in pb.Timings.DESCRIPTOR.fields]
+_timings_of = operator.attrgetter(*_TIMINGS)
 
 
 def tell_of_wait(message: pb.Waiting) -> None:
@@ -167,8 +168,7 @@ def _point(message: pb.Started | pb.Iteration) -> dict[str, Vector]:
 
 
 def result_of(message: pb.Result) -> Result:
-    # A status from a newer server is at least not a success.
-    status = Status.__members__.get(word(message, "status").upper(), Status.STALLED)
+    status = _STATUSES.get(message.status, Status.STALLED)  # one from a newer server is at least not a success
     result = Result()
     result.update(
         message=message.message,
@@ -179,15 +179,26 @@ def result_of(message: pb.Result) -> Result:
         fun=message.objective,
         nit=message.iterations,
         nfev=message.evaluations,
-        violations=[Violation(**fields_of(v, Violation)) for v in message.violations],
-        timings={field.name: getattr(message.timings, field.name) for field in pb.Timings.DESCRIPTOR.fields},
+        violations=[Violation(**fields_of(v, Violation)) for v in message.violations[:]],
+        timings=dict(zip(_TIMINGS, _timings_of(message.timings), strict=True)),
+        x=take(message.x),
+        row_duals=take(message.row_duals),
+        lower_duals=take(message.lower_duals),
+        upper_duals=take(message.upper_duals),
+        row_values=take(message.row_values),
+        variable_names=message.variable_names[:],
+        row_names=message.row_names[:],
+        residual_norm=message.residual_norm,
+        primal_norm=message.primal_norm,
+        dual_norm=message.dual_norm,
+        complementarity_norm=message.complementarity_norm,
+        inner_iterations=message.inner_iterations,
+        backtracks=message.backtracks,
+        factorizations=message.factorizations,
     )
-    result.update({key: take(getattr(message, key)) for key in (*_POINT, "row_values")})
-    result.update({key: list(getattr(message, key)) for key in _NAMES})
-    result.update({key: getattr(message, key) for key in (*_NORMS, *_COUNTS)})
     if message.estimated_gradient:
         result["grad"] = take(message.estimated_gradient)
-    if result.x.size and not result.lower_duals.size:  # only equations have no duals
+    if result["x"].size and not result["lower_duals"].size:  # only equations have no duals
         result.fun = result.row_values
     return result
 

@@ -4,13 +4,18 @@ import importlib.metadata
 import os
 import secrets
 import shutil
+import socket
+import struct
 import subprocess
 import sys
 import tempfile
 import threading
 import weakref
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+
+import grpc
 
 from saddle._errors import Error
 
@@ -53,6 +58,7 @@ class PrivateServer:
     def __init__(self) -> None:
         binary = find_binary()
         self.token = secrets.token_urlsafe(32)
+        self._sockets: weakref.WeakSet[socket.socket] = weakref.WeakSet()
         with tempfile.TemporaryFile() as log:
             try:
                 self._process = subprocess.Popen(
@@ -68,7 +74,7 @@ class PrivateServer:
                 )
             except OSError as fault:
                 raise Error(f"cannot run {binary}: {fault.strerror}") from None
-            self.stop = weakref.finalize(self, _stop, self._process)  # also when forgotten, and at exit
+            self.stop = weakref.finalize(self, _stop, self._process, self._sockets)  # also when forgotten, and at exit
             line = self._first_line()
             if not line.startswith(_READY):
                 self.stop()
@@ -89,16 +95,33 @@ class PrivateServer:
         finally:
             watchdog.cancel()
 
+    def connect(self) -> socket.socket:
+        host, _, port = self.address.rpartition(":")
+        try:
+            peer = socket.create_connection((host, int(port)), timeout=None)
+        except OSError as fault:
+            raise Error(f"cannot reach the server at {self.address}: {fault}", grpc.StatusCode.UNAVAILABLE) from None
+        peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        # Closing it then leaves no port in TIME_WAIT, of which many solves would run out.
+        peer.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        self._sockets.add(peer)
+        return peer
+
     def running(self) -> bool:
         return self._process.poll() is None
 
     def release(self) -> None:
         """In a forked child, leaves the server to the parent."""
         self.stop.detach()
+        for peer in self._sockets:
+            peer.close()
         _close_pipes(self._process)
 
 
-def _stop(process: "subprocess.Popen[bytes]") -> None:
+def _stop(process: "subprocess.Popen[bytes]", sockets: Iterable[socket.socket]) -> None:
+    for peer in sockets:  # or the server would wait for them to answer its goodbye
+        with suppress(OSError):
+            peer.shutdown(socket.SHUT_RDWR)
     _close_pipes(process)
     try:
         process.wait(_STOP_SECONDS)

@@ -5,6 +5,7 @@ import weakref
 import grpc
 
 from saddle._connection import Connection
+from saddle._duplex import code_of
 from saddle._errors import Error, error_for
 from saddle._events import Result, tell_of_wait
 from saddle._model import Model, PatternGrewError
@@ -13,14 +14,13 @@ from saddle.v1.problem_pb2 import Callbacks, EvaluationReply, EvaluationRequest
 from saddle.v1.session_pb2 import SessionSolve
 from saddle.v1.solver_pb2 import SessionOpen, SessionRequest, SessionResponse, Stop
 
-_CODES = {code.value[0]: code for code in grpc.StatusCode}
-
 
 class SessionCall:
     """Carries one request at a time."""
 
     def __init__(self, connection: Connection, opening: SessionOpen, model: Model | None) -> None:
-        self._put, self._stream = connection.duplex("SolverService/Session", SessionResponse)
+        self._connection = connection  # whose channel and private server end when it is collected
+        self._put, self._stream = connection.duplex("SolverService/Session", SessionResponse, chatty=True)
         self._cancel = weakref.finalize(self, self._stream.cancel)  # an abandoned call too
         self._ended: Error | None = None
         self._busy = self._stopping = False
@@ -59,7 +59,7 @@ class SessionCall:
             failure, self._fault = self._fault, None
             raise failure
         if response.HasField("refusal"):
-            raise error_for(_CODES.get(response.refusal.code, grpc.StatusCode.UNKNOWN), response.refusal.message)
+            raise error_for(code_of(response.refusal.code), response.refusal.message)
         return response
 
     def annotate(self, result: Result) -> None:

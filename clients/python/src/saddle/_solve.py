@@ -150,7 +150,7 @@ class Solve:
 
     def _begin(self) -> "_Call":
         self._began = time.monotonic()
-        call = _Call(self._connection)
+        call = _Call(self._connection, chatty=self._request.HasField("callbacks"))
         call.send(SolveDuplexRequest(solve=self._request, quiet=not self._wants_iterations))
         if self._stopping:
             call.send(SolveDuplexRequest(stop=Stop()))
@@ -190,8 +190,8 @@ class Solve:
 class _Call:
     """Both directions of SolveDuplex."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._put, self.stream = connection.duplex("SolverService/SolveDuplex", SolveDuplexResponse)
+    def __init__(self, connection: Connection, *, chatty: bool) -> None:
+        self._put, self.stream = connection.duplex("SolverService/SolveDuplex", SolveDuplexResponse, chatty=chatty)
         self.cancel = weakref.finalize(self, self.stream.cancel)  # an abandoned call too
 
     def send(self, request: SolveDuplexRequest) -> None:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -98,13 +98,13 @@ def _merge(message: Message, fields: dict[str, bytes]) -> None:
     pieces: list[bytes] = []
     for field, packed in fields.items():
         if packed:
-            pieces += _tag(message.DESCRIPTOR, field), _varint(len(packed)), packed
+            pieces += _head(message.DESCRIPTOR, field, len(packed)), packed
     message.MergeFromString(b"".join(pieces))
 
 
-@cache
-def _tag(descriptor: Any, field: str) -> bytes:
-    return _varint(descriptor.fields_by_name[field].number << 3 | _LENGTH_DELIMITED)
+@lru_cache
+def _head(descriptor: Any, field: str, length: int) -> bytes:
+    return _varint(descriptor.fields_by_name[field].number << 3 | _LENGTH_DELIMITED) + _varint(length)
 
 
 def _varint(number: int) -> bytes:
