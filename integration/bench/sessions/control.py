@@ -3,7 +3,8 @@
     python integration/bench/sessions/control.py [--horizons 40 400] [--ticks 100] [--jit]
 
 It needs the Python client, casadi and Go. Every solver sees the same states of a disturbed plant, solves to 1e-8, and
-starts from its own last plan and duals, moved on a step. Each peer is reported at the best of several first barriers.
+starts from its own last plan and duals, moved on a step; CasADi gives fatrop no duals. Each peer runs at the best of
+several settings. The solvers take turns, and each is reported at its best round.
 """
 
 import argparse
@@ -24,7 +25,26 @@ from plants import PLANTS, Plant, Text
 
 import saddle
 
-FIRST_BARRIERS = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9)
+FIRST_BARRIERS = (1e-3, 1e-5, 1e-7, 1e-9)
+# Ipopt without the safeguards of its linear algebra, which these problems do not need.
+LEAN_IPOPT: dict[str, Any] = {
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_mem_percent": 20,
+    "min_refinement_steps": 0,
+}
+LEAN_IPOPT |= {"mumps_pivot_order": 0, "fast_step_computation": "yes"}
+SETTINGS: dict[str, list[dict[str, Any]]] = {
+    "ipopt": [
+        {"mu_init": barrier, "sb": "yes", "warm_start_init_point": "yes", **lean}
+        | {f"warm_start_{key}": 1e-9 for key in ("bound_push", "bound_frac", "mult_bound_push")}
+        for barrier in FIRST_BARRIERS
+        for lean in ({}, LEAN_IPOPT)
+    ],
+    "fatrop": [dict.fromkeys(("mu_init", "bound_push", "bound_frac"), barrier) for barrier in FIRST_BARRIERS],
+}
+TRIAL_TICKS = 20  # that choose among the settings
+ROUNDS = 3
 DISTURBANCE = 0.02  # of each speed, at each tick
 
 Tick = Callable[[list[float]], tuple[Any, int]]  # from a state to a plan and its iterations
@@ -73,7 +93,7 @@ def saddle_tick(task: Task, session: saddle.Session) -> Tick:
     return tick
 
 
-def casadi_tick(task: Task, peer: str, barrier: float, *, jit: bool) -> Tick:
+def casadi_solver(task: Task, peer: str, settings: dict[str, Any], *, jit: bool) -> Any:
     plant, nx, stage = task.plant, task.nx, task.stage
     z, state = casadi.SX.sym("z", task.size), casadi.SX.sym("state", nx)
     cost: Any = 0
@@ -83,20 +103,19 @@ def casadi_tick(task: Task, peer: str, barrier: float, *, jit: bool) -> Tick:
         cost += sum(w * v[i + stage if i < nx else i] ** 2 for i, w in enumerate(plant.weights))
         rows.append(casadi.vertcat(*v[stage:]) - casadi.vertcat(*plant.advance(casadi, v[:nx], v[nx:stage])))
     rows.insert(1, z[:nx] - state)  # fatrop wants a stage's step before its other rows
-    count = nx * len(rows)
-    own: dict[str, Any] = {"print_level": 0, "tol": 1e-8, "mu_init": barrier}
-    options: dict[str, Any] = {"print_time": False, "calc_lam_p": False, peer: own}
+    options: dict[str, Any] = {"print_time": False, "calc_lam_p": False, "oracle_options": {"cse": True}}
+    options[peer] = {"print_level": 0, "tol": 1e-8, **settings}
     if jit:
-        options |= {"jit": True, "compiler": "shell", "jit_options": {"flags": ["-O2"]}}
+        options |= {"jit": True, "compiler": "shell", "jit_cleanup": False}
+        options["jit_options"] = {"flags": ["-O2", "-march=native"], "cleanup": False}
     if peer == "fatrop":
-        options |= {"structure_detection": "auto", "equality": [True] * count}
-        own |= {"bound_push": min(barrier, 1e-2), "bound_frac": min(barrier, 1e-2)}
-    else:
-        own |= {"sb": "yes", "warm_start_init_point": "yes"}
-        own |= {f"warm_start_{key}": 1e-9 for key in ("bound_push", "bound_frac", "mult_bound_push")}
-    solver: Any = casadi.nlpsol("solver", peer, {"x": z, "p": state, "f": cost, "g": casadi.vertcat(*rows)}, options)
-    steps = np.arange(count).reshape(-1, nx)
-    later_rows = steps[[2, 0, *range(3, len(rows)), len(rows) - 1]].ravel()
+        options |= {"structure_detection": "auto", "equality": [True] * nx * len(rows)}
+    return casadi.nlpsol("solver", peer, {"x": z, "p": state, "f": cost, "g": casadi.vertcat(*rows)}, options)
+
+
+def casadi_tick(task: Task, solver: Any) -> Tick:
+    steps = np.arange(task.nx * (task.horizon + 1)).reshape(-1, task.nx)
+    later_rows = steps[[2, 0, *range(3, task.horizon + 1), task.horizon]].ravel()
     bounds = {"lbx": casadi.DM(-task.upper), "ubx": casadi.DM(task.upper), "lbg": 0, "ubg": 0}
     start: dict[str, Any] = {}
 
@@ -122,13 +141,23 @@ def run(tick: Tick, states: list[list[float]], plans: list[Any]) -> float:
     return 1000 * statistics.median(times[1:])
 
 
-def in_go(task: Task, states: list[list[float]]) -> dict[str, float]:
+def best_solver(task: Task, peer: str, states: list[list[float]], plans: list[Any], *, jit: bool) -> Any:
+    def trial(settings: dict[str, Any]) -> float:
+        tick = casadi_tick(task, casadi_solver(task, peer, settings, jit=False))
+        return run(tick, states[:TRIAL_TICKS], plans[:TRIAL_TICKS])
+
+    return casadi_solver(task, peer, min(SETTINGS[peer], key=trial), jit=jit)
+
+
+def in_go(task: Task, states: list[list[float]]) -> tuple[float, float]:
+    """Returns the median tick in milliseconds, and the allocations of a mean one."""
     bounds = np.minimum(task.upper, 1e20).tolist()
     job = {"upper": bounds, "states": states, "later": task.later.tolist(), "laterRows": task.later_rows().tolist()}
     command = ["go", "run", ".", "control"]
     text = json.dumps(task.formulas() | job)
     done = subprocess.run(command, cwd=Path(__file__).parent, input=text, stdout=subprocess.PIPE, text=True, check=True)
-    return dict(json.loads(done.stdout))
+    figures = json.loads(done.stdout)
+    return figures["milliseconds"], figures["allocations"]
 
 
 def compare(task: Task, ticks: int, *, jit: bool) -> None:
@@ -145,17 +174,17 @@ def compare(task: Task, ticks: int, *, jit: bool) -> None:
             plans.append(plan)
             iterations.append(count)
     states.pop()
-    with saddle.Session(problem) as session:
-        python = run(saddle_tick(task, session), states, plans)
-    go = in_go(task, states)
     with tempfile.TemporaryDirectory() as folder, chdir(folder):  # where CasADi compiles
-        ipopt, fatrop = (
-            min(run(casadi_tick(task, peer, barrier, jit=jit), states, plans) for barrier in FIRST_BARRIERS)
-            for peer in ("ipopt", "fatrop")
-        )
-    cells = [f"{milliseconds:.2f}" for milliseconds in (python, go["milliseconds"], ipopt, fatrop)]
-    cells += [f"{ratio:.1f}" for ratio in (ipopt / python, fatrop / python, fatrop / go["milliseconds"])]
-    cells += [f"{statistics.median(iterations):.0f}", f"{go['allocations']:.0f}"]
+        peers = [best_solver(task, peer, states, plans, jit=jit) for peer in SETTINGS]
+    rounds = []
+    for _ in range(ROUNDS):
+        with saddle.Session(problem) as session:
+            ours = [run(saddle_tick(task, session), states, plans), *in_go(task, states)]
+        rounds.append(ours + [run(casadi_tick(task, solver), states, plans) for solver in peers])
+    python, go, allocations, ipopt, fatrop = np.min(rounds, axis=0)
+    cells = [f"{milliseconds:.2f}" for milliseconds in (python, go, ipopt, fatrop)]
+    cells += [f"{ratio:.1f}" for ratio in (ipopt / python, fatrop / python, fatrop / go)]
+    cells += [f"{statistics.median(iterations):.0f}", f"{allocations:.0f}"]
     print(f"| {plant.name} | {task.horizon} | {' | '.join(cells)} |", flush=True)
 
 
@@ -163,7 +192,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--horizons", type=int, nargs="+", default=[40, 400])
     parser.add_argument("--ticks", type=int, default=100)
-    parser.add_argument("--jit", action="store_true", help="have CasADi compile its functions, which takes minutes")
+    parser.add_argument("--jit", action="store_true", help="have CasADi compile its functions; slow at long horizons")
     arguments = parser.parse_args()
     headings = ["Plant", "Horizon", "Python, ms", "Go, ms", "Ipopt, ms", "fatrop, ms", "Ipopt/Python", "fatrop/Python"]
     headings += ["fatrop/Go", "Iterations", "Allocations"]
