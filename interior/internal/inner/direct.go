@@ -87,7 +87,7 @@ func (d *direct) Name() string { return Direct }
 
 func (d *direct) forget() {
 	d.useOrder(d.usual)
-	d.directHistory = directHistory{single: d.mixed, penalty: firstPenalty, threshold: firstThreshold}
+	d.directHistory = directHistory{single: d.mixed, penalty: firstPenalty, threshold: max(firstThreshold, d.config.Threshold)}
 	if d.config.ExactInertia {
 		d.pivotFor = math.MaxInt
 	}

@@ -30,6 +30,8 @@ type Config struct {
 	MayApproximate bool
 	// ExactInertia forbids the shifts of the fast path, which would hide zero eigenvalues.
 	ExactInertia bool
+	// Threshold, if not 0, is the one that pivoting begins with. A stricter one pays where a factor serves many solves.
+	Threshold float64
 }
 
 // Kind is a way to solve.

@@ -17,6 +17,12 @@ const (
 	solvable = 1e-5  // a matrix that leaves more of a random one, or whose rounding errors could, is singular
 )
 
+// singularGrowth is the size of an answer to a random right-hand side whose rounding errors could leave that much.
+const singularGrowth = solvable / vector.Epsilon
+
+// pivotThreshold is strict enough for a solve to need little refinement. Empirical.
+const pivotThreshold = 1e-3
+
 // multiply sets dst = M·u. It skips the zeros of u, beside which M may have no value.
 func (a *Analysis) multiply(dst, u []float64) {
 	clear(dst)
@@ -97,11 +103,12 @@ func (a *Analysis) factorize(ctx context.Context) (curvature kkt.Curvature, err 
 		a.solver = solver
 	}
 	inner.Forget(a.solver)
+	clear(a.answer)
 	if curvature, err = a.solver.Update(ctx); err != nil || curvature == kkt.Singular {
 		return curvature, err
 	}
 	a.randomize(a.rhs) // rounding can leave a pivot that should be zero
-	if residual, err := a.solve(ctx, solvable); err != nil || !(residual <= solvable && vector.MaxAbs(a.answer) <= solvable/vector.Epsilon) {
+	if residual, err := a.solve(ctx, solvable); err != nil || !(residual <= solvable && vector.MaxAbs(a.answer) <= singularGrowth) {
 		return kkt.Singular, err
 	}
 	copy(a.probe, a.answer)

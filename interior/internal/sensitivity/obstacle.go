@@ -51,6 +51,9 @@ func (a *Analysis) obstacleAt(kind Kind, bodies []int) *Obstacle {
 
 // findNullVector leaves one of the singular matrix in answer.
 func (a *Analysis) findNullVector(ctx context.Context) error {
+	if size := vector.MaxAbs(a.answer); size > singularGrowth && vector.IsFinite(size) { // the test of the factor has found one
+		return nil
+	}
 	for column := range a.origins {
 		*a.matrix.Diagonal(column) += nullShift * a.signOf(column)
 	}

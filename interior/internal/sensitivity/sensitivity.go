@@ -84,7 +84,7 @@ func New(f *form.Form, layout *system.Layout, config inner.Config) *Analysis {
 	d := f.User
 	n, hidden := len(d.Start), d.HessianBorder
 	a := &Analysis{form: f, layout: layout, config: config, raw: d.NewEvaluation(), variables: n, firstRow: n + 2*hidden}
-	a.config.ExactInertia, a.matrix = true, layout.NewMatrix(config.Threads)
+	a.config.ExactInertia, a.config.Threshold, a.matrix = true, pivotThreshold, layout.NewMatrix(config.Threads)
 	for _, j := range f.Variables {
 		a.origins = append(a.origins, int(j))
 	}

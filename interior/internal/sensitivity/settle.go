@@ -35,10 +35,12 @@ func (a *Analysis) Settle(ctx context.Context, model form.Model, x []float64, du
 		return err
 	}
 	a.guessActiveBounds()
-	previous, slow := math.Inf(1), 0
+	previous, slow, factorized := math.Inf(1), 0, false
 	for range mostRounds {
-		if ok, err := a.factorizeOrObject(ctx); !ok {
-			return err
+		if !factorized {
+			if ok, err := a.factorizeOrObject(ctx); !ok {
+				return err
+			}
 		}
 		length, err := a.step(ctx)
 		if err != nil {
@@ -47,9 +49,10 @@ func (a *Analysis) Settle(ctx context.Context, model form.Model, x []float64, du
 		if ok, err := a.evaluateOrObject(ctx); !ok {
 			return err
 		}
-		switch exact := a.form.User.Linear || length <= settled && a.drift() <= steady; {
+		factorized = a.form.User.Linear || a.drift() <= steady
+		switch exact := a.form.User.Linear || length <= settled && factorized; {
 		case a.mendActiveBounds(exact):
-			length, slow = math.Inf(1), 0
+			length, slow, factorized = math.Inf(1), 0, false
 		case exact:
 			a.findWeakBounds()
 			return a.surveyValley(ctx)
