@@ -76,10 +76,10 @@ func (p *Point) SetOnBounds(chosen func(k int, at form.Side) bool) {
 }
 
 // Clip holds every s and w to at least a share of its value at from, and moves x to match.
-func (p *Point) Clip(from *Point, share float64) {
+func (p *Point) Clip(from *Point, slackShare, multiplierShare float64) {
 	for k := range p.S {
-		p.W[k] = vector.Larger(p.W[k], share*from.W[k])
-		if least := share * from.S[k]; p.S[k] < least {
+		p.W[k] = vector.Larger(p.W[k], multiplierShare*from.W[k])
+		if least := slackShare * from.S[k]; p.S[k] < least {
 			p.raiseSlack(k, least)
 		}
 	}

@@ -17,9 +17,11 @@ const (
 	runawayDual   = 1e3 // ‖∇ₓL‖ against its other terms
 	shiftAfterFit = 1
 
-	// A step past the bounds leaves each s and w this share of its value. It must be so much longer than the
-	// blocked step, and reduce ‖H‖ nearly as that would.
-	clippedShare            = 0.01
+	// A step past the bounds leaves each s and w a share of its value. Between the solves of a
+	// session, a bound that is hit is often passed by later, so it is taken up slowly and let go quickly.
+	clippedShare         = 0.01
+	takenShare, letShare = 0.1, 1e-3
+	// The step must be so much longer than the blocked one, and reduce ‖H‖ nearly as that would.
 	leastStretch, leastLeap = 1.3, 0.2
 	leapLeeway, leapFall    = 10, 0.9
 )
@@ -92,9 +94,13 @@ func (t *trial) misleads() bool {
 // otherwise cost an iteration. A cold start does without: it would leap to far minima.
 func (t *trial) stepPastBounds(ctx context.Context, st *loop.Step) error {
 	r, blocked := t.run, min(st.Alpha, st.DualAlpha)
+	slacks, multipliers := clippedShare, clippedShare
+	if r.Settings.KeepsUnits {
+		slacks, multipliers = takenShare, letShare
+	}
 	for alpha := 1.0; alpha > max(leastStretch*blocked, leastLeap); alpha /= 2 {
 		r.Trial.Move(r.Cur, r.Delta, iterate.Uniform(alpha))
-		r.Trial.Clip(r.Cur, clippedShare)
+		r.Trial.Clip(r.Cur, slacks, multipliers)
 		if err := t.evaluate(ctx, form.Hessians); err != nil {
 			return err
 		}
