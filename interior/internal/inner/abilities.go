@@ -70,3 +70,12 @@ func Forget(s Solver) {
 		able.forget()
 	}
 }
+
+// ForgetAllButOrder is Forget for matrices much like the last, which would call for the same change of order again.
+func ForgetAllButOrder(s Solver) {
+	if able, ok := s.(interface{ forgetAllButOrder() }); ok {
+		able.forgetAllButOrder()
+	} else {
+		Forget(s)
+	}
+}

@@ -21,7 +21,7 @@ type analysis struct {
 	symbolic *sparse.Symbolic
 }
 
-// Len is how many analyses have been made.
+// Len is how many analyses are kept.
 func (a *Analyses) Len() int {
 	a.lock.Lock()
 	defer a.lock.Unlock()
@@ -34,15 +34,17 @@ func (a *Analyses) of(ctx context.Context, upper *sparse.Pattern, opts sparse.An
 	}
 	a.lock.Lock()
 	defer a.lock.Unlock()
-	for _, kept := range a.kept {
-		if slices.Equal(kept.pairs, opts.Pairs) &&
-			slices.Equal(kept.pattern.ColStart, upper.ColStart) && slices.Equal(kept.pattern.RowIndex, upper.RowIndex) {
-			return kept.symbolic, nil
-		}
+	// Pairs follow the values, which differ from solve to solve, so only a pattern's latest are kept.
+	rival := func(kept analysis) bool {
+		return (len(kept.pairs) == 0) == (len(opts.Pairs) == 0) &&
+			slices.Equal(kept.pattern.ColStart, upper.ColStart) && slices.Equal(kept.pattern.RowIndex, upper.RowIndex)
+	}
+	if k := slices.IndexFunc(a.kept, rival); k >= 0 && slices.Equal(a.kept[k].pairs, opts.Pairs) {
+		return a.kept[k].symbolic, nil
 	}
 	symbolic, err := sparse.Analyze(ctx, upper, opts)
 	if err == nil {
-		a.kept = append(a.kept, analysis{upper, opts.Pairs, symbolic})
+		a.kept = append(slices.DeleteFunc(a.kept, rival), analysis{upper, opts.Pairs, symbolic})
 	}
 	return symbolic, err
 }

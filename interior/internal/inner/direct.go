@@ -87,7 +87,11 @@ func (d *direct) Name() string { return Direct }
 
 func (d *direct) forget() {
 	d.useOrder(d.usual)
-	d.directHistory = directHistory{single: d.mixed, penalty: firstPenalty, threshold: max(firstThreshold, d.config.Threshold)}
+	d.forgetAllButOrder()
+}
+
+func (d *direct) forgetAllButOrder() {
+	d.directHistory = directHistory{triedPairs: d.symbolic != d.usual, single: d.mixed, penalty: firstPenalty, threshold: max(firstThreshold, d.config.Threshold)}
 	if d.config.ExactInertia {
 		d.pivotFor = math.MaxInt
 	}

@@ -66,6 +66,24 @@ func TestALongChainIsPairedRatherThanShiftedOrPivoted(t *testing.T) {
 			t.Errorf("solve %d: paired %t, sturdy %t, pivoted %t", solve, d.symbolic != d.usual, d.sturdy, d.pivoted != nil)
 		}
 	}
+	paired := d.symbolic
+	ForgetAllButOrder(d)
+	if _, err := d.Update(t.Context()); err != nil || d.symbolic != paired {
+		t.Errorf("a warm solve has left the order with pairs; error %v", err)
+	}
+}
+
+func TestAnalysesDoNotPileUpAsPairsChange(t *testing.T) {
+	k, analyses := integrator(t, 20), new(Analyses)
+	pairs := k.PairAnyRows()
+	for count := range pairs {
+		if _, err := analyses.of(t.Context(), k.Pattern, sparse.AnalyzeOptions{Pairs: pairs[:count]}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if analyses.Len() != 2 {
+		t.Errorf("%d analyses are kept; want one with pairs and one without", analyses.Len())
+	}
 }
 
 func TestAPivotedFactorThatNeedsMuchRefinementIsReplaced(t *testing.T) {

@@ -20,7 +20,7 @@ type Settings struct {
 	Scaling             start.Method
 	DeltaMax, BoundPush float64
 	WarmStart           bool
-	// KeepsUnits takes the scaling, and the sizes that the judge measures by, from the last solve in the workspace.
+	// KeepsUnits takes the scaling, the sizes that the judge measures by and the order of the factor from the last solve in the workspace.
 	KeepsUnits bool
 }
 
@@ -65,14 +65,15 @@ func (r *Run) Renew(model form.Model, settings Settings, work *system.Work) {
 	w, d := r.Workspace, model.Describe()
 	if settings.KeepsUnits {
 		w.Form.Reload(d)
+		w.System.Resume(work)
 		settings.Scaling = start.Unscaled
 	} else {
 		w.Form.Load(d)
+		w.System.Begin(work)
 		w.Judge.ForgetSizes()
 	}
 	w.Cur.Reset()
 	w.Trial.Reset()
-	w.System.Begin(work)
 	r.window.Clear()
 	*r = Run{
 		Workspace: w, Settings: settings, Model: iterate.Evaluator{Model: model, Highest: form.Gradients}, Work: work,

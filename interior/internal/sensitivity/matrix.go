@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/inner"
@@ -25,7 +26,9 @@ const pivotThreshold = 1e-3
 
 // multiply sets dst = M·u. It skips the zeros of u, beside which M may have no value.
 func (a *Analysis) multiply(dst, u []float64) {
-	clear(dst)
+	if clear(dst); !slices.ContainsFunc(u, func(value float64) bool { return value != 0 }) {
+		return
+	}
 	add := func(i, j int, value float64) {
 		if u[j] != 0 {
 			dst[i] += value * u[j]

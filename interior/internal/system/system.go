@@ -87,6 +87,13 @@ func (s *System) Begin(work *Work) {
 	s.Unlearn()
 }
 
+// Resume is Begin, for a solve that starts near where the last one ended.
+func (s *System) Resume(work *Work) {
+	s.work = work
+	inner.ForgetAllButOrder(s.solver)
+	s.Unlearn()
+}
+
 // HasHessian is false if a secant approximation stands in for it.
 func (s *System) HasHessian() bool { return s.secant == nil }
 
