@@ -29,6 +29,8 @@ func (g *gmres) forget() {
 	g.keep = false
 }
 
+func (g *gmres) forgetAllButOrder() { g.forget() }
+
 func (g *gmres) withInertia() Solver {
 	g.keep = false
 	return g.direct
