@@ -40,6 +40,8 @@ func (m *Mode) push() start.Push {
 	switch o := m.run.Settings; {
 	case o.BoundPush > 0:
 		return start.Push{Share: o.BoundPush, Kind: start.Absolute}
+	case o.KeepsUnits: // an answer that still holds then passes the test as it stands
+		return start.Push{Share: start.WarmPush, Kind: start.Sparing}
 	case o.WarmStart:
 		return start.Push{Share: start.WarmPush, Kind: start.Gentle}
 	default:
@@ -51,7 +53,7 @@ func (m *Mode) push() start.Push {
 func (m *Mode) startBarrier(ctx context.Context, v *iterate.Point, warm bool) (err error) {
 	switch {
 	case warm:
-		start.Warm(v)
+		start.Warm(v, m.push())
 	case m.guards.tactics.startsCentred && len(v.S) > 0:
 		err = starter(m.run).Centred(ctx, v, 1)
 	default:

@@ -46,11 +46,14 @@ type PushKind int
 const (
 	Plain    PushKind = iota
 	Gentle            // a value that is inside already moves by at most that share of itself
+	Sparing           // a value that is inside already stays
 	Absolute          // the unit is the user's, as in Ipopt
 )
 
 func (p Push) inside(f *form.Form, j int, x float64) float64 {
 	switch {
+	case p.Kind == Sparing && f.Lower[j] < x && x < f.Upper[j]:
+		return x
 	case p.Kind == Absolute:
 		return f.InsideBy(j, x, p.Share/f.Unit(j), p.Share, ColdPush)
 	case p.Kind == Gentle && f.Lower[j] < x && x < f.Upper[j] && math.Abs(x) > units.Residue:

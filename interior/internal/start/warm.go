@@ -9,9 +9,13 @@ import (
 const liftShare, leastLift, mostLift = 3e-4, 1e-12, 0.1
 
 // Warm takes the multipliers from the description, and moves each pair (s, w) only as far inside as the residual calls for.
-func Warm(v *iterate.Point) {
+func Warm(v *iterate.Point, push Push) {
 	f := v.Form
-	v.SetSlacks(WarmPush)
+	if push.Kind == Sparing {
+		v.SetSlacks(form.Resolution)
+	} else {
+		v.SetSlacks(WarmPush)
+	}
 	v.ClearMultipliers()
 	v.SetY(f.StartY)
 	v.MeasureDual()
