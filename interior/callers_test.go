@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/interior"
+	"github.com/saddle/saddle/model"
 	"github.com/saddle/saddle/newton"
 )
 
@@ -63,6 +64,33 @@ type meddler struct {
 func (m meddler) Evaluate(ctx context.Context, e *interior.Evaluation) error {
 	defer m.after(e)
 	return m.Problem.Evaluate(ctx, e)
+}
+
+func TestAFullFilterStepAfterAnotherIsOneEvaluation(t *testing.T) {
+	checked := 0
+	for _, grid := range []int{5, 10, 15, 20} {
+		problem, err := model.Example{Name: "P7", Grid: grid}.Problem(t.Context(), model.Limits{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		calls, wasFull := 0, false
+		counted := meddler{problem, func(*interior.Evaluation) { calls++ }}
+		_, err = interior.Solve(t.Context(), counted, interior.DefaultOptions(), interior.Observer{Iteration: func(it interior.Iteration) {
+			full := it.Rule == newton.RuleFilter && it.Backtracks == 0
+			if full && wasFull && it.Regularization == 0 { // after a shift, λ may be fitted afresh
+				if checked++; calls != 1 {
+					t.Errorf("grid %d: step %d made %d evaluations", grid, it.K, calls)
+				}
+			}
+			calls, wasFull = 0, full
+		}})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	if checked == 0 {
+		t.Error("the filter judged no full steps in a row; choose a harder model")
+	}
 }
 
 func TestAModelMayWriteToItsInputsAndAnswerInItsOwnSlices(t *testing.T) {

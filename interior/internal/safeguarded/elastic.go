@@ -34,6 +34,7 @@ func newElasticModel(f *form.Form, outer *iterate.Evaluator) *elasticModel {
 	e := &elasticModel{outer: outer, at: iterate.NewPoint(f)}
 	d := &e.description
 	d.RowLower, d.RowUpper, d.Supplies, d.Linear = f.Lower[f.N:], f.Upper[f.N:], outer.Highest, f.User.Linear
+	d.Estimated = f.User.Estimated
 	for i := range f.M {
 		for _, j := range f.Gradients.RowIndex[f.Gradients.ColStart[i]:f.Gradients.ColStart[i+1]] {
 			d.Jacobian.Add(i, int(j))

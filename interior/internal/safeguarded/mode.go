@@ -65,7 +65,7 @@ func New(r *loop.Run) *Mode {
 // Renew readies the mode for its run's next solve. It keeps the room for Newton's steps, and frees that of the other phases.
 func (m *Mode) Renew() {
 	r, g, t := m.run, m.guards, m.trial
-	t.alpha, t.defined = 0, false
+	t.alpha, t.defined, m.search.wary = 0, false, false
 	*m = Mode{
 		run: r, guards: g, trial: t, direction: m.direction, search: m.search,
 		restarts: restarts{run: r, guards: g, trial: t}, escape: escape{run: r, guards: g, trial: t},

@@ -36,6 +36,7 @@ type search struct {
 	goal       *system.Goal // what Δv solves
 	correction correction
 	line       control.Search
+	wary       bool // the last search refused its first point
 }
 
 func newSearch(r *loop.Run, g *guards, t *trial, goal *system.Goal) *search {
@@ -54,8 +55,12 @@ func (s *search) find(ctx context.Context, st *loop.Step) (accepted bool, err er
 	}
 	s.line = control.Search{From: g.pair(r.Cur), Slope: r.Cur.MeritSlope(r.Delta, g.barrier.Rho()), Lenient: !g.barrier.Held()}
 	longest, shortest := st.Alpha, g.filter.Shortest(s.line)
+	if err := s.anticipate(ctx, st); err != nil {
+		return false, err
+	}
 	for alpha := longest; alpha == longest || alpha >= shortest; alpha /= 2 {
-		if accepted, err = s.try(ctx, r.Delta, alpha, alpha, st.DualAlpha); accepted || err != nil {
+		accepted, err = s.try(ctx, r.Delta, alpha, alpha, st.DualAlpha)
+		if s.wary = !accepted || alpha < longest; accepted || err != nil {
 			st.Alpha = alpha
 			return accepted, err
 		}
@@ -69,6 +74,19 @@ func (s *search) find(ctx context.Context, st *loop.Step) (accepted bool, err er
 		}
 	}
 	return s.trustNewton(ctx, st)
+}
+
+// anticipate evaluates the first point with its derivatives, if it is likely to be accepted, so that a full step is one call of the model.
+func (s *search) anticipate(ctx context.Context, st *loop.Step) error {
+	t := s.trial
+	if s.wary || t.alpha == st.Alpha || s.run.Form.User.Estimated {
+		return nil
+	}
+	err := t.place(ctx, s.run.Delta, st.Alpha, st.DualAlpha, form.Hessians)
+	if t.alpha = 0; t.defined { // or else its values alone may still serve a correction
+		t.alpha = st.Alpha
+	}
+	return err
 }
 
 func (s *search) takeUntested(ctx context.Context, st *loop.Step) (accepted bool, err error) {
@@ -90,7 +108,7 @@ func (s *search) isTiny() bool {
 // try accepts v + αd if it does what a step of length promised along Δv should.
 func (s *search) try(ctx context.Context, d iterate.Unknowns, alpha, promised, dualAlpha float64) (accepted bool, err error) {
 	t, filter := s.trial, &s.guards.filter
-	complete := alpha == t.alpha // (47) has been tried here
+	complete := alpha == t.alpha // it has been evaluated already
 	if t.alpha = 0; !complete {
 		if err := t.place(ctx, d, alpha, dualAlpha, form.Values); err != nil {
 			return false, err
