@@ -2,6 +2,8 @@ package engine
 
 import (
 	"context"
+	"encoding/binary"
+	"math"
 	"slices"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -17,28 +19,21 @@ type lookahead struct {
 	next, count int // the points from next up to count are still to come
 	scratch     []float64
 
-	answered answers // to the latest offer, and not yet used
+	answered map[string]*pb.EvaluationReply // by the bytes of each point that was offered
 }
 
-// answers holds the values at some points, each end to end.
-type answers struct{ points, objectives, rowValues []float64 }
-
-// take returns the reply at x and drops it, if that is the first point or the second.
-func (a *answers) take(x []float64, rows int) *pb.EvaluationReply {
-	for k := range min(2, len(a.objectives)) {
-		if slices.Equal(a.points[k*len(x):][:len(x)], x) {
-			reply := &pb.EvaluationReply{Objective: a.objectives[k], RowValues: a.rowValues[k*rows:][:rows]}
-			*a = answers{a.points[(k+1)*len(x):], a.objectives[k+1:], a.rowValues[(k+1)*rows:]}
-			return reply
-		}
+func keyOf(x []float64) string {
+	key := make([]byte, 0, 8*len(x))
+	for _, value := range x {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(value))
 	}
-	return nil
+	return string(key)
 }
 
 // Foresee implements difference.Foreseer.
 func (l *lookahead) Foresee(count int, point func(dst []float64, k int)) {
 	if l.point, l.next, l.count = point, 0, count; point == nil {
-		l.answered = answers{}
+		l.answered = nil
 	}
 }
 
@@ -54,20 +49,30 @@ func (l *lookahead) pass(x []float64) bool {
 	return false
 }
 
+// offer returns those of the next few points that have no answer yet, end to end, and makes room for their answers.
+func (l *lookahead) offer(most int) (points []float64) {
+	if l.answered == nil || len(l.answered) >= most {
+		l.answered = map[string]*pb.EvaluationReply{}
+	}
+	for k := l.next; k < min(l.next+most, l.count); k++ {
+		if l.point(l.scratch, k); l.answered[keyOf(l.scratch)] == nil {
+			points = append(points, l.scratch...)
+		}
+	}
+	return points
+}
+
 // answer returns the reply to a request, from an earlier round trip if it can.
 func (c *callbacks) answer(ctx context.Context, request *pb.EvaluationRequest) (*pb.EvaluationReply, error) {
 	n, m := len(request.X), len(c.description.RowLower)
 	if !c.pass(request.X) || request.Order != pb.Order_ORDER_VALUES {
 		return c.ask(ctx, request)
 	}
-	if reply := c.answered.take(request.X, m); reply != nil {
+	if reply := c.answered[keyOf(request.X)]; reply != nil {
 		return reply, nil
 	}
-	offered := min(c.count-c.next, lookaheadValues/max(n, m))
-	request.NextX = make([]float64, offered*n)
-	for i := range offered {
-		c.point(request.NextX[i*n:][:n], c.next+i)
-	}
+	request.NextX = c.offer(lookaheadValues / max(n, m))
+	offered := len(request.NextX) / n
 	reply, err := c.ask(ctx, request)
 	if err != nil || reply.GetFailure() != nil {
 		return reply, err
@@ -79,7 +84,10 @@ func (c *callbacks) answer(ctx context.Context, request *pb.EvaluationRequest) (
 	if err := checkLength("reply.next_row_values", len(reply.GetNextRowValues()), answered*m, false); err != nil {
 		return nil, err
 	}
-	if c.answered = (answers{request.NextX, reply.GetNextObjectives(), reply.GetNextRowValues()}); answered == 0 {
+	for k, objective := range reply.GetNextObjectives() {
+		c.answered[keyOf(request.NextX[k*n:][:n])] = &pb.EvaluationReply{Objective: objective, RowValues: reply.NextRowValues[k*m:][:m]}
+	}
+	if answered == 0 && offered > 0 {
 		c.count = 0 // this client would rather be asked for one point at a time
 	}
 	return reply, nil

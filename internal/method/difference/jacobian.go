@@ -9,6 +9,7 @@ package difference
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/sparse"
 )
@@ -55,13 +56,13 @@ func (d *Jacobian) Announce(x []float64) {
 		return
 	}
 	d.x = x
-	usual := d.scheme.sides()[0]
-	sample := d.series(d.groups, d.scheme.order, func(j int32, sample int) float64 {
+	prepared := func(j int32) column {
 		c := d.columns[j] // a copy, as f may have no value at x
 		c.prepare(x[j], d.Steps, d.scheme)
-		return d.offsets(j, c.step, usual)[sample]
-	})
-	d.foreseer.Foresee(1+len(d.groups)*d.scheme.order, func(dst []float64, k int) {
+		return c
+	}
+	count, sample := d.planned(d.groups, d.unchecked(prepared), prepared)
+	d.foreseer.Foresee(1+count, func(dst []float64, k int) {
 		if k == 0 {
 			copy(dst, x)
 		} else {
@@ -69,6 +70,33 @@ func (d *Jacobian) Announce(x []float64) {
 		}
 	})
 }
+
+// unchecked returns the groups whose truncation is sure to be measured.
+func (d *Jacobian) unchecked(columnOf func(j int32) column) (groups [][]int32) {
+	for _, group := range d.groups {
+		if slices.ContainsFunc(group, func(j int32) bool { return !columnOf(j).checked }) {
+			groups = append(groups, group)
+		}
+	}
+	return groups
+}
+
+// planned returns the series of points that estimates some groups, and then measures the truncation of some.
+func (d *Jacobian) planned(estimated, measured [][]int32, columnOf func(j int32) column) (count int, point func(dst []float64, k int)) {
+	usual, order := d.scheme.sides()[0], d.scheme.order
+	offset := func(j int32, sample int) float64 { return d.offsets(j, columnOf(j).step, usual)[sample] }
+	slope, truncation := d.series(estimated, order, offset), d.series(measured, 1, func(j int32, _ int) float64 { return offset(j, order) })
+	first := len(estimated) * order
+	return first + len(measured), func(dst []float64, k int) {
+		if k < first {
+			slope(dst, k)
+		} else {
+			truncation(dst, k-first)
+		}
+	}
+}
+
+func (d *Jacobian) column(j int32) column { return d.columns[j] }
 
 // Withdraw tells the Foreseer that nothing more is to come.
 func (d *Jacobian) Withdraw() {
@@ -88,6 +116,9 @@ func (d *Jacobian) Estimate(dst []float64, f Function, x, fx []float64, scheme S
 	defer d.Withdraw()
 	for j := range d.columns {
 		d.columns[j].prepare(x[j], d.Steps, scheme)
+	}
+	if d.foreseer != nil {
+		d.foreseer.Foresee(d.planned(d.groups, d.unchecked(d.column), d.column))
 	}
 	if err := d.estimateGroups(d.groups); err != nil {
 		return err
@@ -140,8 +171,6 @@ func (d *Jacobian) scatter(dst []float64) {
 }
 
 func (d *Jacobian) estimateGroups(groups [][]int32) error {
-	usual := d.scheme.sides()[0]
-	d.foresee(groups, d.scheme.order, func(j int32, sample int) float64 { return d.offsets(j, d.columns[j].step, usual)[sample] })
 	for _, group := range groups {
 		if err := d.estimateGroup(group); err != nil {
 			return err

@@ -27,6 +27,9 @@ func (d *Jacobian) settle() error {
 		return err
 	}
 	for trial := 0; trial < mostTrials && d.changeSteps(); trial++ {
+		if d.foreseer != nil {
+			d.foreseer.Foresee(d.planned(d.unsettled, d.unsettled, d.column))
+		}
 		if err := d.estimateGroups(d.unsettled); err != nil {
 			return err
 		}

@@ -146,7 +146,8 @@ class _MinimizationModel(Model):
         )
 
     def values(self, x: Vector) -> tuple[float, Vector]:
-        return float(self._objective.values(x)[0]), _joined([term.values(x) for term in self._constraints])
+        objective = self._objective.values(x).item()
+        return objective, _joined([term.values(x) for term in self._constraints]) if self._constraints else np.empty(0)
 
     def gradients(self, x: Vector) -> tuple[Vector, Vector]:
         gradient = self._objective.jacobian(x, self._lower, self._upper)
