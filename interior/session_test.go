@@ -300,7 +300,7 @@ func TestManySolvesLeakNoMemory(t *testing.T) {
 		return int64(stats.HeapAlloc), reserved
 	}
 	heap, granted := measure(1000)
-	if heapAfter, grantedAfter := measure(solves); heapAfter > heap+8*int64(solves)+1<<16 || grantedAfter != granted || granted == 0 {
+	if heapAfter, grantedAfter := measure(solves); heapAfter > heap+1<<18 || grantedAfter != granted || granted == 0 {
 		t.Errorf("the heap went from %d to %d bytes, and the memory reserved from %d to %d", heap, heapAfter, granted, grantedAfter)
 	}
 	runtime.KeepAlive(s)

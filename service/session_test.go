@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -234,6 +235,35 @@ func TestAnIdleSessionHoldsMemoryButNoPlace(t *testing.T) {
 		wantStatus(t, err, codes.Aborted, "idle for 1m0s (--session-timeout)")
 		f.wantIdle(t)
 	})
+}
+
+func TestManySolvesOfASessionLeakNoMemory(t *testing.T) {
+	solves := 20_000
+	if testing.Short() {
+		solves = 2000
+	}
+	f := serve(t, func(c *Config) { c.Logger, c.Limits.Rate = nil, 0 })
+	s := must(f.open(t.Context(), projection()))
+	measure := func(count int) (heap, held int64) {
+		for k := range count {
+			solve := setP(float64(3 + k%2))
+			solve.Quiet = true
+			if wantX(t, s.solve(solve), 2.5+float64(k%2)/2, 1.5-float64(k%2)/2); k%10 == 0 {
+				s.slopes("p")
+				wantRefusal(t, s.solve(setP(math.NaN())), codes.InvalidArgument, "solve.parameters[0].values[0]", "NaN")
+			}
+		}
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.GC() // which empties the pools
+		runtime.ReadMemStats(&stats)
+		_, _, held = f.gate.Load()
+		return int64(stats.HeapAlloc), held
+	}
+	heap, held := measure(500) // fills the list of recent solves
+	if heapAfter, heldAfter := measure(solves); heapAfter > heap+1<<18 || heldAfter != held {
+		t.Errorf("the heap went from %d to %d bytes, and the memory held from %d to %d", heap, heapAfter, held, heldAfter)
+	}
 }
 
 func TestASessionMeetsTheLimitsOfASolve(t *testing.T) {
