@@ -16,10 +16,12 @@ type Shape struct {
 
 	Variables, Rows []int32 // the user's index of each
 	Position        []int32 // the inverse of Variables; -1 for a fixed variable
+	fixed           []int32 // the variables that have none
 	Equalities      []int32 // the rows of g₁
 
 	Gradients    *sparse.Pattern // N×M: column i is the gradient of row i
 	GradientSlot []int32         // where each of the user's Jacobian entries goes, or -1
+	fixedEntries []int32         // the user's Jacobian entries in the columns of fixed variables
 }
 
 // NewShape finds the structure of d.
@@ -30,6 +32,9 @@ func NewShape(d *Description) (*Shape, error) {
 	entries := NewEntryList(d.Jacobian.Len())
 	for k, i := range d.Jacobian.Row {
 		entries.Add(s.Position[d.Jacobian.Col[k]], rowPosition[i])
+		if s.Position[d.Jacobian.Col[k]] < 0 {
+			s.fixedEntries = append(s.fixedEntries, int32(k))
+		}
 	}
 	var err error
 	s.Gradients, s.GradientSlot, err = entries.Compress(s.N, s.M)
@@ -42,6 +47,8 @@ func (s *Shape) keepFreeVariables(d *Description) {
 		if hasInterior(d.Bounds(j)) {
 			s.Position[j] = int32(len(s.Variables))
 			s.Variables = append(s.Variables, int32(j))
+		} else {
+			s.fixed = append(s.fixed, int32(j))
 		}
 	}
 	s.N = len(s.Variables)

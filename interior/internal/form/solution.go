@@ -53,20 +53,15 @@ func (f *Form) ToUser(dst Solution, raw *Evaluation, y, w []float64) {
 // priceFixedVariables gives each fixed variable the dual that closes ∇f = c′ᵀy + z.
 func (f *Form) priceFixedVariables(duals Duals, raw *Evaluation) {
 	jacobian, z := f.User.Jacobian, duals.Lower
-	for j, position := range f.Position {
-		if position < 0 {
-			z[j] = raw.Gradient[j]
+	for _, j := range f.fixed {
+		z[j] = raw.Gradient[j]
+	}
+	for _, k := range f.fixedEntries {
+		if y := duals.Row[jacobian.Row[k]]; y != 0 {
+			z[jacobian.Col[k]] -= y * raw.Jacobian[k]
 		}
 	}
-	for k, j := range jacobian.Col {
-		if y := duals.Row[jacobian.Row[k]]; f.Position[j] < 0 && y != 0 {
-			z[j] -= y * raw.Jacobian[k]
-		}
-	}
-	for j, position := range f.Position {
-		if position >= 0 {
-			continue
-		}
+	for _, j := range f.fixed {
 		if duals.Upper[j] = 0; z[j]*f.Scale.Objective < 0 {
 			z[j], duals.Upper[j] = 0, z[j]
 		}

@@ -35,7 +35,8 @@ func (d *direction) predictAndCorrect(ctx context.Context) (kkt.Curvature, error
 	rough := d.goal
 	rough.Tol = d.accuracy().trial * v.Norm
 	clear(d.products)
-	if curvature, err := r.System.Solve(ctx, affine, rough); err != nil || g.tactics.refuses(curvature) {
+	curvature, err := r.System.Solve(ctx, affine, rough)
+	if err != nil || g.tactics.refuses(curvature) {
 		return curvature, err
 	}
 	primal, dual := v.StepLengths(affine, 1)
@@ -49,7 +50,10 @@ func (d *direction) predictAndCorrect(ctx context.Context) (kkt.Curvature, error
 		d.products[k] = rho - weight*affine.S[k]*affine.W[k]
 	}
 	d.goal.Damping, rough.Damping = iterate.Damping*rho, iterate.Damping*rho
-	curvature, err := r.System.Solve(ctx, r.Delta, rough)
+	// A session's barrier is so low that, away from the bounds, the corrector barely changes the reduced system.
+	if !r.Settings.KeepsUnits || !g.trustsStart() || curvature != kkt.Positive || !r.System.Reuse(r.Delta, rough) {
+		curvature, err = r.System.Solve(ctx, r.Delta, rough)
+	}
 	if err == nil && !curvature.Faulty() {
 		err = d.recentre(ctx, rough)
 	}

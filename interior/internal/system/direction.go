@@ -28,6 +28,18 @@ func (s *System) Solve(ctx context.Context, d iterate.Unknowns, g Goal) (kkt.Cur
 	return curvature, err
 }
 
+// Reuse is Solve at no cost, if the last solution is sure to be within the tolerance of g too. It reports whether it is.
+func (s *System) Reuse(d iterate.Unknowns, g Goal) bool {
+	s.rhs, s.scratch = s.scratch, s.rhs
+	s.reduce(g)
+	vector.AddScaled(s.scratch, s.scratch, -1, s.rhs)
+	if s.last.residual += vector.Length(s.scratch); !(s.last.residual*s.rangeFactor <= g.Tol) {
+		return false
+	}
+	s.expand(d, g)
+	return true
+}
+
 // Keep sets the last solve aside.
 func (s *System) Keep() { s.last, s.kept = s.kept, s.last }
 
