@@ -118,6 +118,15 @@ func TestASessionAgreesWithFreshSolvesInFewerIterations(t *testing.T) {
 	}
 }
 
+func TestAnAnswerThatStillHoldsTakesNoStep(t *testing.T) {
+	s := open(t, formulas(vars(within("x", 300, 200, 400), free("y", 0)), nil, "1000*x + y^2", "x + y >= 250", "y <= 40"), nil)
+	first := resolve(t, s, interior.Change{})
+	wantNear(t, "x", first.X, []float64{210, 40}, 1e-6)
+	if again := resolve(t, s, interior.Change{}); again.Status != newton.Optimal || again.Iterations > 0 {
+		t.Errorf("%s, after %d iterations", again.Message, again.Iterations)
+	}
+}
+
 func TestAColdSolveRepeatsTheFirst(t *testing.T) {
 	for _, inner := range interior.InnerName("").Choices() {
 		s := sessionOf(t, hs71.problem(t), func(o *interior.Options) { o.Inner = interior.InnerName(inner) })
