@@ -1,5 +1,7 @@
 import os
+import random
 import signal
+import socket
 import string
 
 import grpc
@@ -10,7 +12,7 @@ from scipy import sparse
 
 import saddle
 from saddle import _hpack
-from saddle._socket_call import SocketCall
+from saddle._socket_call import SocketCall, _frame
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="grpcio carries every call there")
 
@@ -22,6 +24,30 @@ def test_headers_decode_as_in_the_standard():
         "custom-key": "custom-value"
     }
     assert _hpack.decode(_hpack.encode([("a", "b"), ("grpc-status", "")])) == {"a": "b", "grpc-status": ""}
+
+
+def test_fuzzed_responses_end_in_a_status():
+    def read(response):
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            theirs.sendall(response)
+            theirs.shutdown(socket.SHUT_WR)
+            try:
+                return list(SocketCall(ours, "/method", ()))
+            except grpc.RpcError as error:
+                return error.code()
+
+    frames = [(4, 0, 0, bytes.fromhex("000400010000")), (8, 0, 1, b"\0\0\1\0"), (6, 0, 0, bytes(8))]
+    frames += [(0, 0, 1, b"\0\0\0\0\2hi"), (1, 5, 1, b"\x88" + _hpack.encode([("grpc-status", "0")]))]
+    whole, chance, endings = b"".join(_frame(*frame) for frame in frames), random.Random(1), set()
+    assert read(whole) == [b"hi"]
+    for _ in range(int(os.environ.get("SADDLE_FUZZ_ROUNDS", "3000"))):
+        spoilt = bytearray(whole)
+        for _ in range(chance.randint(1, 3)):
+            spoilt[chance.randrange(len(spoilt))] = chance.choice([0, 1, 0x7F, 0xFF, chance.randrange(256)])
+        if not isinstance(ending := read(spoilt), list):
+            endings.add(ending)
+    assert endings >= {grpc.StatusCode.INTERNAL, grpc.StatusCode.UNAVAILABLE}
 
 
 @pytest.mark.parametrize("symbols", [string.punctuation, string.ascii_uppercase, string.ascii_lowercase, "0189 ∂é"])

@@ -1,6 +1,7 @@
 """As much of HTTP/2's header compression (RFC 7541) as a call needs that allows no dynamic table."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 # Appendix B's code is canonical, so it follows from the symbols of each length. gRPC escapes all longer ones.
 _SYMBOLS = {
@@ -62,8 +63,10 @@ def _integer(first: int, bits: int, data: Iterator[int]) -> int:
 
 
 def _string(data: Iterator[int]) -> str:
-    first = next(data)
-    raw = bytes(next(data) for _ in range(_integer(first, 7, data)))
+    first = next(data, 1)  # if there is none, a byte is missing
+    length = _integer(first, 7, data)
+    if len(raw := bytes(islice(data, length))) < length:
+        raise ValueError("a header breaks off")
     if first < 0x80:
         return raw.decode("latin-1")
     text, code = [], ""

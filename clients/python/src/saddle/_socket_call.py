@@ -131,8 +131,14 @@ class SocketCall:
                 return
             unread += data
         head, flags, stream = _FRAME.unpack_from(unread)
-        kind, payload = head & 0xFF, bytes(unread[_FRAME.size : end])
+        payload = bytes(unread[_FRAME.size : end])
         del unread[:end]
+        try:
+            self._take_frame(head & 0xFF, flags, stream, payload)
+        except (ValueError, IndexError, struct.error):
+            self._finish(grpc.StatusCode.INTERNAL, "the server sent a frame that cannot be read")
+
+    def _take_frame(self, kind: int, flags: int, stream: int, payload: bytes) -> None:
         if kind == _DATA:
             self._take_data(payload)
         elif kind == _WINDOW_UPDATE:
