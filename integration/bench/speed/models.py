@@ -34,6 +34,13 @@ def control(folder: Path, name: str, grid: int) -> Path:
     return cached(folder / f"{name}_{grid}.nl", partial(tool("elliptic_nl").build, name, grid))
 
 
+def published(model: Path) -> float | None:
+    """The objective in the paper's Table 3, if the model is there."""
+    with (SHARED / "table3.tsv").open() as table:
+        known = {f"{row['problem']}_{row['grid']}": row["objective"] for row in csv.DictReader(table, delimiter="\t")}
+    return float(known[model.stem]) if model.stem in known else None
+
+
 def power_flow(folder: Path, case: str) -> Path:
     text = gzip.decompress((SHARED / f"corpus/opf/pglib_opf_case{case}.m.gz").read_bytes()).decode()
     return cached(folder / f"case{case}.nl", partial(tool("opf_nl").build, text))

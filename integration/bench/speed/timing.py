@@ -11,10 +11,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from models import published
 from peers import AMD, AMF, METIS, PEER_THREADS, PORD, QAMD, SCOTCH, Solver, Toolbox
 
 # What run_corpus.py calls solved.
 FEASIBILITY, OPTIMALITY = 1e-6, 1e-4
+SAME_MINIMUM = 1e-2  # of a published objective. P8 has a stationary point at 0, which Ipopt can take for the answer
 ORDERINGS = (METIS, AMD, AMF, SCOTCH, PORD, QAMD)
 DISSECTIONS = (METIS, SCOTCH, PORD)
 
@@ -75,6 +77,8 @@ def solve(tools: Toolbox, solver: Solver, model: Path, limit: float) -> Run | No
         return None
     verdict = json.loads(checked.stdout.splitlines()[-1])
     violation, residual = verdict["rel_violation"], verdict["dual_residual"]
+    if (objective := published(model)) and not abs(verdict["objective"] / objective - 1) <= SAME_MINIMUM:
+        return None
     claimed = 0 <= verdict["solve_result_num"] < 100 and violation is not None and residual is not None
     return run if claimed and violation <= FEASIBILITY and residual <= OPTIMALITY else None
 
