@@ -55,3 +55,24 @@ func TestAnAcceptablePointIsTestedForCurvature(t *testing.T) {
 	}
 	wantNear(t, "objective", []float64{r.Objective}, []float64{2 - 3*math.Log(3)}, 1e-9)
 }
+
+// Newton's method converges to the inflection of a cubic from one side, and the slope there vanishes faster than the curvature.
+func TestAnInflectionIsNoMinimum(t *testing.T) {
+	for _, start := range []float64{30, 1, 1e-3} {
+		xy := vars(within("x", start, -2, inf), free("y", start))
+		for _, c := range []struct {
+			statement
+			want float64
+		}{
+			{statement{variables: vars(free("x", start)), objective: "x^3 + x^4/100"}, -75},
+			{statement{variables: xy, objective: "x^3 + (y-1)^2"}, -2},
+			{statement{variables: xy, objective: "(x-1)^3 + 1e4*(y-x)^2"}, -2},
+			{statement{variables: xy, objective: "100 + y", rows: []string{"y = x^3"}}, -2},
+			{statement{variables: xy, objective: "y", rows: []string{"y >= x^3"}}, -2},
+		} {
+			if r, _ := run(t, c.problem(t), nil); r.Status != newton.Optimal || math.Abs(r.X[0]-c.want) > 1e-5 {
+				t.Errorf("%s with %v from %g: %s at %v, want x = %g", c.objective, c.rows, start, r.Status, r.X, c.want)
+			}
+		}
+	}
+}

@@ -16,13 +16,6 @@ import (
 	"github.com/saddle/saddle/internal/base/vector"
 )
 
-// All empirical.
-const (
-	// flatShare is the rise along a direction, against the objective's energy, below which second derivatives prove nothing.
-	flatShare      = 1e-6
-	flatDirections = 4
-)
-
 // Finder holds the scratch of the search.
 type Finder struct {
 	system *system.System
@@ -32,6 +25,7 @@ type Finder struct {
 
 	spans, metric []float64 // how far each variable may move, and the curvature that counts for it
 	direction     []float64
+	approach      []float64 // the last step
 	product, rest []float64
 	blind         bool // the inner solver could not tell the inertia
 }
@@ -41,7 +35,7 @@ func New(f *form.Form, s *system.System, j *judge.Judge) *Finder {
 	seed, vector := rand.NewPCG(0, 0), func() []float64 { return make([]float64, f.N) }
 	return &Finder{
 		system: s, judge: j, random: rand.New(seed), seed: seed,
-		spans: vector(), metric: vector(), direction: vector(), product: vector(), rest: vector(),
+		spans: vector(), metric: vector(), direction: vector(), approach: vector(), product: vector(), rest: vector(),
 	}
 }
 
@@ -53,6 +47,8 @@ type Site struct {
 	Energy    float64 // see judge.Quality
 	// Definite says that the system holds a factor from near the point, with the inertia of a minimum.
 	Definite bool
+	// Creeping says that the last step was not much shorter than the one before. Trial must then hold the point that it left.
+	Creeping bool
 }
 
 // Finding is the outcome of a search.
@@ -72,6 +68,9 @@ func (f *Finder) Find(ctx context.Context, at Site) (Finding, error) {
 	if !f.system.HasHessian() {
 		return f.withoutHessian(ctx, at)
 	}
+	if at.Creeping {
+		vector.AddScaled(f.approach, at.At.X, -1, at.Trial.X)
+	}
 	if f.blind = false; !at.Definite {
 		defer f.system.KeepSolver()()
 		if curvature, err := f.findNegative(ctx, at.At); err != nil {
@@ -84,6 +83,14 @@ func (f *Finder) Find(ctx context.Context, at Site) (Finding, error) {
 	}
 	if f.blind {
 		return Finding{Unverified: "the Hessian is not convex and there was no memory to factorise it, so only a search found no direction in which it curves down"}, nil
+	}
+	if at.Definite && shape.N <= len(shape.Equalities) {
+		return Finding{}, nil
+	}
+	if at.Creeping {
+		if alpha, err := f.probeApproach(ctx, at); alpha > 0 || err != nil {
+			return Finding{Alpha: alpha}, err
+		}
 	}
 	return f.probeFlat(ctx, at)
 }
@@ -125,39 +132,4 @@ func (f *Finder) normalize() float64 {
 		f.direction[j] /= largest
 	}
 	return 1 / largest
-}
-
-// movingShare is the share of the variables that the direction moves. In a sum of many terms, a few hold only so much of the energy.
-func (f *Finder) movingShare() (share float64) {
-	for j, change := range f.direction {
-		share += (change / f.spans[j]) * (change / f.spans[j])
-	}
-	return share / float64(len(f.direction))
-}
-
-// probeFlat tries the softest directions of the factorised matrix, if it is flat along them.
-func (f *Finder) probeFlat(ctx context.Context, at Site) (found Finding, err error) {
-	if shape := at.At.Form; shape.N <= len(shape.Equalities) && at.Definite {
-		return found, nil
-	}
-	for range flatDirections {
-		f.scatter(f.direction)
-		curvature, err := f.invert(ctx)
-		if err == nil && !math.IsInf(curvature, 1) {
-			f.weigh()
-			curvature, err = f.invert(ctx)
-		}
-		if err != nil || curvature > flatShare*at.Energy*f.movingShare() {
-			return found, err
-		}
-		level, alpha, err := f.probe(ctx, at)
-		if alpha > 0 || err != nil {
-			return Finding{Alpha: alpha}, err
-		}
-		if level { // along a random one of them, and so almost surely along all
-			break
-		}
-		found.Unverified = "the Hessian is singular here, so only a few of the directions in which it is flat were tried for a lower point"
-	}
-	return found, nil
 }

@@ -22,7 +22,27 @@ var signs = [...]float64{1, -1}
 // room sets the step along the direction, and returns how far the bounds let it go.
 func (f *Finder) room(at Site, sign float64) float64 {
 	at.At.Along(at.Step, f.direction, sign)
+	shape := at.At.Form
+	for k, side := range shape.Sides { // an active side is kept only to rounding, which can be more than its slack
+		if change := at.Step.S[k]; at.At.S[k]+change < 0 && -change <= moved*f.reach(at.At, side) {
+			if at.Step.S[k] = 0; k < shape.BoundSides {
+				at.Step.X[side.Body] = 0
+			}
+		}
+	}
 	return iterate.StepToBoundary(at.At.S, at.Step.S, toBoundary)
+}
+
+// reach is how much a side can change when the variables do by their spans.
+func (f *Finder) reach(p *iterate.Point, side form.Side) (sum float64) {
+	if int(side.Body) < p.Form.N {
+		return f.spans[side.Body]
+	}
+	variables, slopes := p.Gradients.Column(p.Form.RowOf(side))
+	for e, j := range variables {
+		sum += math.Abs(slopes[e]) * f.spans[j]
+	}
+	return sum
 }
 
 // rise returns how much higher the Lagrangian is along the step, or NaN if it has no value there, and the least change that means anything.

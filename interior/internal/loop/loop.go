@@ -98,6 +98,7 @@ func (r *Run) newStep() (*Step, error) {
 		return nil, judge.Conclude(newton.IterationLimit, "the limit of %d iterations was reached; raise max_iter", r.Settings.MaxIter)
 	}
 	reference := r.window.Reference()
+	r.earlierStep = r.Step.StepNorm
 	r.Step = Step{Iteration: newton.Iteration{
 		K: r.K, ResidualNorm: r.Cur.Norm, InnerIterations: -r.Work.InnerIterations,
 		ReferenceIndex: reference.Index, ReferenceNorm: reference.Norm,

@@ -43,9 +43,10 @@ type Run struct {
 	Best          judge.Best
 	Undercut      bool // Cur has shown that a point which seemed acceptable was no minimum
 
-	aside   *finding // an optimum that the solve has gone on from
-	window  *nonmonotone.Window
-	started bool
+	aside       *finding // an optimum that the solve has gone on from
+	window      *nonmonotone.Window
+	started     bool
+	earlierStep float64 // the length of the one before Step
 }
 
 type finding struct {
@@ -122,7 +123,11 @@ func (r *Run) record() {
 // FindDescent looks for a way down from the iterate, which is stationary, along Delta.
 // Definite says that the last matrix had the inertia of a minimum.
 func (r *Run) FindDescent(ctx context.Context, definite bool) (descent.Finding, error) {
-	return r.Descent.Find(ctx, descent.Site{Model: &r.Model, At: r.Cur, Trial: r.Trial, Step: r.Delta, Energy: r.Quality.Energy, Definite: definite})
+	const creeping = 0.3 // at a multiple root each of Newton's steps is at least half the last
+	return r.Descent.Find(ctx, descent.Site{
+		Model: &r.Model, At: r.Cur, Trial: r.Trial, Step: r.Delta, Energy: r.Quality.Energy, Definite: definite,
+		Creeping: r.K > 1 && r.Step.StepNorm > creeping*r.earlierStep,
+	})
 }
 
 // SetAside keeps the iterate, which has the given verdict, as the answer unless the solve finds a better optimum.
