@@ -1,5 +1,5 @@
 package sparse
 
-func (f *PivotedLDL) Delays() int { return f.delays }
+func (f *PivotedLDL) Delays() int { return f.counts.Delays }
 
 func (s *Symbolic) Parts() int { return len(s.plan.Parts) }

@@ -30,7 +30,7 @@ type PivotedLDL struct {
 
 	factor        *pivoting.Factor
 	size, entries int
-	delays        int // pivots that the last factorisation put off to a later front
+	counts        pivoting.Counts // of the last factorisation
 	valid         bool
 }
 
@@ -63,9 +63,13 @@ func (f *PivotedLDL) Factorize(ctx context.Context, values []float64) (Inertia, 
 	if err != nil {
 		return Inertia{}, fmt.Errorf("sparse: %w", err)
 	}
-	f.valid, f.delays = true, counts.Delays
+	f.valid, f.counts = true, counts
 	return Inertia{Positive: f.size - counts.Negative - counts.Zero, Negative: counts.Negative, Zero: counts.Zero}, nil
 }
+
+// Flops is the number of floating-point operations that the last successful Factorize took.
+// Delayed pivots can make that far more than [Symbolic.Flops].
+func (f *PivotedLDL) Flops() float64 { return float64(f.counts.Flops) }
 
 // Solve overwrites x with a solution of A·y = x, in which each row counted in Inertia.Zero has a zero.
 // It fills x with NaN if x is too short or the last Factorize did not succeed.

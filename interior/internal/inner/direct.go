@@ -21,6 +21,7 @@ const (
 
 	firstThreshold, strictestThreshold, thresholdGrowth = 1e-6, 0.1, 100 // of threshold pivoting
 	firstPenalty, longestPenalty                        = 4, 1 << 20     // matrices that are pivoted after a failure
+	usualFill, mostOverrun                              = 20, 3e10       // times the planned operations, and what a solve may take beyond that
 
 	directKrylovSteps = 10
 )
@@ -30,7 +31,7 @@ const (
 // The fast path pivots in a fixed order, which a small shift of the diagonal
 // makes safe and refinement then undoes. If the shift is lost to cancellation,
 // the order or the shift is made sturdier. When refinement fails, threshold
-// pivoting takes over, for longer each time.
+// pivoting takes over, for longer each time, unless it fills the factor.
 type direct struct {
 	k        *kkt.Matrix
 	config   Config
@@ -59,8 +60,9 @@ type directHistory struct {
 	pivotFor, penalty            int  // how many more matrices get pivoting, and how many the next failure adds
 	threshold                    float64
 	triedPairs, keepsPoorFactors bool
-	passes                       int  // that refinement has added to the solves with the latest pivoted factor
-	snowballed                   bool // pivoting filled in without limit, so it is not tried again
+	passes                       int     // that refinement has added to the solves with the latest pivoted factor
+	overrun                      float64 // operations that pivoting has taken beyond usualFill
+	snowballed                   bool    // pivoting filled in too much, so it is not tried again
 }
 
 func newDirect(ctx context.Context, k *kkt.Matrix, config Config) (Solver, error) {
@@ -197,8 +199,19 @@ func (d *direct) factorizePivoted(ctx context.Context) (kkt.Curvature, error) {
 		d.snowballed, d.pivotFor = true, 0
 		return d.factorizeStatic(ctx)
 	}
+	if err == nil {
+		d.chargeFill()
+	}
 	err = d.adopt(d.pivoted, err)
 	return d.curvature(), err
+}
+
+// chargeFill ends pivoting once its fill has cost too much in all. A shifted matrix is then the cheaper way to a step.
+func (d *direct) chargeFill() {
+	d.overrun += max(0, d.pivoted.Flops()-usualFill*d.symbolic.Flops())
+	if d.overrun > mostOverrun && !d.config.ExactInertia {
+		d.snowballed, d.pivotFor = true, 0
+	}
 }
 
 func (d *direct) adopt(factor interface{ Solve([]float64) }, err error) error {

@@ -108,3 +108,36 @@ func TestAPivotedFactorThatNeedsMuchRefinementIsReplaced(t *testing.T) {
 		}
 	}
 }
+
+// No variable is a pivot before the one row is, so all are delayed, and the factor is dense: n³/3 operations.
+func TestPivotingThatKeepsFillingInIsGivenUp(t *testing.T) {
+	const n = 300
+	var at sparse.Coordinates
+	var values []float64
+	for j := range n + 1 {
+		at.Add(j, j)
+		at.Add(j%n, n)
+		values = append(values, 1e-9, 1)
+	}
+	pattern, slots, err := sparse.Compress(n+1, n+1, at)
+	if err != nil {
+		t.Fatal(err)
+	}
+	k := kkt.New(pattern, n, 1)
+	k.Assemble(slots, values)
+	for _, exact := range []bool{false, true} {
+		d, err := buildDirect(t.Context(), k, Config{Threads: 1, ExactInertia: exact})
+		if err != nil {
+			t.Fatal(err)
+		}
+		d.pivotFor, d.overrun = 10, mostOverrun-2.5*n*n*n/3
+		for count := range 5 {
+			if _, err := d.Update(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+			if pivoted := d.factor == d.pivoted; pivoted != (exact || count < 3) {
+				t.Errorf("exact inertia %t, matrix %d: pivoted %t", exact, count, pivoted)
+			}
+		}
+	}
+}

@@ -25,6 +25,7 @@ import (
 type Counts struct {
 	Negative, Zero int
 	Delays         int // a column counts once for each front that passes it on
+	Flops          int64
 }
 
 // NotFiniteError reports a NaN or an infinity, given or computed.
@@ -129,7 +130,7 @@ func (f *Factor) Factorize(ctx context.Context, matrix []float64, u float64, res
 	var total Counts
 	for t := range f.workspaces {
 		ws := &f.workspaces[t]
-		total = Counts{total.Negative + ws.counts.Negative, total.Zero + ws.counts.Zero, total.Delays + ws.counts.Delays}
+		total = Counts{total.Negative + ws.counts.Negative, total.Zero + ws.counts.Zero, total.Delays + ws.counts.Delays, total.Flops + ws.counts.Flops}
 		ws.counts, ws.top = Counts{}, 0
 	}
 	if failure := f.failure.Load(); failure != nil {

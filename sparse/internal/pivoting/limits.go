@@ -57,8 +57,12 @@ func (b *budget) reset() {
 // frontWork estimates, in floating-point operations, the time that a front takes.
 func frontWork(pivots, order int) int64 {
 	const assembly = 40 // moving an entry is this much slower than an operation of the kernel
+	return frontFlops(pivots, order) + assembly*int64(order)*int64(order)
+}
+
+func frontFlops(pivots, order int) int64 {
 	p, rest := int64(pivots), int64(order-pivots)
-	return p*(p*p/3+p*rest+rest*rest) + assembly*int64(order)*int64(order)
+	return p * (p*p/3 + p*rest + rest*rest)
 }
 
 // lowerLen is the size of a front's part of L, in whole bands.

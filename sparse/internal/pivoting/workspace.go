@@ -51,6 +51,7 @@ func (ws *workspace) factorize(index int32, shared bool) bool {
 	}
 	ws.delayed = ws.candidates - ws.pivots
 	ws.counts.Delays += ws.delayed
+	ws.counts.Flops += frontFlops(ws.pivots, ws.order)
 	last := ws.plan.Fronts[index].Parent == symbolic.None
 	if last && ws.delayed > 0 {
 		return ws.failNotFinite() // the largest entry of a finite matrix always gives a pivot
