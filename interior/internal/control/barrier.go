@@ -28,6 +28,8 @@ const (
 	shiftedShare                 = 0.5       // of μ, while the matrix needs a shift
 	shiftedResidualShare         = 1e-3      // of the residual, likewise
 	lateMu                       = 1e-4      // below which the barrier no longer decides among minima
+	outrunGap                    = 10        // times sᵀw: a gain in one step that shows the barrier to have fallen too soon
+	fastestRise                  = 2         // of μ in one step, as far as ρ follows it
 
 	reliefJams, mostReliefs = 5, 20
 	largestRelief           = 0.1
@@ -37,7 +39,7 @@ const (
 // Barrier decides the perturbation ρ = σμ of (36). It runs freely, with σ from a
 // predictor, or holds ρ until the barrier problem for it is solved.
 type Barrier struct {
-	rho         float64
+	rho, mu     float64
 	ceiling     float64
 	held        bool
 	releaseNorm float64 // the ‖H‖ to get back to before running freely again; 0 holds for good
@@ -47,7 +49,7 @@ type Barrier struct {
 
 // NewBarrier returns a free barrier for a start with the given μ.
 func NewBarrier(mu float64) Barrier {
-	return Barrier{rho: max(mu, leastStart), releaseNorm: math.Inf(1), ceiling: ceilingFactor * max(mu, 1)}
+	return Barrier{rho: max(mu, leastStart), mu: mu, releaseNorm: math.Inf(1), ceiling: ceilingFactor * max(mu, 1)}
 }
 
 // Rho is that of the last step.
@@ -62,9 +64,16 @@ func (b *Barrier) Ceiling() float64 { return b.ceiling }
 // Tau is the share of the way to the boundary that a step may go.
 func (b *Barrier) Tau() float64 { return min(max(leastToBoundary, 1-b.rho), mostToBoundary) }
 
+// NoteMu takes in the μ of a new iterate. If it is suspect, ρ follows it up only gradually.
+func (b *Barrier) NoteMu(mu float64, suspect bool) {
+	if suspect {
+		mu = min(mu, fastestRise*max(b.mu, b.rho))
+	}
+	b.mu = mu
+}
+
 // Prediction is what a step with σ = 0 would do.
 type Prediction struct {
-	Mu    float64 // at the iterate
 	Share float64 // of sᵀw that the step leaves
 	Floor float64 // the least ρ
 
@@ -72,22 +81,27 @@ type Prediction struct {
 	Residual float64 // ‖G‖∞, if it is doubtful
 	Early    bool    // the multipliers are still those of the start
 	Shifted  bool    // the last matrix needed a shift
+	Gain     float64 // see Progress.Gain; for each side
 }
 
 // Next sets and returns ρ by Mehrotra's rule, σ = share³.
 func (b *Barrier) Next(p Prediction) float64 {
 	share := min(1, max(0, p.Share))
-	rho := share * share * share * p.Mu
+	rho := share * share * share * b.mu
 	if p.Doubtful { // ρ must not outrun the residual, as (46) asks too
-		rho = max(rho, min(linearFall*p.Mu, residualShare*math.Pow(p.Residual, residualPower)))
+		rho = max(rho, min(linearFall*b.mu, residualShare*math.Pow(p.Residual, residualPower)))
 		if p.Early {
-			rho = max(rho, earlyShare*p.Mu)
+			rho = max(rho, earlyShare*b.mu)
 		}
 	}
 	// Late in a solve the shift may only be for a flat direction, along which a lingering barrier drives x away.
-	settled := p.Doubtful && p.Mu < lateMu && p.Residual <= solvedWithin*p.Mu
+	settled := p.Doubtful && b.mu < lateMu && p.Residual <= solvedWithin*b.mu
 	if p.Shifted && !settled { // such a matrix predicts little, and the barrier keeps the iterate out of corners
-		rho = max(rho, shiftedShare*p.Mu, min(p.Mu, shiftedResidualShare*p.Residual))
+		rho = max(rho, shiftedShare*b.mu, min(b.mu, shiftedResidualShare*p.Residual))
+	}
+	// A barrier can hide a saddle point, and vanish there. The way down from that then has nothing to keep it off the bounds.
+	if p.Shifted && p.Gain > outrunGap*b.mu {
+		rho = max(rho, p.Gain)
 	}
 	b.rho = max(min(rho, b.ceiling), p.Floor)
 	return b.rho
@@ -97,9 +111,9 @@ func (b *Barrier) Next(p Prediction) float64 {
 func (b *Barrier) Set(rho float64) { b.rho = rho }
 
 // Hold fixes ρ a little below μ, until ‖H‖ is back at the given norm.
-func (b *Barrier) Hold(mu, floor, norm float64) {
+func (b *Barrier) Hold(floor, norm float64) {
 	b.held, b.releaseNorm = true, min(b.releaseNorm, norm)
-	b.rho = max(min(holdShare*mu, b.ceiling), floor)
+	b.rho = max(min(holdShare*b.mu, b.ceiling), floor)
 }
 
 // HoldForGood makes the method the monotone one of Fiacco and McCormick, from the given ρ.

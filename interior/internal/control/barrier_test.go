@@ -7,22 +7,35 @@ import (
 
 func TestAFreeBarrierFollowsThePredictorAsFarAsItIsTrusted(t *testing.T) {
 	for name, c := range map[string]struct {
+		mu float64
 		Prediction
 		want float64
 	}{
-		"Mehrotra's cube":       {Prediction{Mu: 2, Share: 0.1}, 2e-3},
-		"never above μ":         {Prediction{Mu: 2, Share: 5}, 2},
-		"floor":                 {Prediction{Mu: 2, Share: -1, Floor: 1e-9}, 1e-9},
-		"ceiling":               {Prediction{Mu: 1e9, Share: 1}, 1e3},
-		"with the residual":     {Prediction{Mu: 2, Doubtful: true, Residual: 1}, 0.01},
-		"but still falling":     {Prediction{Mu: 2, Doubtful: true, Residual: 1e9}, 0.4},
-		"with a shifted matrix": {Prediction{Mu: 2, Shifted: true}, 1},
-		"late and unsolved":     {Prediction{Mu: 1e-6, Share: 0.1, Doubtful: true, Residual: 1e-4, Shifted: true}, 5e-7},
-		"late and solved":       {Prediction{Mu: 1e-6, Share: 0.1, Doubtful: true, Shifted: true}, 1e-9},
+		"Mehrotra's cube":         {2, Prediction{Share: 0.1}, 2e-3},
+		"never above μ":           {2, Prediction{Share: 5}, 2},
+		"floor":                   {2, Prediction{Share: -1, Floor: 1e-9}, 1e-9},
+		"ceiling":                 {1e9, Prediction{Share: 1}, 1e3},
+		"with the residual":       {2, Prediction{Doubtful: true, Residual: 1}, 0.01},
+		"but still falling":       {2, Prediction{Doubtful: true, Residual: 1e9}, 0.4},
+		"with a shifted matrix":   {2, Prediction{Shifted: true}, 1},
+		"late and unsolved":       {1e-6, Prediction{Share: 0.1, Doubtful: true, Residual: 1e-4, Shifted: true}, 5e-7},
+		"late and solved":         {1e-6, Prediction{Share: 0.1, Doubtful: true, Shifted: true}, 1e-9},
+		"outrun by the objective": {1e-9, Prediction{Shifted: true, Gain: 1e-5}, 1e-5},
+		"but on a convex matrix":  {1e-9, Prediction{Share: 0.1, Gain: 1e-5}, 1e-12},
 	} {
 		b := NewBarrier(1)
+		b.NoteMu(c.mu, false)
 		if got := b.Next(c.Prediction); math.Abs(got/c.want-1) > 1e-12 || got != b.Rho() {
 			t.Errorf("%s: ρ = %g, want %g", name, got, c.want)
+		}
+	}
+}
+
+func TestRhoFollowsASuspectMuUpByDoublingAndDownAtOnce(t *testing.T) {
+	b := NewBarrier(1)
+	for _, c := range [][2]float64{{500, 2}, {500, 4}, {5, 5}, {1e-3, 1e-3}} {
+		if b.NoteMu(c[0], true); b.Next(Prediction{Share: 1}) != c[1] {
+			t.Errorf("at μ = %g, ρ = %g, want %g", c[0], b.Rho(), c[1])
 		}
 	}
 }
@@ -47,7 +60,7 @@ func TestAHeldBarrierFallsOnlyOnceItsProblemIsSolved(t *testing.T) {
 func TestHoldingAndReleasingCannotCycle(t *testing.T) {
 	b := NewBarrier(1)
 	for cycles := 0; ; cycles++ {
-		if b.Hold(1, 0, 1); !b.Release(1) {
+		if b.Hold(0, 1); !b.Release(1) {
 			if cycles == 0 || !b.Release(0.5) {
 				t.Errorf("after %d cycles, a fall of ‖H‖ does not release", cycles)
 			}

@@ -26,6 +26,7 @@ type Sample struct {
 	Norm, Violation, Objective, Gap float64 // ‖H‖, θ, f and sᵀw
 	Error, Lenient                  float64 // of the optimality test
 	Acceptable, Feasible            bool    // to acceptable_tol
+	Full                            bool    // the step that led here
 }
 
 // Progress watches the recent iterates for signs that the method is getting nowhere.
@@ -152,6 +153,15 @@ func (p *Progress) RecentWorst() (violation, objective float64) {
 		violation, objective = max(violation, s.Violation), max(objective, s.Objective)
 	}
 	return violation, objective
+}
+
+// Gain is how much the last step lowered the objective, or 0 if it was cut short or ended outside the constraints.
+func (p *Progress) Gain() float64 {
+	last := len(p.recent) - 1
+	if last < 1 || !p.recent[last].Full || !p.recent[last].Feasible {
+		return 0
+	}
+	return p.recent[last-1].Objective - p.recent[last].Objective
 }
 
 // Crawling reports whether ‖H‖ has all but stopped falling.

@@ -38,3 +38,13 @@ func TestProgressTellsConvergenceFromItsFailures(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAFullStepToAFeasiblePointGains(t *testing.T) {
+	for want, samples := range map[float64][]Sample{3: {{Full: true, Feasible: true}}, 0: {{Full: true}, {Feasible: true}}} {
+		for _, s := range samples {
+			if got := watch(func(k float64) Sample { s.Objective = -3 * k; return s }).Gain(); got != want {
+				t.Errorf("%+v gains %g, want %g", s, got, want)
+			}
+		}
+	}
+}

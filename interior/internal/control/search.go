@@ -13,7 +13,7 @@ const (
 // All empirical.
 const (
 	shortestStep = 1e-18
-	soaringMerit = 1e5 // a rise of φ, against its size, that no fall of θ makes up for
+	soaringMerit = 1e5 // a rise of φ, against its size
 	lenientRise  = 2   // of θ
 )
 
@@ -53,9 +53,8 @@ func (f *Filter) Test(s Search, to Pair, alpha float64) Decision {
 	descends := switches && atMost(to.Merit, from.Merit+armijoShare*alpha*s.Slope)                             // (20)
 	accepted := descends
 	if !switches || from.Violation > f.small {
-		soars := to.Merit-from.Merit > soaringMerit*max(1, math.Abs(from.Merit))
 		tolerable := s.Lenient && to.Violation < lenientRise*from.Violation
-		accepted = (from.margin().admits(to) || tolerable) && !soars
+		accepted = (from.margin().admits(to) || tolerable) && !Soars(from.Merit, to.Merit)
 	}
 	switch {
 	case !accepted || !f.Admits(to):
@@ -66,3 +65,6 @@ func (f *Filter) Test(s Search, to Pair, alpha float64) Decision {
 		return Improves
 	}
 }
+
+// Soars reports whether an objective rises by so much that no fall of θ or of ‖H‖ makes up for it.
+func Soars(from, to float64) bool { return to-from > soaringMerit*max(1, math.Abs(from)) }

@@ -37,3 +37,15 @@ func (p *Point) MeritSlope(d Unknowns, rho float64) float64 {
 	}
 	return vector.Dot(p.Gradient, d.X) + rho*sum
 }
+
+// Worth is what p's residuals are worth at the multipliers that a full step d from another point would reach.
+// φ less that is the Lagrangian of the barrier problem.
+func (p *Point) Worth(from *Point, d Unknowns) (sum float64) {
+	for _, i := range p.Form.Equalities {
+		sum += (from.Y[i] + d.Y[i]) * p.Primal.Rows[i]
+	}
+	for k := p.Form.BoundSides; k < len(p.S); k++ {
+		sum += vector.Larger(0, from.W[k]+d.W[k]) * p.Primal.Sides[k]
+	}
+	return sum
+}

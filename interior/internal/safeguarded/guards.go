@@ -41,21 +41,24 @@ func (g *guards) reset(v *iterate.Point) {
 }
 
 func (g *guards) noteIterate() {
-	v, q := g.run.Cur, g.run.Quality
+	v, q, full := g.run.Cur, g.run.Quality, g.run.Step.Alpha == 1
 	if !g.tactics.exactModel {
-		g.shifts.NoteStep(g.run.Step.Alpha == 1, v.Violation, q.Infeasibility)
+		g.shifts.NoteStep(full, v.Violation, q.Infeasibility)
 	}
 	if g.run.Undercut {
 		g.progress.Unsettle()
 	}
 	g.progress.Note(control.Sample{
 		Norm: v.Norm, Violation: v.Violation, Objective: v.Objective, Gap: v.Gap,
-		Error: q.Error, Lenient: q.Lenient, Acceptable: q.Acceptable, Feasible: q.NearlyFeasible,
+		Error: q.Error, Lenient: q.Lenient, Acceptable: q.Acceptable, Feasible: q.NearlyFeasible, Full: full,
 	})
 }
 
 // steerBarrier switches between running freely and holding ρ.
 func (g *guards) steerBarrier() {
+	// A slack that catches up with its row inflates its product. If ρ followed, it would push the row further off, and so on.
+	catchesUp := g.tactics.adjustsTrial && len(g.run.Form.Sides) > g.run.Form.BoundSides && !g.run.Form.User.Linear
+	g.barrier.NoteMu(g.run.Cur.Mu(), catchesUp && g.progress.Jammed() == 0)
 	switch {
 	case !g.barrier.Held() && (g.progress.Crawling() || !g.tactics.exactModel && g.progress.Astray()):
 		g.hold()
@@ -70,7 +73,7 @@ func (g *guards) steerBarrier() {
 }
 
 func (g *guards) hold() {
-	g.barrier.Hold(g.run.Cur.Mu(), g.run.Quality.Floor, g.progress.Reference())
+	g.barrier.Hold(g.run.Quality.Floor, g.progress.Reference())
 	g.filter.Clear()
 }
 

@@ -70,8 +70,9 @@ func (d *direction) predictAndCorrect(ctx context.Context) (kkt.Curvature, error
 func (d *direction) chooseRho(reached float64) float64 {
 	r, g := d.run, d.guards
 	p := control.Prediction{
-		Mu: r.Cur.Mu(), Share: reached / r.Cur.Gap, Floor: r.Quality.Floor, Early: r.K < earlySteps,
+		Share: reached / r.Cur.Gap, Floor: r.Quality.Floor, Early: r.K < earlySteps,
 		Doubtful: !g.tactics.exactModel && !g.trustsStart(), Shifted: !g.tactics.exactModel && g.shifts.Shifted(),
+		Gain: g.progress.Gain() / float64(len(d.products)),
 	}
 	if p.Doubtful {
 		p.Residual = r.Cur.ResidualSize()

@@ -26,6 +26,7 @@ const (
 	// A convex program's step is searched only if both lengths are below these.
 	vanishingPrimal, vanishingDual = 1e-8, 1e-4
 	newtonFall                     = 0.999 // of ‖H‖
+	leapingViolation               = 10    // times that before the step
 )
 
 // search is the filter line search (Wächter and Biegler, Algorithm A).
@@ -118,7 +119,7 @@ func (s *search) try(ctx context.Context, d iterate.Unknowns, alpha, promised, d
 		return false, nil
 	}
 	decision := filter.Test(s.line, s.guards.pair(s.run.Trial), promised)
-	if decision == control.Rejected {
+	if decision == control.Rejected || s.overshoots() {
 		return false, nil
 	}
 	if !complete {
@@ -130,6 +131,18 @@ func (s *search) try(ctx context.Context, d iterate.Unknowns, alpha, promised, d
 		filter.Add(s.line.From)
 	}
 	return true, nil
+}
+
+// overshoots reports whether the trial point has bought its lower objective with violation alone. A shift that
+// barely makes the matrix convex gives a step of any length, and the filter would follow it far from the rows.
+// The Lagrangian tells: it falls along a step that the quadratic model describes, however the rows curve.
+func (s *search) overshoots() bool {
+	g, v, p, step := s.guards, s.run.Cur, s.run.Trial, s.run.Delta
+	if !g.shifts.Shifted() || !(p.Violation > max(leapingViolation*v.Violation, g.filter.Small())) {
+		return false
+	}
+	worth := v.Worth(v, step)
+	return s.line.Slope+worth < 0 && g.pair(p).Merit-p.Worth(v, step) > s.line.From.Merit-worth
 }
 
 // correct tries second-order corrections of a step that the rows' curvature has spoilt.

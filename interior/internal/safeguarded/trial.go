@@ -3,6 +3,7 @@ package safeguarded
 import (
 	"context"
 
+	"github.com/saddle/saddle/interior/internal/control"
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/iterate"
 	"github.com/saddle/saddle/interior/internal/judge"
@@ -85,7 +86,7 @@ func (t *trial) misleads() bool {
 	if p.Norm > outlierRise*v.Norm {
 		violation, objective = v.Violation, v.Objective
 	}
-	return p.Violation > g.filter.Ceiling() ||
+	return p.Violation > g.filter.Ceiling() || control.Soars(v.Objective, p.Objective) ||
 		p.Violation >= violation && p.Objective > objective && g.pair(p).Merit > g.pair(v).Merit
 }
 
