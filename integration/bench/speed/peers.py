@@ -15,6 +15,8 @@ CONDA = ["ipopt=3.14.19"]
 # The first is conda-forge's build. The casadi wheel's starts sooner, but its BLAS has no AVX.
 IPOPTS = {"Ipopt 3.14": "ipopt314_nl", "Ipopt 3.11": "ipopt_nl", "casadi's Ipopt": "casadi_nl"}
 AMD, AMF, SCOTCH, PORD, METIS, QAMD = 0, 2, 3, 4, 5, 6  # values of mumps_pivot_order
+# Ipopt without the safeguards of its linear algebra. Where it still solves a model, that can save a quarter.
+LEAN = ("mumps_permuting_scaling=0", "mumps_scaling=0", "mumps_mem_percent=20", "min_refinement_steps=0")
 ASL = ("-O2", "-w", "-DNO_STDIO1", "-isystem", "/usr/include/ampl-netlib-solvers")
 PEER_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS")
 

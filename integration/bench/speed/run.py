@@ -13,12 +13,12 @@ import json
 import re
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import geometric_mean, median
 
 import models
-from peers import AMD, IPOPTS, Solver, Toolbox, install
+from peers import AMD, IPOPTS, LEAN, Solver, Toolbox, install
 from timing import DISSECTIONS, Run, clock, race, solve, tune, with_threads
 
 HOUR = 3600.0
@@ -75,12 +75,18 @@ class Bench:
         print(f"\nLeft out, as every peer fails: {', '.join(unmatched) or 'none'}.")
 
     def best_peer(self, peers: list[Solver], model: Path, limit: float) -> tuple[Solver, Run] | None:
-        """Races the peers, and notes the winner beside the model. The race is most of a workload's time."""
+        """Races the peers, and notes the winner beside the model, as the race is long. Ipopt then tries LEAN too."""
         note = model.with_suffix(".winner")
         if self.same_peers and note.exists():
             peers = [peer for peer in peers if peer.label() == note.read_text()] or peers
-        if winner := race(self.tools, peers, model, limit):
-            note.write_text(winner[0].label())
+        if not (winner := race(self.tools, peers, model, limit)):
+            return None
+        peer, run = winner
+        note.write_text(peer.label())
+        if peer.name in IPOPTS and not run.stopped:
+            lean = replace(peer, options=peer.options + LEAN)
+            if (other := solve(self.tools, lean, model, run.seconds)) and not other.stopped:
+                return lean, other
         return winner
 
     def interleave(self, model: Path, peer: Solver, first: Run, limit: float) -> Comparison | None:
@@ -202,7 +208,7 @@ def print_row(c: Comparison) -> None:
     seconds = f"{bound}{c.seconds(THEIRS):.3f} | {c.seconds(OURS):.3f}"
     ratios = f"{bound}{spread(c.ratios(OURS))} | {bound}{spread(c.ratios(SINGLE))}"
     megabytes = " | ".join(f"{max(runs[column].megabytes for runs in c.rounds):.0f}" for column in (THEIRS, OURS))
-    print(f"| {c.model} | {'none' if bound else c.peer.label()} | {seconds} | {ratios} | {megabytes} |", flush=True)
+    print(f"| {c.model} | {'none' if bound else c.peer.label().replace(' '.join(LEAN), 'lean')} | {seconds} | {ratios} | {megabytes} |", flush=True)
 
 
 def print_means(done: list[Comparison]) -> None:
