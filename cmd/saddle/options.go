@@ -39,8 +39,8 @@ func optionGroups() []optionGroup {
 	}
 	return []optionGroup{
 		{"Both algorithms", shared},
-		{"Nonlinear programs: Algorithm 3.1", own(new(interior.Options))},
-		{"Systems of equations: Algorithm 2.1", own(new(newton.Options))},
+		{"Nonlinear programs: algorithm=interior", own(new(interior.Options))},
+		{"Systems of equations: algorithm=newton", own(new(newton.Options))},
 		{"With -AMPL only", option.List(new(ampl.Options))},
 	}
 }

@@ -158,6 +158,15 @@ class Bench:
         run = self.example("P1:1000")
         print(f"- P1 at grid 1000: {run.iterations()} iterations, {run.seconds:.0f} s, {run.megabytes / 1024:.1f} GB")
 
+    def threads(self) -> None:
+        """One thread against two, with no peer between them: the run that follows a peer's is the slower."""
+        files = [*models.large(self.folder), *(model for family in self.control_families() for model in family)]
+        files += [models.power_flow(self.folder, case) for case in models.POWER_FLOW]
+        print("| Model | One thread's time over two's |\n|---|--:|")
+        for model in (model for model in files if re.search(self.only, model.stem)):
+            times = [[self.example(str(model), f"threads={n}").seconds for n in (1, 2)] for _ in range(self.rounds + 1)]
+            print(f"| {model.stem} | {spread([one / two for one, two in times[1:]])} |", flush=True)
+
     def multigrid(self) -> None:
         """Multigrid on P5 in 3-D: against direct, as the mesh grows, and under each N. It needs no peer."""
         rounds = range(self.rounds)
@@ -190,6 +199,7 @@ WORKLOADS: dict[str, Callable[[Bench], None]] = {
     "cube": Bench.cube,
     "iteration": Bench.iteration,
     "scaling": Bench.scaling,
+    "threads": Bench.threads,
     "multigrid": Bench.multigrid,
 }
 

@@ -121,7 +121,6 @@ func (p *penalty) step(ctx context.Context, st *loop.Step) (phase, error) {
 		return stepping, err
 	}
 	inner.report(st)
-	st.Rule = newton.RuleRestoration
 	switch err := p.follow(ctx); {
 	case err != nil || p.run.Trial.Violation <= p.ceiling:
 		return penalizing, err

@@ -17,7 +17,7 @@ import (
 
 // Choice declares the one option that belongs to neither algorithm.
 type Choice struct {
-	Algorithm string `key:"algorithm" default:"auto" choices:"auto|interior|newton" help:"interior is Algorithm 3.1; newton is Algorithm 2.1, for square systems; auto decides by the problem"`
+	Algorithm string `key:"algorithm" default:"auto" choices:"auto|interior|newton" help:"interior is the interior-point method; newton is the equation solver, for square systems; auto decides by the problem"`
 }
 
 // Declared lists every option once: the choice of algorithm, the options of
