@@ -218,7 +218,8 @@ def print_row(c: Comparison) -> None:
     seconds = f"{bound}{c.seconds(THEIRS):.3f} | {c.seconds(OURS):.3f}"
     ratios = f"{bound}{spread(c.ratios(OURS))} | {bound}{spread(c.ratios(SINGLE))}"
     megabytes = " | ".join(f"{max(runs[column].megabytes for runs in c.rounds):.0f}" for column in (THEIRS, OURS))
-    print(f"| {c.model} | {'none' if bound else c.peer.label().replace(' '.join(LEAN), 'lean')} | {seconds} | {ratios} | {megabytes} |", flush=True)
+    peer = "none" if bound else c.peer.label().replace(" ".join(LEAN), "lean")
+    print(f"| {c.model} | {peer} | {seconds} | {ratios} | {megabytes} |", flush=True)
 
 
 def print_means(done: list[Comparison]) -> None:

@@ -21,7 +21,7 @@ const (
 
 	firstThreshold, strictestThreshold, thresholdGrowth = 1e-6, 0.1, 100 // of threshold pivoting
 	firstPenalty, longestPenalty                        = 4, 1 << 20     // matrices that are pivoted after a failure
-	usualFill, mostOverrun                              = 5, 1e10       // times the planned operations, and what a solve may take beyond that
+	usualFill, mostOverrun                              = 5, 1e10        // times the planned operations, and what a solve may take beyond that
 
 	directKrylovSteps = 10
 )
