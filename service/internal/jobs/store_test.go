@@ -167,8 +167,10 @@ func TestFinishedJobsExpire(t *testing.T) {
 		t.Error("the key outlived its job")
 	}
 	ctx, stop := context.WithCancel(f.ctx)
+	var sweeping sync.WaitGroup
+	defer sweeping.Wait() // the store must not close under it
 	defer stop()
-	go f.Sweep(ctx)
+	sweeping.Go(func() { f.Sweep(ctx) })
 	f.wantEmpty()
 }
 
