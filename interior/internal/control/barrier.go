@@ -99,7 +99,7 @@ func (b *Barrier) Next(p Prediction) float64 {
 	if p.Shifted && !settled { // such a matrix predicts little, and the barrier keeps the iterate out of corners
 		rho = max(rho, shiftedShare*b.mu, min(b.mu, shiftedResidualShare*p.Residual))
 	}
-	// A barrier can hide a saddle point, and vanish there. The way down from that then has nothing to keep it off the bounds.
+	// A barrier can hide a saddle point, and vanish there. The way down from that then has nothing to keep it off a curved inequality.
 	if p.Shifted && p.Gain > outrunGap*b.mu {
 		rho = max(rho, p.Gain)
 	}

@@ -56,8 +56,8 @@ func (g *guards) noteIterate() {
 
 // steerBarrier switches between running freely and holding ρ.
 func (g *guards) steerBarrier() {
-	// A slack that catches up with its row inflates its product. If ρ followed, it would push the row further off, and so on.
-	catchesUp := g.tactics.adjustsTrial && len(g.run.Form.Sides) > g.run.Form.BoundSides && !g.run.Form.User.Linear
+	// A slack that catches up with its row inflates its product. Among many rows some always do, and if ρ followed, it would push them further off.
+	catchesUp := g.curvedSides() >= manyBounds
 	g.barrier.NoteMu(g.run.Cur.Mu(), catchesUp && g.progress.Jammed() == 0)
 	switch {
 	case !g.barrier.Held() && (g.progress.Crawling() || !g.tactics.exactModel && g.progress.Astray()):
@@ -70,6 +70,14 @@ func (g *guards) steerBarrier() {
 	} else {
 		g.filter.Clear()
 	}
+}
+
+// curvedSides counts the inequalities that a step can cross, as their rows may not be linear.
+func (g *guards) curvedSides() int {
+	if f := g.run.Form; !f.User.Linear {
+		return len(f.Sides) - f.BoundSides
+	}
+	return 0
 }
 
 func (g *guards) hold() {

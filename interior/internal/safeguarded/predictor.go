@@ -72,7 +72,9 @@ func (d *direction) chooseRho(reached float64) float64 {
 	p := control.Prediction{
 		Share: reached / r.Cur.Gap, Floor: r.Quality.Floor, Early: r.K < earlySteps,
 		Doubtful: !g.tactics.exactModel && !g.trustsStart(), Shifted: !g.tactics.exactModel && g.shifts.Shifted(),
-		Gain: g.progress.Gain() / float64(len(d.products)),
+	}
+	if g.curvedSides() > 0 {
+		p.Gain = g.progress.Gain() / float64(len(d.products))
 	}
 	if p.Doubtful {
 		p.Residual = r.Cur.ResidualSize()
