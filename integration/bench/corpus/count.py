@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Counts what saddle solves, with default options, on every set of models in ../shared.
 
-    python3 integration/bench/corpus/count.py [SET ...]
+    python3 integration/bench/corpus/count.py [--reference FOLDER] [SET ...]
 
 It needs Debian's coinor-libipopt-dev, libamplsolver-dev and libopenblas-dev, to build the judge.
 """
@@ -24,6 +24,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[3]
 SHARED = ROOT.parent / "shared"
 JOBS = f"--jobs={os.cpu_count()}"
+STRICT = {"cute": ["--strict"], "engineering": ["--strict"], "hard": []}
 E226_CONSTANT = 7.113  # which its published optimum leaves out
 
 
@@ -40,6 +41,7 @@ class Outcome:
 @dataclass
 class Corpus:
     folder: Path
+    references: Path | None  # where reference.py left the peers' answers
     optima: dict[str, str] = field(default_factory=lambda: {r["name"]: r["value"] for r in rows("corpus/optima.tsv")})
 
     def solve(self, *arguments: str | Path) -> Outcome:
@@ -68,9 +70,10 @@ class Corpus:
         print_misses(f"{o['name']} ({o['verdict']})" for o in outcomes if o["verdict"] != "solved")
         return outcomes
 
-    def against(self, folder: str, reference: str, *options: str) -> None:
+    def against(self, folder: str, stored: str) -> None:
         models = SHARED / "corpus" / folder
-        outcomes = self.judged("run_corpus.py", JOBS, models, f"--reference={SHARED / reference}", *options)
+        reference = self.references.resolve() / f"{folder}.tsv" if self.references else SHARED / stored
+        outcomes = self.judged("run_corpus.py", JOBS, models, f"--reference={reference}", *STRICT[folder])
         theirs = {r["name"]: float(r["objective"]) for r in rows(reference) if r["verdict"] == "solved"}
         gains = [
             (theirs[o["name"]] - float(o["objective"]))
@@ -173,8 +176,8 @@ class Corpus:
 
 
 SETS: dict[str, Callable[[Corpus], None]] = {
-    "cute": lambda corpus: corpus.against("cute", "corpus/ipopt.tsv", "--strict"),
-    "engineering": lambda corpus: corpus.against("engineering", "corpus/ipopt.tsv", "--strict"),
+    "cute": lambda corpus: corpus.against("cute", "corpus/ipopt.tsv"),
+    "engineering": lambda corpus: corpus.against("engineering", "corpus/ipopt.tsv"),
     "hard": lambda corpus: corpus.against("hard", "corpus/hard.tsv"),
     "flowsheets": Corpus.flowsheets,
     "units": Corpus.units,
@@ -189,7 +192,7 @@ SETS: dict[str, Callable[[Corpus], None]] = {
 }
 
 
-def rows(name: str) -> list[dict[str, str]]:
+def rows(name: str | Path) -> list[dict[str, str]]:
     with (SHARED / name).open() as table:
         return list(csv.DictReader(table, delimiter="\t"))
 
@@ -211,7 +214,9 @@ def print_misses(misses: Iterable[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sets", nargs="*", metavar="SET", help=f"{', '.join(SETS)}; all by default")
-    chosen = parser.parse_args().sets or list(SETS)
+    parser.add_argument("--reference", type=Path, metavar="FOLDER", help="compare with reference.py's answers there")
+    args = parser.parse_args()
+    chosen = args.sets or list(SETS)
     if unknown := set(chosen) - set(SETS):
         parser.error(f"no set {', '.join(unknown)}; give any of {', '.join(SETS)}")
     sys.dont_write_bytecode = True
@@ -221,7 +226,7 @@ def main() -> None:
         subprocess.run(["go", "build", "-o", f"{scratch}/saddle", "./cmd/saddle"], cwd=ROOT, check=True)
         for name in chosen:
             print(f"\n## {name}\n", flush=True)
-            SETS[name](Corpus(Path(scratch)))
+            SETS[name](Corpus(Path(scratch), args.reference))
 
 
 if __name__ == "__main__":
