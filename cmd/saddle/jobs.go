@@ -20,7 +20,7 @@ type jobsFlags struct{ remote }
 
 func newJobsCommand() *cobra.Command {
 	f := &jobsFlags{newRemote("job")}
-	command := &cobra.Command{
+	return f.group(&cobra.Command{
 		Use:   "jobs",
 		Short: "Queue solves on a server, and come back for them",
 		Long:  "A job outlives the command that submits it, its worker and the server. The server needs --data or --nats.",
@@ -28,12 +28,7 @@ func newJobsCommand() *cobra.Command {
   id=$(saddle jobs submit P1:200)
   saddle jobs watch $id --out answer.json
   saddle jobs list --state failed`,
-		Args: unknownCommand,
-		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
-	}
-	f.server.AddFlags(command.PersistentFlags())
-	command.AddCommand(f.submitCommand(), f.watchCommand(), f.getCommand(), f.listCommand(), f.cancelCommand(), f.deleteCommand())
-	return command
+	}, f.submitCommand(), f.watchCommand(), f.getCommand(), f.listCommand(), f.cancelCommand(), f.deleteCommand())
 }
 
 func (f *jobsFlags) submitCommand() *cobra.Command {

@@ -12,36 +12,23 @@ import (
 )
 
 func (f *jobsFlags) watchCommand() *cobra.Command {
-	var w watchFlags
-	command := &cobra.Command{
-		Use:   "watch ID",
+	return f.watching(&cobra.Command{
 		Short: "Show a job's progress, past and live, and its result",
 		Long: `Show a job as "saddle solve" would, with the same exit codes. Ctrl-C leaves the job running.
 With --json, line N (from 0) is the event at position N, and a restart is a line with the field "restarted".`,
-		Example:           "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from-position 40",
-		Args:              needs("a job's id"),
-		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE:              f.withClient(w.watchJob),
-	}
-	w.addWatchFlags(command.Flags())
-	return command
+		Example: "  saddle jobs watch ID\n  saddle jobs watch ID --quiet --out answer.json\n  saddle jobs watch ID --json --from-position 40",
+	}, (*watch).followJob)
 }
 
-func (w *watchFlags) watchJob(command *cobra.Command, client *saddle.Client, args []string) error {
-	if err := w.check(command, "job", args); err != nil {
-		return err
-	}
-	id := args[0]
-	printer, history := w.printer(command, id), new(report.History)
+func (w *watch) followJob(command *cobra.Command, client *saddle.Client) error {
 	var job *pb.Job
-	for event, err := range client.WatchJob(command.Context(), &pb.WatchJobRequest{Id: id, FromPosition: w.from, SkipProgress: w.quiet && w.plot == ""}) {
+	for event, err := range client.WatchJob(command.Context(), &pb.WatchJobRequest{Id: w.id, FromPosition: w.from, SkipProgress: w.skipsProgress()}) {
 		switch job = event.GetFinished(); {
 		case err != nil:
 		case event.GetRestarted() != nil:
-			history, err = new(report.History), w.printRestart(command, event)
+			w.history, err = report.History{}, w.printRestart(command, event)
 		case event.GetEvent() != nil:
-			history.Record(event.GetEvent())
-			err = printer.Event(event.GetEvent())
+			err = w.show(event.GetEvent())
 		}
 		if err != nil {
 			return err
@@ -50,13 +37,10 @@ func (w *watchFlags) watchJob(command *cobra.Command, client *saddle.Client, arg
 	if err := wire.JobFault(job); err != nil {
 		return err
 	}
-	if err := w.save(id, []*report.History{history}); err != nil || job.Status == pb.Status_STATUS_OPTIMAL {
-		return err
-	}
-	return errNotSolved
+	return w.conclude(w.id, job.Status)
 }
 
-func (w *watchFlags) printRestart(command *cobra.Command, event *pb.WatchJobResponse) (err error) {
+func (w *watch) printRestart(command *cobra.Command, event *pb.WatchJobResponse) (err error) {
 	switch restarted := event.GetRestarted(); {
 	case w.quiet:
 	case w.json:

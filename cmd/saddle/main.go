@@ -2,6 +2,7 @@
 //
 //	saddle solve INPUT [key=value ...] [--server ADDR] [--json]
 //	saddle serve [--listen ADDR]
+//	saddle solves list|watch|stop ... [--server ADDR]
 //	saddle jobs submit|watch|get|list|cancel|delete ... [--server ADDR]
 //	saddle worker --nats URL
 //	saddle STUB[.nl] -AMPL [key=value ...]

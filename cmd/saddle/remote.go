@@ -3,10 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
-	"iter"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -22,6 +20,15 @@ type remote struct {
 
 func newRemote(noun string) remote {
 	return remote{server: route.Server{Address: defaultAddress}, noun: noun}
+}
+
+// group makes command the parent of others, which share its flags.
+func (r *remote) group(command *cobra.Command, others ...*cobra.Command) *cobra.Command {
+	command.Args = unknownCommand
+	command.RunE = func(command *cobra.Command, _ []string) error { return command.Help() }
+	r.server.AddFlags(command.PersistentFlags())
+	command.AddCommand(others...)
+	return command
 }
 
 // withClient makes a command of a body that calls the server.
@@ -67,51 +74,4 @@ func tryEach(ids []string, try func(id string) error) (last error) {
 		}
 	}
 	return last
-}
-
-// listFlags holds the flags of a command that lists.
-type listFlags struct {
-	json   bool
-	states []string
-	most   uint
-}
-
-func (f *listFlags) addListFlags(flags *pflag.FlagSet, noun, states string) {
-	flags.BoolVar(&f.json, "json", false, "print each "+noun+" as one line of protobuf JSON")
-	flags.StringSliceVar(&f.states, "state", nil, "list only these `states`: "+states)
-	flags.UintVar(&f.most, "limit", 0, "list at most this `number` of "+noun+"s (default all)")
-}
-
-// firstOf collects a listing up to most items, of which 0 is all.
-func firstOf[Item any](listing iter.Seq2[Item, error], most uint) (items []Item, _ error) {
-	for item, err := range listing {
-		if err != nil {
-			return nil, err
-		}
-		if items = append(items, item); uint(len(items)) == most {
-			break
-		}
-	}
-	return items, nil
-}
-
-// watchFlags holds the flags of a command that watches. It shows and saves a solve as `saddle solve` does.
-type watchFlags struct {
-	outputFlags
-	from int64
-}
-
-func (w *watchFlags) addWatchFlags(flags *pflag.FlagSet) {
-	flags.Int64Var(&w.from, "from-position", 0, "with --json, the `position` of the first event to print")
-	w.addOutputFlags(flags)
-}
-
-func (w *watchFlags) check(command *cobra.Command, noun string, ids []string) error {
-	if len(ids) > 1 {
-		return seeHelp(command, "watch follows one %s, but is given %d ids", noun, len(ids))
-	}
-	if w.from != 0 && (!w.json || w.out != "" || w.plot != "") {
-		return fmt.Errorf("--from-position %d leaves out events that the table, --out and --plot need; give it with --json alone", w.from)
-	}
-	return w.checkOutputs(ids[0], 1)
 }
