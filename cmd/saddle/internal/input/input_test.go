@@ -1,6 +1,7 @@
 package input
 
 import (
+	"compress/gzip"
 	"fmt"
 	"strings"
 	"testing"
@@ -48,6 +49,14 @@ func inUTF16(ascii string) string {
 	return "\xff\xfe" + strings.Join(strings.Split(ascii, ""), "\x00") + "\x00"
 }
 
+func gzipped(plain string) string {
+	var packed strings.Builder
+	w := gzip.NewWriter(&packed)
+	fmt.Fprint(w, plain)
+	w.Close()
+	return packed.String()
+}
+
 func TestAnOptionFileReadsTheSameHoweverItIsSaved(t *testing.T) {
 	const plain = "tol 1e-6\noutput_file it's a.txt\n"
 	for _, file := range []string{
@@ -77,7 +86,7 @@ func TestRunsCoverEveryCombination(t *testing.T) {
 func TestAJSONRequestReadsTheSameHoweverItIsSaved(t *testing.T) {
 	const plain = `{"file": {"name": "\"1d3"},` + "\n" + `"options": {"tol": 1e-3}}`
 	want := &pb.SolveRequest{Problem: &pb.SolveRequest_File{File: &pb.File{Name: `"1d3`}}, Options: &pb.Options{Tol: new(1e-3)}}
-	for _, file := range []string{plain, inUTF16(plain), "\ufeff\r\n" + plain, strings.Replace(plain, "1e", "1D", 1)} {
+	for _, file := range []string{plain, inUTF16(plain), gzipped(plain), "\ufeff\r\n" + plain, strings.Replace(plain, "1e", "1D", 1)} {
 		if got, err := Request("-", strings.NewReader(file)); err != nil || !proto.Equal(got, want) {
 			t.Errorf("%q gives %v, %v", file, got, err)
 		}

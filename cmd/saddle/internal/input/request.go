@@ -3,6 +3,7 @@ package input
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -101,9 +102,14 @@ func example(name string) (*pb.SolveRequest, bool) {
 	return &pb.SolveRequest{Problem: &pb.SolveRequest_Example{Example: built}}, true
 }
 
-// LooksLikeJSON reports whether a file opens with a brace.
+// LooksLikeJSON reports whether a file, plain or gzipped, opens with a brace.
 func LooksLikeJSON(data []byte) bool {
-	head, _ := text.Decode(data[:min(len(data), 1024)])
+	const enough = 1024
+	head := data[:min(len(data), enough)]
+	if unpacked, err := gzip.NewReader(bytes.NewReader(data)); err == nil {
+		head, _ = io.ReadAll(io.LimitReader(unpacked, enough)) // whoever reads the whole reports any damage
+	}
+	head, _ = text.Decode(head)
 	return bytes.HasPrefix(bytes.TrimSpace(blankAsides(bytes.Clone(head))), []byte("{"))
 }
 
