@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/api/wire"
 )
 
 func listed(settings []Setting) (all string) {
@@ -107,6 +108,20 @@ func TestShortFormsMeanWhatTheFullOnesDo(t *testing.T) {
 	} {
 		if got, err := Request("-", strings.NewReader(file)); err != nil || !proto.Equal(got, want) {
 			t.Errorf("%s gives %v, %v", file, got, err)
+		}
+	}
+}
+
+func TestEveryChoiceOfTheCommandLineServesInJSON(t *testing.T) {
+	for _, o := range wire.Declared() {
+		for _, choice := range o.Choices {
+			want := new(pb.Options)
+			if err := wire.SetOption(want, o.Key, choice); err != nil {
+				t.Fatal(err)
+			}
+			if got, err := parseRequest(fmt.Appendf(nil, `{"options": {%q: %q}}`, o.Key, choice)); err != nil || !proto.Equal(got.Options, want) {
+				t.Errorf("%s=%s gives %v, %v", o.Key, choice, got, err)
+			}
 		}
 	}
 }

@@ -195,9 +195,9 @@ func (r *rewriting) choice(s span, enum protoreflect.EnumDescriptor) error {
 		r.keep(s)
 		return nil
 	}
-	name, words := wire.Spell(enum, word)
+	name, words := wire.Spell(enum, strings.ReplaceAll(word, "-", "_")) // the command line has Ipopt's hyphens
 	if name == "" {
-		return fmt.Errorf("%s: %.40q is not valid; give one of %s", r.place(s.from), word, strings.Join(words, ", "))
+		return fmt.Errorf("%s: %.40q is not valid; give one of %s", r.place(s.from), word, strings.ReplaceAll(strings.Join(words, ", "), "_", "-"))
 	}
 	r.replace(s, strconv.Quote(name))
 	return nil
