@@ -3,20 +3,14 @@ package input
 import (
 	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"regexp"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"google.golang.org/protobuf/encoding/protojson"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
 	"github.com/saddle/saddle/internal/api/limit"
-	"github.com/saddle/saddle/internal/base/option"
 	"github.com/saddle/saddle/internal/base/text"
 )
 
@@ -137,36 +131,4 @@ func parseRequest(data []byte) (*pb.SolveRequest, error) {
 		return nil, reword(err, full, request.ProtoReflect().Descriptor())
 	}
 	return request, nil
-}
-
-// reword puts an error of protojson in the form of the other readers' errors.
-func reword(err error, full *rewriting, root protoreflect.MessageDescriptor) error {
-	message := strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0")
-	if parts := regexp.MustCompile(`^(?:syntax error )?\(line (\d+):(\d+)\)`).FindStringSubmatch(message); parts != nil {
-		line, _ := strconv.Atoi(parts[1])
-		column, _ := strconv.Atoi(parts[2])
-		message = full.placeInSource(line, column) + message[len(parts[0]):]
-	}
-	if _, field, ok := strings.Cut(message, "unknown field "); ok {
-		if guess := option.Nearest(strings.Trim(field, `"`), fieldNames(root)); guess != "" && `"`+guess+`"` != field {
-			message += "; did you mean " + guess + "?"
-		}
-	}
-	if place, _, ok := strings.Cut(message, "unexpected token"); ok {
-		if err := checkObject(json.NewDecoder(bytes.NewReader(full.text)), "", root); err != nil {
-			message = place + err.Error()
-		}
-	}
-	return errors.New(message)
-}
-
-// fieldNames lists the fields of a message and of those within it, none of which holds itself.
-func fieldNames(message protoreflect.MessageDescriptor) (names []string) {
-	for i := range message.Fields().Len() {
-		field := message.Fields().Get(i)
-		if names = append(names, string(field.Name())); field.Message() != nil {
-			names = append(names, fieldNames(field.Message())...)
-		}
-	}
-	return names
 }

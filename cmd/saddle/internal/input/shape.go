@@ -3,14 +3,21 @@ package input
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
-// checkObject names the first value that is not the list or object that its field takes.
-// protojson calls that an unexpected token, and no more. The decoder must hold valid JSON.
+// unknownField is a key that its object does not take.
+type unknownField struct {
+	path, name string
+	within     protoreflect.MessageDescriptor
+}
+
+func (e *unknownField) Error() string { return e.path + e.name + " is not a field" }
+
+// checkObject names the first key that is no field, or value that is not the list or object that its field takes.
+// protojson calls such a value an unexpected token, and no more. The decoder must hold valid JSON.
 func checkObject(d *json.Decoder, path string, message protoreflect.MessageDescriptor) error {
 	fields := message.Fields()
 	if token, _ := d.Token(); token == nil {
@@ -26,7 +33,7 @@ func checkObject(d *json.Decoder, path string, message protoreflect.MessageDescr
 		key, _ := token.(string)
 		field := fieldOf(message, key)
 		if field == nil {
-			return errors.New(path + key + " is not a field")
+			return &unknownField{path: path, name: key, within: message}
 		}
 		check := checkValue
 		if field.IsList() {
