@@ -74,7 +74,7 @@ func defaultJobName(path string) string {
 }
 
 func (f *jobsFlags) cancelCommand() *cobra.Command {
-	return f.forEach("cancel", "Stop jobs; a running one keeps its best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
+	command := f.forEach("cancel", "Stop jobs; a running one keeps its best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
 		job, err := client.CancelJob(ctx, id)
 		switch state := job.GetState(); state {
 		case pb.JobState_JOB_STATE_RUNNING:
@@ -85,6 +85,8 @@ func (f *jobsFlags) cancelCommand() *cobra.Command {
 			return "had already " + wire.Word(state), err
 		}
 	})
+	command.SuggestFor = []string{"stop"}
+	return command
 }
 
 func (f *jobsFlags) deleteCommand() *cobra.Command {

@@ -58,7 +58,7 @@ Exit codes: 0 solved, 1 not solved, 2 bad input, 3 the server or saddle itself f
 	f.addOutputFlags(flags)
 	f.addRequestFlags(flags)
 	f.server.AddFlags(flags)
-	completeFiles(command, map[string][]string{"out": solution.Extensions, "warm-start": {".json"}, "plot": chart.Extensions})
+	completeFiles(command, map[string][]string{"out": solution.Extensions, "warm-start": solution.Extensions, "plot": chart.Extensions})
 	return command
 }
 

@@ -25,7 +25,7 @@ func newSolvesCommand() *cobra.Command {
 }
 
 func (f *solvesFlags) stopCommand() *cobra.Command {
-	return f.forEach("stop", "End solves with their best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
+	command := f.forEach("stop", "End solves with their best point so far", func(ctx context.Context, client *saddle.Client, id string) (string, error) {
 		solve, err := client.StopSolve(ctx, id)
 		switch {
 		case solve.GetFinishTime() == nil:
@@ -36,4 +36,6 @@ func (f *solvesFlags) stopCommand() *cobra.Command {
 			return "had already " + wire.Word(solve.State), err
 		}
 	})
+	command.SuggestFor = []string{"cancel"}
+	return command
 }

@@ -36,6 +36,9 @@ func unknownCommand(group *cobra.Command, args []string) error {
 	}
 	var names []string
 	for _, command := range group.Commands() {
+		if slices.Contains(command.SuggestFor, args[0]) {
+			return fmt.Errorf("%q is not a command; did you mean %s?", args[0], command.Name())
+		}
 		names = append(names, command.Name())
 	}
 	switch word, guess := args[0], option.Nearest(args[0], names); {
