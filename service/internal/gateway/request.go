@@ -78,26 +78,27 @@ func (e *exchange) readBody(request proto.Message) error {
 	if err := limit.Check(limit.Bytes(len(data)), most, limit.MessageFlag, "the body takes at least %v"); err != nil {
 		return err
 	}
-	if data, err = text.Decode(data); err != nil { // it may be a file, as an editor saved it
+	return parseBody(data, e.limits, request)
+}
+
+func parseBody(data []byte, limits *limit.Limits, request proto.Message) error {
+	data, err := text.Decode(data) // it may be a file, as an editor saved it
+	if err != nil {
 		return wire.Invalid("request", "%v", err)
 	}
-	if err := e.limits.CheckUpload(footprint(data)); err != nil {
+	if err := limits.CheckUpload(footprint(data)); err != nil {
 		return err
 	}
-	return parseJSON("request", data, request)
+	if err := protojson.Unmarshal(data, request); err != nil {
+		return wire.Invalid("request", "%s", strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0"))
+	}
+	return nil
 }
 
 // footprint bounds the memory of JSON once parsed. That can be forty times its size: an empty message is three bytes.
 func footprint(data []byte) int64 {
 	const perMessage, perItem = 96, 16 // as in wire.Unmarshal
 	return int64(len(data) + perMessage*bytes.Count(data, []byte("{")) + perItem*bytes.Count(data, []byte(",")))
-}
-
-func parseJSON(what string, data []byte, request proto.Message) error {
-	if err := protojson.Unmarshal(data, request); err != nil {
-		return wire.Invalid(what, "%s", strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0"))
-	}
-	return nil
 }
 
 // parseQuery reads each parameter as the field of that name, in either spelling. A list repeats its parameter.

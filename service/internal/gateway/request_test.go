@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
+	"github.com/saddle/saddle/internal/api/limit"
 )
 
 func TestAQueryNamesFieldsInEitherSpelling(t *testing.T) {
@@ -28,6 +29,22 @@ func FuzzParseQuery(f *testing.F) {
 			}
 			if err != nil && status.Code(err) != codes.InvalidArgument {
 				t.Errorf("%s: %v", route.Pattern, err)
+			}
+		}
+	})
+}
+
+func FuzzParseBody(f *testing.F) {
+	f.Add([]byte(`{"example": {"name": "P1", "grid": 4}, "options": {"mode": "MODE_PAPER"}}`))
+	f.Add([]byte("\xff\xfe{\x00}\x00"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, request := range []proto.Message{new(pb.SolveRequest), new(pb.SolveKktRequest), new(pb.SubmitJobRequest)} {
+			err := parseBody(data, &limit.Limits{UploadBytes: 1 << 20}, request)
+			if err == nil {
+				_, err = proto.Marshal(request) // as readRequest goes on to
+			}
+			if code := status.Code(err); code != codes.OK && code != codes.InvalidArgument && code != codes.ResourceExhausted {
+				t.Errorf("%T: %v", request, err)
 			}
 		}
 	})
