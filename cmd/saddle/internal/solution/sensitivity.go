@@ -1,7 +1,6 @@
 package solution
 
 import (
-	"fmt"
 	"io"
 
 	pb "github.com/saddle/saddle/gen/saddle/v1"
@@ -42,14 +41,6 @@ func writeSlopes(out io.Writer, r *pb.Result) {
 		o := s.Obstacles[k]
 		return map[string]any{"kind": wire.Word(o.Kind), "message": o.Message}
 	})
-}
-
-func writeList(out io.Writer, key string, count int, get func(int) any) {
-	fmt.Fprintf(out, ",\n  %q: [", key)
-	for i, separator := 0, ""; i < count; i, separator = i+1, "," {
-		fmt.Fprintf(out, "%s\n    %s", separator, encode(get(i)))
-	}
-	fmt.Fprint(out, "\n  ]")
 }
 
 func nullable(values []float64) []*float64 {

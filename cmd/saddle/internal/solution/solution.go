@@ -71,6 +71,14 @@ func writeJSON(w io.Writer, r *pb.Result) error {
 	return out.Flush()
 }
 
+func writeList(out io.Writer, key string, count int, get func(int) any) {
+	fmt.Fprintf(out, ",\n  %q: [", key)
+	for i, separator := 0, ""; i < count; i, separator = i+1, "," {
+		fmt.Fprintf(out, "%s\n    %s", separator, encode(get(i)))
+	}
+	fmt.Fprint(out, "\n  ]")
+}
+
 func encode(value any) []byte {
 	data, _ := json.Marshal(value) // strings and finite numbers cannot fail
 	return data
