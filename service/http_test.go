@@ -135,6 +135,7 @@ func TestHTTPNamesWhatIsWrong(t *testing.T) {
 		c.Limits.MessageBytes, c.Limits.UploadBytes, c.Limits.Variables = 64<<10, 128<<10, 1000
 	})
 	f.fetch(t, "POST /v1/solve", `{"exampel": {}}`).want(t, http.StatusBadRequest, "exampel")
+	f.fetch(t, "POST /v1/solve", `{"variables": ["x"]}`).want(t, http.StatusBadRequest, "no short forms. Its fields are example, blocks, formulas")
 	f.fetch(t, "POST /v1/solve", smallExample, "Content-Type", "text/plain").want(t, http.StatusBadRequest, "application/json")
 	f.fetch(t, "GET /v1/solves?states=running", "").want(t, http.StatusBadRequest, "SOLVE_STATE_WAITING")
 	f.fetch(t, "GET /v1/solves?size=1", "").want(t, http.StatusBadRequest, "no parameter")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"mime"
 	"net/url"
@@ -90,9 +91,22 @@ func parseBody(data []byte, limits *limit.Limits, request proto.Message) error {
 		return err
 	}
 	if err := protojson.Unmarshal(data, request); err != nil {
-		return wire.Invalid("request", "%s", strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0"))
+		fault := strings.TrimLeft(strings.TrimPrefix(err.Error(), "proto:"), " \u00a0")
+		if strings.Contains(fault, "unknown field") {
+			fault += "; " + describeBody(request.ProtoReflect().Descriptor())
+		}
+		return wire.Invalid("request", "%s", fault)
 	}
 	return nil
+}
+
+// describeBody helps one who has posted a file of the command line's, or a problem without the request around it.
+func describeBody(request protoreflect.MessageDescriptor) string {
+	var names []string
+	for i := range request.Fields().Len() {
+		names = append(names, request.Fields().Get(i).TextName())
+	}
+	return fmt.Sprintf("send a %s in protobuf's JSON, with no short forms. Its fields are %s", request.Name(), strings.Join(names, ", "))
 }
 
 // footprint bounds the memory of JSON once parsed. That can be forty times its size: an empty message is three bytes.
