@@ -127,8 +127,11 @@ func (t *table) number(column string) *float64 {
 		return nil
 	}
 	plain, example := strings.ReplaceAll(written, "−", "-"), "-1234.5"
-	if t.decimalComma { // a point would then part thousands
-		plain, example = strings.NewReplacer(",", ".", ".", ",").Replace(plain), "-1234,5"
+	if t.decimalComma {
+		example = "-1234,5"
+		if strings.Contains(plain, ",") || !strings.ContainsAny(plain, "eE") { // a point may part thousands, unless an exponent follows
+			plain = strings.NewReplacer(",", ".", ".", ",").Replace(plain)
+		}
 	}
 	value, err := text.ParseFloat(plain)
 	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {

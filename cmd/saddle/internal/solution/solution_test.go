@@ -43,6 +43,13 @@ func TestEveryFormCarriesThePointAndItsDualsBack(t *testing.T) {
 	}
 }
 
+func TestAPointBeforeAnExponentIsDecimalAmongCommasToo(t *testing.T) {
+	got, err := parse([]byte("index;value\n0;0,5\n1;3.5e-11\n2;2,5E3\n"))
+	if want := (&pb.Result{X: []float64{0.5, 3.5e-11, 2500}}); err != nil || !proto.Equal(got, want) {
+		t.Errorf("got %v, %v; want %v", got, err, want)
+	}
+}
+
 func TestUnnamedCSVRecordsGoByTheirIndex(t *testing.T) {
 	got, err := parse([]byte("kind,index,value\nvariable,1,20\nvariable,0,10\n"))
 	if want := (&pb.Result{X: []float64{10, 20}}); err != nil || !proto.Equal(got, want) {
