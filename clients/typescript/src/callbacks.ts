@@ -34,7 +34,7 @@ export interface Callbacks {
   maximize?: boolean | undefined;
   /** A promise that every row is linear and the objective at most quadratic. */
   linear?: boolean | undefined;
-  /** Whether to solve F(x) = 0 by Algorithm 2.1: one row per variable, no objective and no bounds. */
+  /** Whether this is a system of equations, F(x) = 0: one row per variable, no objective and no bounds. */
   equations?: boolean | undefined;
   /** Factors that bring the objective, each variable and each row to a size near 1. */
   scales?: Input<pb.Scales> | undefined;

@@ -97,11 +97,11 @@ func writtenForSaddle(settings []input.Setting) bool {
 	})
 }
 
-// interiorOnly are the options of Ipopt's that Algorithm 3.1 has and Algorithm 2.1 lacks. A caller
-// such as IDAES sends them with every solve, so they must not keep a user from choosing Algorithm 2.1.
+// interiorOnly are the options of Ipopt's that the interior-point method has and the equation solver lacks. A caller
+// such as IDAES sends them with every solve, so they must not keep a user from choosing the equation solver.
 var interiorOnly = []string{"constr_viol_tol", "dual_inf_tol", "compl_inf_tol", "bound_push", "nlp_scaling_method"}
 
-// mayAskForNewton says whether settings send a square system to Algorithm 2.1.
+// mayAskForNewton says whether settings send a square system to the equation solver.
 func mayAskForNewton(settings []input.Setting) bool {
 	if slices.ContainsFunc(settings, func(s input.Setting) bool { return s.Key == "algorithm" && strings.EqualFold(s.Value, "interior") }) {
 		return false
