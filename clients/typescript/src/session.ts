@@ -4,7 +4,7 @@ import type { CallSettings, Connection } from "./connection.js";
 import { codeName, SaddleError } from "./errors.js";
 import type { Result } from "./gen/saddle/v1/events.js";
 import type { EvaluationRequest } from "./gen/saddle/v1/problem.js";
-import type { Sensitivity, Weights } from "./gen/saddle/v1/sensitivity.js";
+import type { Sensitivity, SensitivityRequest, Weights } from "./gen/saddle/v1/sensitivity.js";
 import type { SessionOpened, SessionSolve } from "./gen/saddle/v1/session.js";
 import * as pb from "./gen/saddle/v1/solver.js";
 import { checkKeys, checkMessage, type Input, mismatch } from "./input.js";
@@ -86,13 +86,16 @@ export class Session {
 
   /**
    * Differentiates the latest answer by parameters ("p", "q[1]"), fixed variables or bounds ("upper(x)").
-   * With n variables, x[k·n + j] is the slope of x_j by input k. With weights, only `gradient` is filled: the adjoint.
+   * With n variables, x[k·n + j] is the slope of x_j by input k.
    */
-  async sensitivity(inputs: readonly string[], weights?: Input<Weights>): Promise<Sensitivity> {
-    checkMessage("SensitivityRequest", { inputs, weights });
-    const { sensitivity } = await this.#ask({ sensitivity: { inputs, weights } });
-    if (!sensitivity) throw new SaddleError("INTERNAL", "the server answered another request");
-    return sensitivity;
+  sensitivity(inputs: readonly string[]): Promise<Sensitivity> {
+    return this.#differentiate({ inputs });
+  }
+
+  /** Differentiates one weighted sum of the answer by all the inputs, for the price of one. It fills `gradient`. */
+  async adjoint(inputs: readonly string[], weights: Input<Weights>): Promise<Sensitivity> {
+    checkMessage("Weights", weights, "weights");
+    return this.#differentiate({ inputs, weights });
   }
 
   /** Frees the problem on the server. An open session keeps the process alive. */
@@ -133,6 +136,13 @@ export class Session {
       halt();
       while (!task.over) await this.#next(task).catch(() => undefined); // nobody is left to hear of it
     }
+  }
+
+  async #differentiate(request: Input<SensitivityRequest>): Promise<Sensitivity> {
+    checkMessage("SensitivityRequest", request);
+    const { sensitivity } = await this.#ask({ sensitivity: request });
+    if (!sensitivity) throw new SaddleError("INTERNAL", "the server answered another request");
+    return sensitivity;
   }
 
   #begin(request: object): Task {

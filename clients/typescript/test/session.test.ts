@@ -26,7 +26,7 @@ test("a session solves again, differentiates, and outlives a refusal", async () 
   assertClose(result.x, [3.5, 0.5], 1e-6);
   assert.deepEqual(result.variableNames, ["x", "y"]);
   assertClose((await session.sensitivity(["p", "q[0]"])).x, [0.5, -0.5, 0.5, 0.5], 1e-9);
-  assertClose((await session.sensitivity(["p", "q"], { x: [2, 0] })).gradient, [1, 1, -1], 1e-9);
+  assertClose((await session.adjoint(["p", "q"], { x: [2, 0] })).gradient, [1, 1, -1], 1e-9);
   await session.close();
   await assert.rejects(session.solve(), /closed/);
   await assert.rejects(client.session({ formulas }, { varying: ["r"] }), { field: "open.varying[0]" });
