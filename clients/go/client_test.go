@@ -90,6 +90,28 @@ func TestARemoteSolveIsTheLocalOne(t *testing.T) {
 	}
 }
 
+func TestABorderedHessianIsRefusedByName(t *testing.T) {
+	formulas := model.Formulas{
+		Variables: []model.Variable{{Name: "x", Size: 1000}},
+		Objective: "(sum(x[i] for i in 0..999) - 1001)^2 + sum(x[i]^2 for i in 0..999)",
+	}
+	client := newClient(t)
+	solve := func(form model.HessianForm) (interior.Result, error) {
+		problem, err := formulas.Problem(t.Context(), model.Limits{Hessian: form})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return client.Solve(t.Context(), problem, interior.DefaultOptions(), interior.Observer{})
+	}
+	if _, err := solve(model.HessianBordered); err == nil || !strings.Contains(err.Error(), "compile it whole") {
+		t.Errorf("a bordered Hessian gave %v", err)
+	}
+	// By symmetry each x is the same, and 1000x − 1001 + x = 0.
+	if result, err := solve(model.HessianWhole); err != nil || math.Abs(result.X[0]-1) > 1e-8 {
+		t.Errorf("the whole Hessian gave %v, %v", result.Message, err)
+	}
+}
+
 func TestAModelsErrorComesBackAsItself(t *testing.T) {
 	broken := errors.New("the simulator crashed")
 	problem := hooked{box(t), func(*interior.Evaluation) error { return broken }}

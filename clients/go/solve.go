@@ -39,6 +39,9 @@ func problemRequest(d *interior.Description, opts interior.Options) (*pb.SolveRe
 	if d.Parameters.Count > 0 {
 		return nil, errors.New("saddle: a problem with Parameters is solved in process; send its formulas to OpenSession")
 	}
+	if d.HessianBorder > 0 {
+		return nil, errors.New("saddle: a bordered Hessian cannot go to a server; compile it whole, or send the formulas or the file to Result")
+	}
 	if opts.NewInner != nil || opts.Reserve != nil {
 		return nil, errLocalOnly
 	}
