@@ -1,6 +1,7 @@
 package ampl
 
 import (
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -56,6 +57,7 @@ func TestLaterSourcesOfOptionsWin(t *testing.T) {
 func TestABadOptionIsNamedAsTheUserWroteIt(t *testing.T) {
 	for setting, want := range map[string]string{
 		"mu_stratgy=adaptive":       "option mu_stratgy: no such option; did you mean mu_strategy?",
+		"run_sense=yes":             "did you mean run_sens?",
 		"maxit=-1":                  `option maxit: "-1" is not valid`,
 		"hessian_approximation=sr1": "give one of exact, limited-memory",
 		"obj_scaling_factor=-1d0":   "change the objective's sense",
@@ -79,7 +81,7 @@ func TestANameThatBothProgramsHaveIsIpoptsUnlessOurMethodIsNamed(t *testing.T) {
 	}
 }
 
-func TestIpoptsTolerancesAndScalingReachAlgorithm31Alone(t *testing.T) {
+func TestIpoptsTolerancesAndScalingReachTheInteriorPointMethodAlone(t *testing.T) {
 	given := []string{"constr_viol_tol=1e-8", "dual_inf_tol=2", "compl_inf_tol=1d-6", "bound_push=1e-10", "nlp_scaling_method=user-scaling"}
 	want := &pb.Options{
 		ConstrViolTol: new(1e-8), DualInfTol: new(2.0), ComplInfTol: new(1e-6), BoundPush: new(1e-10),
@@ -89,8 +91,8 @@ func TestIpoptsTolerancesAndScalingReachAlgorithm31Alone(t *testing.T) {
 		t.Errorf("got %v, ignoring %q, and %v", s.solver, s.ignored, err)
 	}
 	for _, choice := range []string{"algorithm=newton", "mode=paper", "forcing=constant"} {
-		if s, err := readSettings("saddle", append(given, choice)); err != nil || len(s.ignored) != len(given) {
-			t.Errorf("%s: ignored %q, with %v", choice, s.ignored, err)
+		if s, err := readSettings("saddle", append(given, choice)); err != nil || len(s.setAside) != len(given) || len(s.ignored) > 0 {
+			t.Errorf("%s: set aside %q and ignored %q, with %v", choice, s.setAside, s.ignored, err)
 		}
 	}
 	s, err := readSettings("saddle", []string{"nlp_scaling_method=equilibration-based"})
@@ -102,6 +104,18 @@ func TestIpoptsTolerancesAndScalingReachAlgorithm31Alone(t *testing.T) {
 func TestAnAcceptablePointHasIpoptsCode(t *testing.T) {
 	if code := codeOf(&pb.Result{Status: pb.Status_STATUS_OPTIMAL, Acceptable: true}); code != 1 {
 		t.Errorf("got %d; want 1", code)
+	}
+}
+
+func TestAnObjectiveThatTheModelLacksIsABadOption(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const nl = "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\nO0 0\no5\nv0\nn2\nb\n3\n"
+	if err := os.WriteFile("a.nl", []byte(nl), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	err := Call{Program: "saddle", Args: []string{"a", "-AMPL", "objno=2"}, Stdout: io.Discard, Stderr: io.Discard}.Run(t.Context())
+	if sol, _ := os.ReadFile("a.sol"); err != nil || !strings.HasSuffix(string(sol), " 552\n") {
+		t.Errorf("got %v, and\n%s", err, sol)
 	}
 }
 

@@ -27,7 +27,7 @@ type Options struct {
 	SensSteps   int           `key:"n_sens_steps" default:"1" range:"[0,1000]" help:"how many perturbations run_sens=yes estimates the answer for"`
 }
 
-const optionFileKey, outputFileKey = "option_file_name", "output_file"
+const optionFileKey, outputFileKey, runSensKey = "option_file_name", "output_file", "run_sens"
 
 // settings is what the option file, the environment and the command line ask for, together.
 type settings struct {
@@ -40,6 +40,7 @@ type settings struct {
 	linearSolver string // as Ipopt names it
 	runSens      bool
 	ignored      []string // Ipopt's options that have no counterpart
+	setAside     []string // those that only the interior-point method has, when the equation solver may run
 }
 
 // readSettings applies the option file, then $NAME_options, then args, so that the later win.
@@ -60,8 +61,12 @@ func readSettings(program string, args []string) (*settings, error) {
 	}
 	ours := writtenForSaddle(given)
 	for _, setting := range given {
+		if slices.Contains(interiorOnly, setting.Key) && mayAskForNewton(given) {
+			s.setAside = appendOnce(s.setAside, setting.Key)
+			continue
+		}
 		apply := s.apply
-		if !ours && slices.Contains(homonyms, setting.Key) || slices.Contains(interiorOnly, setting.Key) && mayAskForNewton(given) {
+		if !ours && slices.Contains(homonyms, setting.Key) {
 			apply = s.ignore
 		}
 		if err := apply(setting.Key, setting.Value); err != nil {
@@ -97,7 +102,7 @@ func (s *settings) apply(key, value string) error {
 	case key == optionFileKey, key == "sb": // there is no banner to suppress
 	case key == outputFileKey:
 		s.outputFile = value
-	case key == "run_sens":
+	case key == runSensKey:
 		if s.runSens = strings.EqualFold(value, "yes"); !s.runSens && !strings.EqualFold(value, "no") {
 			return &option.Error{Key: key, Reason: "give yes or no"}
 		}
@@ -123,10 +128,15 @@ func (s *settings) apply(key, value string) error {
 }
 
 func (s *settings) ignore(key, value string) error {
-	if !slices.Contains(s.ignored, key) {
-		s.ignored = append(s.ignored, key)
-	}
+	s.ignored = appendOnce(s.ignored, key)
 	return checkIgnorable(key, value)
+}
+
+func appendOnce(keys []string, key string) []string {
+	if slices.Contains(keys, key) {
+		return keys
+	}
+	return append(keys, key)
 }
 
 func (s *settings) translate(key, value string, t translation) error {
@@ -168,7 +178,7 @@ func (s *settings) unknown(key string) error {
 	if strings.HasPrefix(key, "--") {
 		return &option.Error{Key: key, Reason: "this form takes only key=value; for flags, run `saddle solve`"}
 	}
-	known := slices.Concat(keysOf(wire.Declared()), keysOf(option.List(&s.Options)), []string{optionFileKey, outputFileKey})
+	known := slices.Concat(keysOf(wire.Declared()), keysOf(option.List(&s.Options)), []string{optionFileKey, outputFileKey, runSensKey})
 	s.serverFlags().VisitAll(func(flag *pflag.Flag) { known = append(known, strings.ReplaceAll(flag.Name, "-", "_")) })
 	known = slices.Concat(known, slices.Sorted(maps.Keys(translations())), strings.Fields(ipoptOnly))
 	reason := "no such option."

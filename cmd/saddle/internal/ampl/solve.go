@@ -26,6 +26,9 @@ func (c Call) solve(ctx context.Context, request *pb.SolveRequest, s *settings, 
 	if len(s.ignored) > 0 {
 		out.warn("these Ipopt options have no counterpart in saddle, and are ignored: " + strings.Join(s.ignored, ", "))
 	}
+	if len(s.setAside) > 0 {
+		out.warn("the equation solver may run, so unless algorithm=interior is set these options are ignored: " + strings.Join(s.setAside, ", "))
+	}
 	request.Options = s.solver
 	if s.Objective != 1 {
 		request.GetFile().Objective = new(int32(s.Objective))
@@ -95,7 +98,7 @@ func (c Call) await(ctx context.Context, request *pb.SolveRequest, s *settings, 
 
 func failureCode(err error) int {
 	switch fault := status.Convert(err); {
-	case strings.HasPrefix(fault.Message(), "options."):
+	case strings.HasPrefix(fault.Message(), "options."), strings.HasPrefix(fault.Message(), "file.objective:"): // objno
 		return codeBadOption
 	case fault.Code() == codes.ResourceExhausted:
 		return codeNoMemory
