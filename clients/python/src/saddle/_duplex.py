@@ -10,6 +10,8 @@ from typing import Any, Self
 
 import grpc
 
+from saddle._errors import CallError, code_of
+
 Metadata = tuple[tuple[str, str], ...]
 
 
@@ -119,18 +121,3 @@ class InlineCall:
             event = self._call.next_event()
             self._due.remove(event.tag)
             self._done[event.tag] = event.batch_operations[0]
-
-
-def code_of(number: int) -> grpc.StatusCode:
-    return next((code for code in grpc.StatusCode if code.value[0] == number), grpc.StatusCode.UNKNOWN)
-
-
-class CallError(grpc.RpcError):
-    def __init__(self, code: grpc.StatusCode, details: str) -> None:
-        self._code, self._details = code, details
-
-    def code(self) -> grpc.StatusCode:
-        return self._code
-
-    def details(self) -> str:
-        return self._details

@@ -25,6 +25,23 @@ class UndefinedError(ArithmeticError):
     """Raise this in a model's function where it has no value, and the solver takes a shorter step."""
 
 
+class CallError(grpc.RpcError):
+    """How a call ends that does not go through grpcio's public interface. translated makes it an Error."""
+
+    def __init__(self, code: grpc.StatusCode, details: str) -> None:
+        self._code, self._details = code, details
+
+    def code(self) -> grpc.StatusCode:
+        return self._code
+
+    def details(self) -> str:
+        return self._details
+
+
+def code_of(number: int) -> grpc.StatusCode:
+    return next((code for code in grpc.StatusCode if code.value[0] == number), grpc.StatusCode.UNKNOWN)
+
+
 def error_for(code: grpc.StatusCode, message: str) -> Error:
     return (InvalidArgumentError if code == grpc.StatusCode.INVALID_ARGUMENT else Error)(message, code)
 

@@ -89,9 +89,8 @@ class Iteration:
     elapsed_seconds: float
     rule: str  # the test that accepted the step, such as "nonmonotone"
     x: Vector  # x_{k+1}; empty without the option report_iterates
-    row_duals: Vector = dataclasses.field(
-        default_factory=_empty
-    )  # these three are empty without the option report_duals
+    # Empty without the option report_duals.
+    row_duals: Vector = dataclasses.field(default_factory=_empty)
     lower_duals: Vector = dataclasses.field(default_factory=_empty)
     upper_duals: Vector = dataclasses.field(default_factory=_empty)
 
@@ -150,7 +149,7 @@ _timings_of = operator.attrgetter(*_TIMINGS)
 
 
 def tell_of_wait(message: pb.Waiting) -> None:
-    """A warning would be shown only once, and some programs make it an error."""
+    """Logs why the server holds a solve up. A Python warning would be shown only once, or be made an error."""
     logging.getLogger("saddle").warning("saddle: %s", message.reason)
 
 

@@ -5,8 +5,7 @@ import weakref
 import grpc
 
 from saddle._connection import Connection
-from saddle._duplex import code_of
-from saddle._errors import Error, error_for
+from saddle._errors import Error, code_of, error_for
 from saddle._events import Result, tell_of_wait
 from saddle._model import Model, PatternGrewError
 from saddle._wire import Vector, chunks, take

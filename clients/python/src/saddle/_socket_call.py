@@ -13,7 +13,8 @@ from urllib.parse import unquote
 import grpc
 
 from saddle import _hpack
-from saddle._duplex import CallError, Metadata, code_of
+from saddle._duplex import Metadata
+from saddle._errors import CallError, code_of
 
 _DATA, _HEADERS, _RST_STREAM, _SETTINGS, _PING, _WINDOW_UPDATE, _CONTINUATION = 0, 1, 3, 4, 6, 8, 9
 _END_STREAM, _ACK, _END_HEADERS = 1, 1, 4
