@@ -146,7 +146,7 @@ def test_a_variable_is_a_triple_that_keeps_its_size():
 @pytest.mark.parametrize(
     ("variable", "parameter", "message"),
     [
-        (saddle.Variable(size=0), 1, r"variables\['u'\]"),
+        (saddle.Variable(size=0), 1, r"variables\['u'\] is .*size=0"),
         (saddle.Variable(start=[1, 2], size=3), 1, "starts: its length is 2, not 3"),
         (0, np.eye(2), r"(?s)parameters\['p'\].*ravel"),
         (0, "three", r"parameters\['p'\]"),

@@ -39,6 +39,8 @@ def test_a_session_solves_again_and_differentiates(call, monkeypatch, serve):
         near(slopes.objective, [1.5, -1.5, 1.5])
         near(slopes.row_duals, [[-1, 1, -1]])
         near(session.adjoint(["p", "q"], x=[2, 0], objective=1).gradient, [2.5, -0.5, 0.5])
+        with pytest.raises(TypeError, match="needs weights"):
+            session.adjoint("p")
         near(session.solve(upper=[1, None]).x, [1, 2])
         near(session.solve(upper=np.inf, row_upper=0).x, [0.75, -0.75])
     with pytest.raises(saddle.Error, match="closed"):
@@ -63,7 +65,12 @@ def test_a_bad_change_names_its_field_and_the_session_goes_on():
             ({"parameters": {"p": np.nan}}, r"values\[0\]"),
             ({"lower": [1, 2, 3]}, "lower has 3 values"),
             ({"gradient": [1, 2]}, "not one of blocks"),
-            ({"tol": 1}, "cannot change 'tol'"),
+            ({"tol": 1}, "cannot change 'tol'; give options to Session"),
+            ({"p": 1}, "parameters={'p': …}"),
+            ({"start": {"x": [1, 2], "y": 2}}, r"start has the keys \['x', 'y'\]"),
+            ({"start": {"row_duals": [1]}}, "start has the keys"),
+            ({"constant": [1, 2]}, "constant has 2 values"),
+            ({"quadratic_rows": [np.eye(2)]}, "quadratic_rows is a list"),
         ]:
             with pytest.raises((ValueError, TypeError), match=words):
                 session.solve(**changes)
@@ -122,6 +129,7 @@ def test_callbacks_may_change_fail_and_have_a_fixed_variable():
         near(session.solve().x, [6, 2])
         near(session.solve(parameters={1: 5}).x, [15, 5])
         near(session.sensitivity(1).x, [[3], [1]])
+        near(session.sensitivity(np.int64(1)).x, [[3], [1]])
     with saddle.Session(saddle.Minimization(fun, [0, 2], jac="cs", bounds=bounds)) as session:
         near(session.solve(parameters={1: 5}).x, [15, 5])
         with pytest.raises(ValueError, match="need jac"):

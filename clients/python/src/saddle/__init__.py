@@ -21,7 +21,7 @@ from saddle._kkt import Inertia, KktProgress, KktResult, KktSolution, solve_kkt
 from saddle._problems import Blocks, Example, File, Formulas, Scales, Variable
 from saddle._scipy import minimize, root
 from saddle._sensitivity import Adjoint, Obstacle, Sensitivity
-from saddle._session import Session, SessionSolve
+from saddle._session import Session
 from saddle._solve import Problem, Solve, iterate, solve
 from saddle._watching import SolveInfo, WatchedEvent
 
@@ -53,7 +53,6 @@ __all__ = [
     "Scales",
     "Sensitivity",
     "Session",
-    "SessionSolve",
     "Solve",
     "SolveInfo",
     "Started",

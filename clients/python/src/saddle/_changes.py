@@ -6,7 +6,8 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from saddle._events import warm_start_of
+from saddle import _options
+from saddle._events import Result
 from saddle._wire import Matrix, filled, put, sparse_matrix, vector
 from saddle.v1.session_pb2 import SessionSolve
 
@@ -36,7 +37,7 @@ def encode(message: SessionSolve, changes: Mapping[str, Any], n: int, m: int) ->
     """Puts the changes to a problem of n variables and m rows in a message."""
     for key, value in changes.items():
         if key not in Changes.__annotations__:
-            raise TypeError(f"a session cannot change {key!r}; it changes {', '.join(Changes.__annotations__)}")
+            raise TypeError(f"a session cannot change {key!r}; {_instead_of(key)}")
         if value is None:
             continue
         if key == "parameters":
@@ -54,6 +55,12 @@ def encode(message: SessionSolve, changes: Mapping[str, Any], n: int, m: int) ->
             _put_block(message, key, value, n, m)
 
 
+def _instead_of(key: str) -> str:
+    if key in _options.FIELDS:
+        return "give options to Session, which fixes them for every solve"
+    return f"give a parameter as parameters={{{key!r}: …}}, or use one of {', '.join(Changes.__annotations__)}"
+
+
 def _put_parameters(message: SessionSolve, parameters: Mapping[Any, ArrayLike]) -> None:
     if not isinstance(parameters, Mapping):
         raise TypeError(f"parameters is {parameters!r:.60}; give a mapping from each name to a number or an array")
@@ -65,8 +72,11 @@ def _put_start(message: SessionSolve, start: Any, n: int) -> None:
     if not isinstance(start, Mapping):
         put(message, start=filled(start, "start", n, 0.0))
         return
-    if "x" not in start or not start.keys() <= _DUALS | {"x"}:
-        warm_start_of(start)  # which refuses a misspelt key
+    if not isinstance(start, Result) and start.keys() - _DUALS != {"x"}:
+        raise TypeError(
+            f"start has the keys {list(start)!r:.80}; give the whole vector of variables, an earlier Result, "
+            "or a mapping with that vector as x and any of row_duals, lower_duals and upper_duals"
+        )
     duals = {key: vector(start[key], f"start[{key!r}]") for key in _DUALS if key in start}
     put(message, start=vector(start["x"], "start['x']"), **duals)
 
@@ -74,10 +84,12 @@ def _put_start(message: SessionSolve, start: Any, n: int) -> None:
 def _put_block(message: SessionSolve, key: str, value: Any, n: int, m: int) -> None:
     blocks = message.blocks
     if key == "constant":
-        blocks.constant = value
+        blocks.constant = vector(value, key, 1)[0]
     elif key == "gradient":
         put(blocks, gradient=filled(value, key, n, 0.0))
     elif key == "quadratic_rows":
+        if not isinstance(value, Mapping):
+            raise TypeError(f"quadratic_rows is a {type(value).__name__}; give a mapping from each row to its matrix")
         for row, matrix in value.items():
             blocks.quadratic_rows.add(row=row, hessian=sparse_matrix(matrix, f"quadratic_rows[{row}]", (n, n)))
     else:

@@ -128,6 +128,10 @@ class Variable(_StartAndBounds):
         variable.size = size
         return variable
 
+    def __repr__(self) -> str:
+        plain = super().__repr__()
+        return plain if self.size is None else f"{plain[:-1]}, size={self.size!r})"
+
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**{**self._asdict(), "size": self.size, **changes})
 

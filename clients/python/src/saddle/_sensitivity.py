@@ -3,8 +3,13 @@
 import dataclasses
 from collections.abc import Sequence
 
+import numpy as np
+
+from saddle._errors import naming
 from saddle._wire import Vector, fields_of, take
 from saddle.v1 import sensitivity_pb2 as pb
+
+Inputs = str | int | np.integer | Sequence[str | int]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -44,8 +49,9 @@ class Adjoint:
     seconds: float
 
 
-def inputs_of(inputs: str | int | Sequence[str | int]) -> list[str]:
-    return [str(inputs)] if isinstance(inputs, str | int) else [str(name) for name in inputs]
+def inputs_of(inputs: Inputs, argument: str = "inputs") -> list[str]:
+    with naming(argument, inputs, "a name, an index or a list of them"):
+        return [str(inputs)] if isinstance(inputs, str | int | np.integer) else [str(name) for name in inputs]
 
 
 def sensitivity_of(message: pb.Sensitivity) -> Sensitivity:

@@ -13,14 +13,12 @@ from saddle._errors import Error, warn
 from saddle._events import Iteration, Result, Started, iteration_of, result_of, started_of
 from saddle._model import PatternGrewError
 from saddle._problems import WarmStart
-from saddle._sensitivity import Adjoint, Sensitivity, adjoint_of, inputs_of, sensitivity_of
+from saddle._sensitivity import Adjoint, Inputs, Sensitivity, adjoint_of, inputs_of, sensitivity_of
 from saddle._session_call import SessionCall
 from saddle._solve import Problem, iterations_of, request_of
 from saddle._wire import filled, put
 from saddle.v1 import sensitivity_pb2
 from saddle.v1.solver_pb2 import SessionOpen, SessionRequest
-
-Inputs = str | int | Sequence[str | int]
 
 
 class Session:
@@ -41,11 +39,12 @@ class Session:
         **options: Any,
     ) -> None:
         request, model = request_of(problem, warm_start, options)
-        self._call = SessionCall(connection_of(client), SessionOpen(request=request, varying=inputs_of(varying)), model)
+        opening = SessionOpen(request=request, varying=inputs_of(varying, "varying"))
+        self._call = SessionCall(connection_of(client), opening, model)
         opened = self._call.opened
         self._sizes = opened.variables, opened.rows
         self._names = {"variable_names": list(opened.variable_names), "row_names": list(opened.row_names)}
-        self._running: SessionSolve | None = None
+        self._running: RunningSolve | None = None
         for warning in opened.warnings:
             warn(warning)
 
@@ -58,7 +57,7 @@ class Session:
         """
         return self._begin(changes, quiet=True).result()
 
-    def iterate(self, **changes: Unpack[Changes]) -> "SessionSolve":
+    def iterate(self, **changes: Unpack[Changes]) -> "RunningSolve":
         """As solve, but returns a solve whose iterations can be looped over."""
         return self._begin(changes, quiet=False)
 
@@ -74,22 +73,19 @@ class Session:
         self,
         inputs: Inputs,
         *,
-        objective: float = 0.0,
+        objective: float | None = None,
         x: ArrayLike | None = None,
         row_duals: ArrayLike | None = None,
         lower_duals: ArrayLike | None = None,
         upper_duals: ArrayLike | None = None,
     ) -> Adjoint:
         """Differentiates the sum of the answer's parts with these weights by all the inputs, for the price of one."""
-        (n, m), weights = self._sizes, sensitivity_pb2.Weights(objective=objective)
-        for key, value in {
-            "x": x,
-            "row_duals": row_duals,
-            "lower_duals": lower_duals,
-            "upper_duals": upper_duals,
-        }.items():
-            if value is not None:
-                put(weights, **{key: filled(value, key, m if key == "row_duals" else n, 0.0)})
+        parts = {"x": x, "row_duals": row_duals, "lower_duals": lower_duals, "upper_duals": upper_duals}
+        given = {key: value for key, value in parts.items() if value is not None}
+        if objective is None and not given:
+            raise TypeError(f"adjoint needs weights; give any of objective, {', '.join(parts)}")
+        (n, m), weights = self._sizes, sensitivity_pb2.Weights(objective=filled(objective, "objective", 1, 0.0)[0])
+        put(weights, **{key: filled(value, key, m if key == "row_duals" else n, 0.0) for key, value in given.items()})
         return adjoint_of(self._differentiate(inputs, weights))
 
     def close(self) -> None:
@@ -102,12 +98,12 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _begin(self, changes: Changes, *, quiet: bool) -> "SessionSolve":
+    def _begin(self, changes: Changes, *, quiet: bool) -> "RunningSolve":
         request = SessionRequest()
         request.solve.quiet = quiet
         _changes.encode(request.solve, changes, *self._sizes)
         self._stop_running()
-        self._running = SessionSolve(self._call, request, self._names)
+        self._running = RunningSolve(self._call, request, self._names)
         return self._running
 
     def _stop_running(self) -> None:
@@ -128,7 +124,7 @@ class Session:
                 self.solve()
 
 
-class SessionSolve:
+class RunningSolve:
     """A solve of a Session that runs as it is looped over, as a Solve does. The session's next request stops it."""
 
     started: Started | None
