@@ -11,10 +11,11 @@ import (
 
 // All empirical.
 const (
-	longest, lengths, lengthRatio = 0.5, 7, 4 // the steps that are tried, as shares of the spans
-	toBoundary                    = 0.9
-	keptPromise                   = 0.25 // of the fall that the curvature promises
-	clearance                     = 16   // how many times a fall must exceed what noise and the barrier can cause
+	longest, lengthRatio       = 0.5, 4 // the steps that are tried, as shares of the spans
+	fewestLengths, mostLengths = 7, 26
+	toBoundary                 = 0.9
+	keptPromise                = 0.25 // of the fall that the curvature promises
+	clearance                  = 16   // how many times a fall must exceed what noise and the barrier can cause
 )
 
 var signs = [...]float64{1, -1}
@@ -63,17 +64,34 @@ func (f *Finder) rise(ctx context.Context, at Site, alpha float64) (rise, doubt 
 }
 
 // slide returns the longest step along which the Lagrangian falls as its negative curvature promises, or 0.
+// The spans may be far too long, so the steps shrink for as long as the promised fall could be seen.
 func (f *Finder) slide(ctx context.Context, at Site, curvature float64) (float64, error) {
-	for i, share := 0, longest; i < lengths; i, share = i+1, share/lengthRatio {
+	visible := true
+	for i, share := 0, longest; i < fewestLengths || visible && i < mostLengths; i, share = i+1, share/lengthRatio {
+		visible = false
 		for _, sign := range signs {
 			alpha := min(share, f.room(at, sign))
 			rise, doubt, err := f.rise(ctx, at, alpha)
-			if err != nil || rise < min(-doubt, keptPromise*curvature*alpha*alpha/2) {
+			promise := keptPromise * curvature * alpha * alpha / 2
+			if err != nil || rise < min(-doubt, promise) {
+				if i >= fewestLengths {
+					f.shrinkSpans(alpha * lengthRatio)
+				}
 				return alpha, err
 			}
+			visible = visible || promise < -doubt
 		}
 	}
 	return 0, nil
+}
+
+// shrinkSpans tells the judge that the variables which the direction moves are no larger than a step of this length.
+func (f *Finder) shrinkSpans(alpha float64) {
+	for j, change := range f.direction {
+		if math.Abs(change) >= longest*f.spans[j] {
+			f.judge.Shrink(j, alpha*f.spans[j])
+		}
+	}
 }
 
 // probe goes along a flat direction by ever longer steps, until the Lagrangian rises. It returns the length at which

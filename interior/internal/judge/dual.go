@@ -107,6 +107,9 @@ func (j *Judge) complementarity(p *iterate.Point, e energy, dualScale float64, q
 	for k, at := range f.Sides {
 		product, scale := j.product(p, k, e, dualScale)
 		largest, strictest = vector.Larger(largest, product), min(strictest, scale)
+		if at.Single && k < f.BoundSides { // far from its bound, the damping is worth more than the barrier
+			strictest = min(strictest, scale/(iterate.Damping*p.S[k]))
+		}
 		if p.Distance(at) < 0 {
 			doubt += product
 		} else {

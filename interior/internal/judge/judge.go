@@ -59,6 +59,7 @@ type Quality struct {
 
 	doubt, gap float64 // see slackness; sᵀw
 	unexcused  float64 // the relative slope, with what the rounding of x can cause
+	dwarfed    bool    // it is acceptable only beside a term of the objective that has vanished
 
 	// Floor is the ρ at which the test is met with room to spare.
 	Floor float64
@@ -110,10 +111,21 @@ func (j *Judge) StartObjective() float64 { return j.startObjective }
 // Assess measures p.
 func (j *Judge) Assess(p *iterate.Point) Quality {
 	j.measureTerms(p)
-	e, scale, v, t := j.energyAt(p), j.dualScale(p), j.violations(p), j.tol
+	e := j.energyAt(p)
+	q := j.measure(p, e)
+	if q.Acceptable {
+		q = j.lookCloser(p, e, q)
+	}
+	j.objective = p.Objective
+	return q
+}
+
+// measure holds p against the terms that were measured last, and the given energy.
+func (j *Judge) measure(p *iterate.Point, e energy) Quality {
+	scale, v, t := j.dualScale(p), j.violations(p), j.tol
 	q := Quality{Measures: Measures{Objective: p.Raw.Objective, PrimalNorm: v.absolute}, Infeasibility: v.strict, Energy: e.total, Rounded: v.rounded}
 	q.Slight, q.gap = j.slightGain(p, e), p.Gap
-	q.Falling, j.objective = j.objective-p.Objective > q.Slight, p.Objective
+	q.Falling = j.objective-p.Objective > q.Slight
 	dual, lenientDual, slack := j.testDuals(p, e, scale, &q)
 	q.Error, q.Lenient, q.doubt = max(v.strict, dual, slack.strict), max(v.lenient, lenientDual, slack.lenient), slack.doubt
 	q.Feasible = v.strict <= t.Tol && v.absolute <= t.Violation
@@ -131,6 +143,9 @@ func (j *Judge) Remark(end *Verdict, q Quality) {
 	}
 	if end.Acceptable && q.doubt > j.tol.Acceptable*min(max(1, math.Abs(q.Objective)), q.Energy/math.Abs(j.form.Scale.Objective)) {
 		end.Unverified = fmt.Sprintf("the multipliers are so large that what is left of the violations may be worth %.1g of the objective or more", q.doubt)
+	}
+	if q.dwarfed {
+		end.Unverified = "what is left of the objective is tiny beside terms that have vanished since the start, and it may not be at its least"
 	}
 	if j.WorseThanStart(q) {
 		end.Message += fmt.Sprintf("; it is a local one, and the start was feasible with the better objective %.6g", j.startObjective)

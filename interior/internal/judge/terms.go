@@ -65,25 +65,31 @@ type energy struct {
 	tame    float64 // the same, but no more than at the start: x may have run off since
 	shared  float64 // what any one variable or bound may be measured against
 	present float64 // the total for the variables as they stand, with no floors
+	least   float64 // of any one variable that the objective feels
+	lasting float64 // the total for those of them that have not vanished
 }
 
 func (j *Judge) energyAt(p *iterate.Point) (e energy) {
-	least, sloped := math.Inf(1), 0.0
+	sloped := 0.0
+	e.least = math.Inf(1)
 	for k, slope := range p.Gradient {
 		force := math.Abs(slope) + j.stiffness[k]
 		own := force * j.Span(k)
 		e.total += own
 		sloped += math.Abs(slope) * j.Span(k)
 		e.present += force * math.Abs(p.X[k])
-		if slope != 0 && own < least {
-			least = own
+		if slope != 0 && own < e.least {
+			e.least = own
+		}
+		if slope != 0 && math.Abs(p.X[k]) >= j.sizes[k] {
+			e.lasting += own
 		}
 	}
 	if j.startEnergy > 0 { // multipliers that grow as x vanishes must not inflate it
 		e.total = min(e.total, max(sloped+e.present, j.startEnergy))
 	}
 	e.total = cmp.Or(max(e.total, startShare*j.startEnergy), math.Abs(j.form.Scale.Objective))
-	e.tame, e.shared = min(e.total, cmp.Or(j.startEnergy, e.total)), e.sharedWith(least)
+	e.tame, e.shared = min(e.total, cmp.Or(j.startEnergy, e.total)), e.sharedWith(e.least)
 	return e
 }
 

@@ -95,7 +95,7 @@ func (r *Run) begin(ctx context.Context, mode Mode) error {
 
 func (r *Run) newStep() (*Step, error) {
 	if r.K >= r.Settings.MaxIter {
-		return nil, judge.Conclude(newton.IterationLimit, "the limit of %d iterations was reached; raise max_iter", r.Settings.MaxIter)
+		return nil, r.outOfIterations()
 	}
 	reference := r.window.Reference()
 	r.earlierStep = r.Step.StepNorm
@@ -104,6 +104,16 @@ func (r *Run) newStep() (*Step, error) {
 		ReferenceIndex: reference.Index, ReferenceNorm: reference.Norm,
 	}}
 	return &r.Step, nil
+}
+
+// outOfIterations advises more of them, unless the steps so far were cut so often that more would not help.
+func (r *Run) outOfIterations() error {
+	const futile = 20 // halvings, which leave a millionth of a step
+	advice := "raise max_iter"
+	if r.Backtracks > futile*r.K {
+		advice = "most steps were cut to nothing, so check that the model is smooth and its derivatives are right (check_derivatives=true)"
+	}
+	return judge.Conclude(newton.IterationLimit, "the limit of %d iterations was reached; %s", r.Settings.MaxIter, advice)
 }
 
 func (r *Run) backtrack(ctx context.Context, mode Mode, st *Step) (accepted bool, err error) {

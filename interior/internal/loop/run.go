@@ -146,7 +146,11 @@ func (r *Run) Finish(end *judge.Verdict) []judge.Violation {
 	case end.Status == newton.Optimal:
 		r.Judge.Remark(end, r.Best.Quality)
 	case r.started && end.Status != newton.Unbounded:
-		return judge.WorstRows(r.Form.User, r.Best.Solution.RowValues, r.Settings.Tol)
+		worst := judge.WorstRows(r.Form.User, r.Best.Solution.RowValues, r.Settings.Tol)
+		if q := r.Best.Quality; len(worst) == 0 && !q.Feasible { // the rows are in small units
+			worst = judge.WorstRows(r.Form.User, r.Best.Solution.RowValues, r.Settings.Tol*q.PrimalNorm)
+		}
+		return worst
 	}
 	return nil
 }

@@ -59,6 +59,7 @@ func (e *escape) take(ctx context.Context, st *loop.Step) (err error) {
 		g.reset(t)
 		return err
 	}
+	g.escaping = true
 	g.barrier.HoldForGood(g.barrier.Rho())
 	g.progress.Reset()
 	g.filter.Clear()

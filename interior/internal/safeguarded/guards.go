@@ -15,6 +15,7 @@ const (
 	heavyShift    = 100  // so large a shift of A that the step does little but shrink
 	runawayLambda = 1e4  // times ∇f
 	crampedStep   = 0.1
+	manySides     = 500 // so many that at each step the slack of some catches up with its row
 )
 
 // guards holds the decisions of package control, and tells them of the run.
@@ -26,6 +27,7 @@ type guards struct {
 	filter   control.Filter
 	progress control.Progress
 	certain  bool // the last matrix was near a solution, and its inertia was known
+	escaping bool // a saddle point has been left, and Newton's steps would lead back to it
 }
 
 func newGuards(r *loop.Run) *guards {
@@ -36,6 +38,7 @@ func newGuards(r *loop.Run) *guards {
 func (g *guards) reset(v *iterate.Point) {
 	g.barrier = control.NewBarrier(v.Mu())
 	g.shifts, g.certain = control.Shifts{First: g.tactics.firstShift, Proximal: usualProximal}, false
+	g.escaping = false
 	g.filter.Start(v.Violation)
 	g.progress.Reset()
 }
@@ -56,8 +59,8 @@ func (g *guards) noteIterate() {
 
 // steerBarrier switches between running freely and holding ρ.
 func (g *guards) steerBarrier() {
-	// A slack that catches up with its row inflates its product. Among many rows some always do, and if ρ followed, it would push them further off.
-	catchesUp := g.curvedSides() >= manyBounds
+	// A slack that catches up with its row inflates its product. If ρ followed, it would push the rows further off.
+	catchesUp := g.curvedSides() >= manySides
 	g.barrier.NoteMu(g.run.Cur.Mu(), catchesUp && g.progress.Jammed() == 0)
 	switch {
 	case !g.barrier.Held() && (g.progress.Crawling() || !g.tactics.exactModel && g.progress.Astray()):
@@ -72,7 +75,7 @@ func (g *guards) steerBarrier() {
 	}
 }
 
-// curvedSides counts the inequalities that a step can cross, as their rows may not be linear.
+// curvedSides counts the inequalities that a step may cross. A model says only whether all its rows are linear, so otherwise any may curve.
 func (g *guards) curvedSides() int {
 	if f := g.run.Form; !f.User.Linear {
 		return len(f.Sides) - f.BoundSides

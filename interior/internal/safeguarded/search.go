@@ -26,6 +26,7 @@ const (
 	// A convex program's step is searched only if both lengths are below these.
 	vanishingPrimal, vanishingDual = 1e-8, 1e-4
 	newtonFall                     = 0.999 // of ‖H‖
+	suspectCut                     = 1024  // of a step, by the search
 	leapingViolation               = 10    // times that before the step
 )
 
@@ -70,6 +71,11 @@ func (s *search) find(ctx context.Context, st *loop.Step) (accepted bool, err er
 				return accepted, err
 			}
 		}
+		if alpha == longest/suspectCut && s.isSlight() {
+			if accepted, err = s.trustNewton(ctx, st); accepted || err != nil {
+				return accepted, err
+			}
+		}
 		if st.Backtracks++; alpha == 0 {
 			break
 		}
@@ -104,6 +110,12 @@ func (s *search) isTiny() bool {
 		}
 	}
 	return v.Violation < tinyViolation
+}
+
+// isSlight reports whether Δv heads for a minimum so near that noise in the objective could be what refuses it.
+func (s *search) isSlight() bool {
+	r, g := s.run, s.guards
+	return r.Quality.Feasible && !g.shifts.Shifted() && !g.escaping && math.Abs(s.line.Slope) <= r.Quality.Slight
 }
 
 // try accepts v + αd if it does what a step of length promised along Δv should.
@@ -163,7 +175,7 @@ func (s *search) correct(ctx context.Context, st *loop.Step) (accepted bool, err
 }
 
 // trustNewton takes a step that reduces ‖H‖ when the filter
-// accepts nothing. Near a solution, rounding can hide the progress in φ and θ but not in ‖H‖.
+// accepts nothing of use. Near a solution, rounding can hide the progress in φ and θ but not in ‖H‖.
 func (s *search) trustNewton(ctx context.Context, st *loop.Step) (accepted bool, err error) {
 	r, alpha := s.run, min(st.Alpha, st.DualAlpha)
 	if err := s.trial.place(ctx, r.Delta, alpha, alpha, form.Hessians); err != nil || !s.trial.defined {

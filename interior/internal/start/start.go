@@ -37,6 +37,7 @@ type Starter struct {
 type Push struct {
 	Share float64
 	Kind  PushKind
+	tiny  []bool // see units.TinyStarts
 }
 
 // PushKind refines a Push.
@@ -56,7 +57,7 @@ func (p Push) inside(f *form.Form, j int, x float64) float64 {
 		return x
 	case p.Kind == Absolute:
 		return f.InsideBy(j, x, p.Share/f.Unit(j), p.Share, ColdPush)
-	case p.Kind == Gentle && f.Lower[j] < x && x < f.Upper[j] && math.Abs(x) > units.Residue:
+	case p.Kind == Gentle && f.Lower[j] < x && x < f.Upper[j] && (math.Abs(x) > units.Residue || p.tiny != nil && p.tiny[j]):
 		return f.InsideBy(j, x, p.Share*min(1, math.Abs(x)), p.Share, p.Share)
 	default:
 		return f.Inside(j, x, p.Share)

@@ -32,6 +32,12 @@ func (s Starter) Place(ctx context.Context, v, spare *iterate.Point, method Meth
 	if err := s.Enter(ctx, v, push); err != nil || method == Unscaled {
 		return err
 	}
+	if push.tiny = units.TinyStarts(v); push.tiny != nil { // they were pushed as zeros are, to where the slopes are quite different
+		v.Reset()
+		if err := s.Enter(ctx, v, push); err != nil {
+			return err
+		}
+	}
 	var given form.Scale
 	if method == FromUser {
 		given = f.UserScale()

@@ -23,11 +23,13 @@ const (
 // the variable's start, or else its bounds, and its slopes at p. Either alone is too often an accident.
 func Variables(p *iterate.Point) []float64 {
 	f := p.Form
-	given, units := starts(p), Sizes(p)
+	given := starts(p)
+	units := sizesFrom(p, slices.Clone(given))
 	if !slices.ContainsFunc(units, func(size float64) bool { return !suits(size) }) && !hasWideZero(f, given) {
 		return nil
 	}
 	slopes := bySlopes(p, given)
+	filling := whereRowsFill(p)
 	var chained []float64
 	if f.User.Linear {
 		chained = converted(p, given)
@@ -41,6 +43,8 @@ func Variables(p *iterate.Point) []float64 {
 			size = bound
 		case chained != nil && chained[j] > 0:
 			size, slopes[j] = chained[j], chained[j]
+		case slopes[j] > 0 && vector.IsFinite(filling[j]):
+			size = filling[j]
 		default:
 			size = 1
 		}
@@ -61,7 +65,7 @@ func suits(size float64) bool { return smallestVariable <= size && size <= large
 // hasWideZero reports whether a variable that starts at zero may get a unit from its bounds or its rows.
 func hasWideZero(f *form.Form, starts []float64) bool {
 	for j, start := range starts {
-		if bound := extent(f, j); start == 0 && (f.User.Linear || vector.IsFinite(bound) && !suits(bound)) {
+		if bound := extent(f, j); start == 0 && (f.M > 0 || vector.IsFinite(bound) && !suits(bound)) {
 			return true
 		}
 	}

@@ -3,6 +3,7 @@ package units
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/interior/internal/form"
 	"github.com/saddle/saddle/interior/internal/iterate"
@@ -13,12 +14,17 @@ import (
 // an earlier solve left of zero. Empirical.
 const Residue = 1e-12
 
+// feltShare is how much of a row's bound such a start must make up, to be taken at its word all the same. Empirical.
+const feltShare = 1e-4
+
 // Sizes estimates the size of each variable from the user's start, with the model's derivatives at p.
 //
 // A start is taken at its word, except a small one, which often stands for zero. That is raised, at most to 1,
 // to the value at which the variable would matter in one of its rows or in the objective.
-func Sizes(p *iterate.Point) []float64 {
-	sizes := starts(p)
+func Sizes(p *iterate.Point) []float64 { return sizesFrom(p, starts(p)) }
+
+// sizesFrom turns the sizes of the starts into those of the variables.
+func sizesFrom(p *iterate.Point, sizes []float64) []float64 {
 	for j, matters := range whereVariablesMatter(p, sizes) {
 		if sizes[j] == 0 || vector.IsFinite(matters) {
 			sizes[j] = min(max(sizes[j], min(matters, 1)), extent(p.Form, j))
@@ -29,6 +35,19 @@ func Sizes(p *iterate.Point) []float64 {
 
 // extent is the largest size that a variable's bounds allow.
 func extent(f *form.Form, j int) float64 { return max(math.Abs(f.Lower[j]), math.Abs(f.Upper[j])) }
+
+// TinyStarts marks the variables whose starts are below Residue, and are taken at their word all the same. It is nil if there are none.
+func TinyStarts(p *iterate.Point) (marks []bool) {
+	for j, size := range starts(p) {
+		if 0 < size && size <= Residue {
+			if marks == nil {
+				marks = make([]bool, p.Form.N)
+			}
+			marks[j] = true
+		}
+	}
+	return marks
+}
 
 // starts returns the size of each variable at the user's start.
 func starts(p *iterate.Point) []float64 {
@@ -43,9 +62,12 @@ func starts(p *iterate.Point) []float64 {
 			largest = max(largest, largestTerm(p, i, sizes)/vector.MaxAbs(slopes))
 		}
 	}
-	for j, size := range sizes {
-		if size < Residue*min(1, largest) {
-			sizes[j] = 0
+	isResidue := func(size float64) bool { return 0 < size && size < Residue*min(1, largest) }
+	if slices.ContainsFunc(sizes, isResidue) {
+		for j, filling := range whereRowsFill(p) {
+			if isResidue(sizes[j]) && sizes[j] < feltShare*filling {
+				sizes[j] = 0
+			}
 		}
 	}
 	return sizes
@@ -92,4 +114,30 @@ func largestTerm(p *iterate.Point, row int, starts []float64) float64 {
 		return max(largest, excess)
 	}
 	return largest
+}
+
+// whereRowsFill returns the least value at which each variable alone would bring one of its rows to its level, by the slopes at p.
+func whereRowsFill(p *iterate.Point) []float64 {
+	values := make([]float64, p.Form.N)
+	vector.Fill(values, math.Inf(1))
+	for i := range p.Form.M {
+		level := RowLevel(p.Form, i)
+		variables, slopes := p.Gradients.Column(i)
+		for k, j := range variables {
+			if level != 0 {
+				values[j] = min(values[j], math.Abs(level/slopes[k]))
+			}
+		}
+	}
+	return values
+}
+
+// RowLevel is the finite bound of a row that is furthest from zero, or 0.
+func RowLevel(f *form.Form, row int) (level float64) {
+	for _, bound := range [...]float64{f.Lower[f.N+row], f.Upper[f.N+row]} {
+		if vector.IsFinite(bound) && math.Abs(bound) > math.Abs(level) {
+			level = bound
+		}
+	}
+	return level
 }
