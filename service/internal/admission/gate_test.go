@@ -158,3 +158,13 @@ func TestRunningSolvesShareTheCores(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoppedSolveHasItsTurnIfItNeedNotWait(t *testing.T) {
+	stopped, stop := context.WithCancel(t.Context())
+	stop()
+	for range 100 {
+		if _, err := NewGate(limit.Limits{Solves: 1}).NewPass().Start(stopped); err != nil {
+			t.Fatal(err)
+		}
+	}
+}

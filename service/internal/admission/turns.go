@@ -32,6 +32,11 @@ func (p *Pass) Start(ctx context.Context) (engine.Engine, error) {
 }
 
 func (p *Pass) awaitTurn(ctx context.Context) error {
+	select {
+	case <-p.turn: // a solve that need not wait has its turn, even if it is stopped already
+		return nil
+	default:
+	}
 	for notice := time.After(briefWait); ; {
 		select {
 		case <-p.turn:
