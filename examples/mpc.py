@@ -58,7 +58,7 @@ def control(ticks: int, *, warm: bool) -> Vector:
     angle, speed, guess, log = 0.45, 0.3, None, []
     with saddle.Session(PLAN, varying=["state"]) as session:
         for _ in range(ticks):
-            result = session.solve(parameters={"state": [angle, speed]}, start=guess, warm_start=warm)
+            result = session.solve(parameters={"state": [angle, speed]}, start=guess, cold=not warm)
             if not result.success:
                 raise RuntimeError(result.message)
             guess = shifted(result) if warm else None

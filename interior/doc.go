@@ -1,4 +1,4 @@
-// Package interior solves smooth constrained optimisation problems by Algorithm 3.1
+// Package interior solves smooth constrained optimisation problems by an interior-point method, Algorithm 3.1
 // of S. Bonettini, "A Nonmonotone Inexact Newton Method".
 //
 // State the problem by implementing [Problem], or let package model build one

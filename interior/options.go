@@ -71,7 +71,7 @@ func (o Options) check() error {
 		return o.refusePaperOptions()
 	}
 	violated := func(key, condition string, left, right float64) error {
-		return &option.Error{Key: key, Reason: fmt.Sprintf("Step 1 of Algorithm 3.1 needs %s, but they are %g and %g", condition, left, right)}
+		return &option.Error{Key: key, Reason: fmt.Sprintf("mode=paper needs %s, but they are %g and %g", condition, left, right)}
 	}
 	switch least := math.Sqrt2*o.DeltaMax + o.DeltaTilde; {
 	case o.DeltaMax+o.SigmaMax >= 1:

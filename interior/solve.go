@@ -27,7 +27,7 @@ type restated interface {
 	SolveRestated(ctx context.Context, opts Options, observe Observer) (Result, error)
 }
 
-// Solve finds a local solution of the problem by Algorithm 3.1.
+// Solve finds a local solution of the problem.
 //
 // A limit, an infeasible model or the end of ctx is a Result, with the best
 // point found. An error means bad input, or an error from the problem itself.

@@ -58,8 +58,8 @@ func compile(ctx context.Context, d interior.Description, g *expr.Graph, objecti
 }
 
 func (l Limits) budget() *budget.Budget {
-	if l.Memory == nil {
+	if l.Reserver == nil {
 		return nil
 	}
-	return budget.New(l.Memory.Reserve)
+	return budget.New(l.Reserver.Reserve)
 }

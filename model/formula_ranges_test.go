@@ -174,11 +174,11 @@ func TestAnExpansionIsRefusedBeforeItTakesMemory(t *testing.T) {
 	}{
 		{sized(1_000_001), Limits{Variables: 1_000_000}, "variables"},
 		{sized(math.MaxInt), Limits{}, "variables"},
-		{sized(1_000_000), Limits{Memory: memoryLimit(1 << 20)}, "memory"},
+		{sized(1_000_000), Limits{Reserver: memoryLimit(1 << 20)}, "memory"},
 		{inXY("", "x <= y <= k for k in 0..500000"), Limits{Rows: 1_000_000}, "rows"},
 		{inXY("", "x <= j for k in 1..1001 for j in 1..1000"), Limits{Rows: 1_000_000}, "rows"},
 		{inXY("sum(x*y for i in 0..1e8)"), Limits{Entries: 1_000_000}, "entries"},
-		{inXY("sum(x*y for i in 0..1e6)"), Limits{Memory: memoryLimit(1 << 20)}, "memory"},
+		{inXY("sum(x*y for i in 0..1e6)"), Limits{Reserver: memoryLimit(1 << 20)}, "memory"},
 		{inXY("sum(sum(x*j for j in 0..i) for i in 0..1e4)"), Limits{Entries: 1_000_000}, "entries"},
 		{inXY("sum(x for i in 0..1e9 for j in 1..0)"), Limits{}, "entries"},
 		{inXY("sum(sum(x for i in 0..1e6) for j in 0..1e6)"), Limits{}, "entries"},

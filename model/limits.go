@@ -12,9 +12,9 @@ type Limits struct {
 
 	// Hessian says how much of the Hessian of formulas, an .nl file or an example to compile.
 	Hessian HessianForm
-	// Memory, if set, is asked before the derivatives of formulas or an .nl file take memory,
+	// Reserver, if set, is asked before the derivatives of formulas or an .nl file take memory,
 	// which can be far more than the text does. An error from it ends the reading with that error.
-	Memory Reserver
+	Reserver Reserver
 }
 
 // HessianForm is a way to supply second derivatives.

@@ -88,8 +88,8 @@ func (p *restated) solveAnew(ctx context.Context, opts interior.Options, observe
 				"those of variable %s and row %s state a complementarity; leave them as they were", nameOrIndex(d.Names, pair.variable), nameOrIndex(d.RowNames, pair.row))}
 		}
 	}
-	if limits.Memory = nil; opts.Reserve != nil {
-		limits.Memory = reserverFunc(opts.Reserve)
+	if limits.Reserver = nil; opts.Reserve != nil {
+		limits.Reserver = reserverFunc(opts.Reserve)
 	}
 	// An end of ctx is for the solver to report, with a result.
 	smooth, err := x.restate(context.WithoutCancel(ctx), &redescribed{x.plain, *d}, limits)

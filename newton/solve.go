@@ -12,7 +12,7 @@ import (
 	"github.com/saddle/saddle/internal/method/nonmonotone"
 )
 
-// Solve runs Algorithm 2.1 on system. A limit, a stall or a cancelled context
+// Solve looks for a root of system. A limit, a stall or a cancelled context
 // is a Result; an error means bad input, or a failure of the system itself.
 func Solve(ctx context.Context, system System, opts Options, observe Observer) (Result, error) {
 	s, err := NewSession(system, opts)

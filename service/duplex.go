@@ -28,7 +28,7 @@ func (s *solverService) SolveDuplex(peer pb.SolverService_SolveDuplexServer) err
 		defer stop()
 		d := newDuplex(c, inParts(c, peer.Send), stop)
 		go d.listen(func() error { return d.dispatch(peer.Recv) })
-		err = d.run(ctx, first.GetSolve(), first.GetQuiet())
+		err = d.run(ctx, first.GetSolve(), first.GetSkipProgress())
 		if fault := d.fault.Load(); fault != nil {
 			return *fault
 		}
@@ -51,12 +51,12 @@ func newDuplex(c call, send func(*pb.SolveDuplexResponse) error, stop context.Ca
 	return &duplex{call: c, send: send, stop: stop, replies: make(chan *pb.EvaluationReply, 1), ended: make(chan struct{})}
 }
 
-func (d *duplex) run(ctx context.Context, request *pb.SolveRequest, quiet bool) error {
+func (d *duplex) run(ctx context.Context, request *pb.SolveRequest, skipProgress bool) error {
 	return d.solve(ctx, request, d.evaluate, func(event *pb.SolveResponse) error {
 		if fault := d.fault.Load(); fault != nil {
 			return *fault
 		}
-		if quiet && event.GetIteration() != nil {
+		if skipProgress && event.GetIteration() != nil {
 			return nil
 		}
 		return d.send(&pb.SolveDuplexResponse{Message: &pb.SolveDuplexResponse_Event{Event: event}})

@@ -159,7 +159,7 @@ func (s *session) work(t task) error {
 func (s *session) solveAgain(ctx context.Context, solve *pb.SessionSolve) error {
 	ctx = logging.InjectFields(ctx, nil) // a copy, to take this solve's id
 	send := func(event *pb.SolveResponse) error {
-		if started := event.GetStarted(); solve.Quiet && (event.GetIteration() != nil || started != nil && len(started.Warnings) == 0) {
+		if started := event.GetStarted(); solve.SkipProgress && (event.GetIteration() != nil || started != nil && len(started.Warnings) == 0) {
 			return nil
 		}
 		return s.sendEvent(event)
@@ -177,7 +177,7 @@ func (s *session) differentiate(ctx context.Context, request *pb.SensitivityRequ
 	if err != nil {
 		return err
 	}
-	s.server.log.InfoContext(ctx, "differentiated", append(logging.ExtractFields(ctx), "inputs", len(found.Inputs), "seconds", found.Seconds)...)
+	s.server.log.InfoContext(ctx, "differentiated", append(logging.ExtractFields(ctx), "inputs", len(found.Inputs), "seconds", found.ElapsedSeconds)...)
 	return s.respond(&pb.SessionResponse{Message: &pb.SessionResponse_Sensitivity{Sensitivity: found}})
 }
 

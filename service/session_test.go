@@ -94,11 +94,11 @@ func wantRefusal(t *testing.T, r *pb.SessionResponse, code codes.Code, field, wo
 func TestASessionServesRequestsInOrderAndEndsWithItsStream(t *testing.T) {
 	f := serve(t, nil)
 	s := must(f.open(t.Context(), projection()))
-	if o := s.opened; o.Variables != 2 || o.Rows != 1 || !slices.Equal(o.VariableNames, []string{"x", "y"}) || o.IdleSeconds != 3600 {
+	if o := s.opened; o.Variables != 2 || o.Rows != 1 || !slices.Equal(o.VariableNames, []string{"x", "y"}) || o.TimeoutSeconds != 3600 {
 		t.Errorf("opened: %v", o)
 	}
 	s.ask(&pb.SessionSolve{})
-	s.ask(&pb.SessionSolve{Quiet: true, Parameters: setP(5).Parameters})
+	s.ask(&pb.SessionSolve{SkipProgress: true, Parameters: setP(5).Parameters})
 	_ = s.CloseSend()
 	first, events := s.answer()
 	wantX(t, first, 2.5, 1.5)
@@ -247,7 +247,7 @@ func TestManySolvesOfASessionLeakNoMemory(t *testing.T) {
 	measure := func(count int) (heap, held int64) {
 		for k := range count {
 			solve := setP(float64(3 + k%2))
-			solve.Quiet = true
+			solve.SkipProgress = true
 			if wantX(t, s.solve(solve), 2.5+float64(k%2)/2, 1.5-float64(k%2)/2); k%10 == 0 {
 				s.slopes("p")
 				wantRefusal(t, s.solve(setP(math.NaN())), codes.InvalidArgument, "solve.parameters[0].values[0]", "NaN")

@@ -66,7 +66,7 @@ func (c *Client) openSession(ctx context.Context, open *pb.SessionOpen, evaluate
 // When ctx ends the solve stops, with a result of STATUS_CANCELLED that holds the best point so far.
 func (s *Session) Solve(ctx context.Context, changes *pb.SessionSolve, see func(*pb.SolveResponse)) (*pb.Result, error) {
 	solve := wire.Shallow(changes)
-	solve.Quiet = solve.Quiet || see == nil
+	solve.SkipProgress = solve.SkipProgress || see == nil
 	response, err := s.exchange(ctx, &pb.SessionRequest{Message: &pb.SessionRequest_Solve{Solve: solve}}, see)
 	result := response.GetEvent().GetResult()
 	if result != nil {

@@ -53,7 +53,7 @@ def test_a_start_or_no_warm_start_chooses_the_minimum():
         near(session.solve(start=[-2]).x, -1)
         assert session.solve().nit == 0
         near(session.solve(start=first).x, 1)
-        assert session.solve(warm_start=False).nit == first.nit
+        assert session.solve(cold=True).nit == first.nit
 
 
 def test_a_bad_change_names_its_field_and_the_session_goes_on():
@@ -101,7 +101,7 @@ def test_iterations_stream_and_leaving_them_stops_only_that_solve():
         next(iter(stopped))
         assert stopped.result().status in (saddle.Status.CANCELLED, saddle.Status.OPTIMAL)
         session.iterate()  # which the next request stops
-        whole = session.iterate(warm_start=False)
+        whole = session.iterate(cold=True)
         assert [iteration.k for iteration in whole] == list(range(whole.result().nit))
         assert whole.result().success
         assert whole.started.variables == whole.result().x.size

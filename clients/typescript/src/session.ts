@@ -11,7 +11,7 @@ import { checkKeys, checkMessage, type Input, mismatch } from "./input.js";
 import { knownEvent, type SolveEvent, type SolveRequest, type SolveSettings, toMessage } from "./solve.js";
 
 /** What differs from one solve of a session to the next. What is left out stays as it is. */
-export type Changes = Input<Omit<SessionSolve, "quiet" | "patterns">>;
+export type Changes = Input<Omit<SessionSolve, "skipProgress" | "patterns">>;
 
 /** What a session takes besides its problem. Its signal ends the whole session. */
 export interface SessionSettings extends CallSettings {
@@ -108,13 +108,13 @@ export class Session {
   async *#solve(
     changes: Changes,
     settings: SessionSolveSettings,
-    quiet: boolean,
+    skipProgress: boolean,
   ): AsyncGenerator<SolveEvent, Result, undefined> {
     checkKeys(settings, ["stop"], "settings");
     checkMessage("SessionSolve", changes);
     const { stop } = settings;
     if (stop !== undefined && !(stop instanceof AbortSignal)) throw mismatch("stop", stop, "an AbortSignal");
-    const task = this.#begin({ solve: { ...changes, quiet } });
+    const task = this.#begin({ solve: { ...changes, skipProgress } });
     const halt = (): void => {
       if (!task.over && !task.stopped) this.#call.send({ stop: {} });
       task.stopped = true;

@@ -27,7 +27,7 @@ type Rule int32
 const (
 	// Never sent.
 	Rule_RULE_UNSPECIFIED Rule = 0
-	// The paper's test: (13) for equations, (47) otherwise.
+	// ‖H‖ fell far enough below the reference: (13) for equations, and (47) otherwise.
 	Rule_RULE_NONMONOTONE Rule = 1
 	// A Levenberg–Marquardt step reduced ‖F‖.
 	Rule_RULE_REGULARIZED Rule = 2
@@ -247,7 +247,8 @@ type Started struct {
 	InnerSolver InnerSolver `protobuf:"varint,8,opt,name=inner_solver,json=innerSolver,proto3,enum=saddle.v1.InnerSolver" json:"inner_solver,omitempty"`
 	// The most cores that the solve will use, at least 1.
 	Threads int32 `protobuf:"varint,9,opt,name=threads,proto3" json:"threads,omitempty"`
-	// ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations. Zero: the start is a solution.
+	// ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations; see Iteration. Zero: the start is a solution, or the solve
+	// ended before it was measured, and then the next four are zero too.
 	ResidualNorm float64 `protobuf:"fixed64,10,opt,name=residual_norm,json=residualNorm,proto3" json:"residual_norm,omitempty"`
 	// The objective at the start. Zero for equations, as are the three norms below.
 	Objective float64 `protobuf:"fixed64,11,opt,name=objective,proto3" json:"objective,omitempty"`
@@ -443,21 +444,24 @@ func (x *Started) GetUpperDuals() []float64 {
 	return nil
 }
 
-// The step from v_k to v_{k+1}, in the paper's indices. H is the KKT residual of
-// Algorithm 3.1; for equations read F(x) for H(v), and the fields from delta to
-// complementarity_norm are zero. Norms of H are Euclidean, and zero only at a solution.
-// The paper's Greek letters have no unit.
+// One step, from the iterate v_k to v_{k+1}. An iterate is x with its multipliers and slacks, and H(v) is the
+// residual of the optimality conditions there. Its Euclidean norm ‖H‖ is zero only at a solution. A step need not
+// lower it below the latest iterate's, but below the reference: the worst of the last Options.memory + 1.
+//
+// For equations read F(x) for H(v); the fields from delta to complementarity_norm are then zero. The Greek letters,
+// which have no unit, and the numbers in brackets are those of S. Bonettini, "A Nonmonotone Inexact Newton Method".
 type Iteration struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// k, from 0.
 	K int32 `protobuf:"varint,1,opt,name=k,proto3" json:"k,omitempty"`
 	// α_k, the step length, in (0, 1].
 	Alpha float64 `protobuf:"fixed64,2,opt,name=alpha,proto3" json:"alpha,omitempty"`
-	// η̄_k, the forcing term, which is δ_k + σ_k in Algorithm 3.1.
+	// η̄_k, the forcing term: the share of the reference that a full step may leave of the linear model of H.
+	// It is δ_k + σ_k in ALGORITHM_INTERIOR.
 	Forcing float64 `protobuf:"fixed64,3,opt,name=forcing,proto3" json:"forcing,omitempty"`
 	// η_k = 1 − α_k(1 − η̄_k).
 	Eta float64 `protobuf:"fixed64,4,opt,name=eta,proto3" json:"eta,omitempty"`
-	// ℓ(k): which of the last N + 1 iterates has the largest ‖H‖, the latest on a tie.
+	// ℓ(k): which iterate is the reference, the latest on a tie.
 	ReferenceIndex int32 `protobuf:"varint,5,opt,name=reference_index,json=referenceIndex,proto3" json:"reference_index,omitempty"`
 	// ‖H(v_ℓ(k))‖.
 	ReferenceNorm float64 `protobuf:"fixed64,6,opt,name=reference_norm,json=referenceNorm,proto3" json:"reference_norm,omitempty"`
@@ -757,7 +761,7 @@ type Result struct {
 	VariableNames []string `protobuf:"bytes,9,rep,name=variable_names,json=variableNames,proto3" json:"variable_names,omitempty"`
 	// The names of the rows. Empty: the problem gave none.
 	RowNames []string `protobuf:"bytes,10,rep,name=row_names,json=rowNames,proto3" json:"row_names,omitempty"`
-	// The most violated rows, worst first. Empty when x is feasible.
+	// The ten most violated rows, worst first. Empty when x is feasible, and for STATUS_OPTIMAL and STATUS_UNBOUNDED.
 	Violations []*Violation `protobuf:"bytes,11,rep,name=violations,proto3" json:"violations,omitempty"`
 	// ‖H‖₂ at the last iterate, or ‖F(x)‖₂.
 	ResidualNorm float64 `protobuf:"fixed64,12,opt,name=residual_norm,json=residualNorm,proto3" json:"residual_norm,omitempty"`

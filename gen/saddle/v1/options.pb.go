@@ -21,7 +21,7 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// The paper's two algorithms.
+// The two solvers.
 type Algorithm int32
 
 const (
@@ -30,10 +30,10 @@ const (
 	// ALGORITHM_NEWTON for a problem stated as equations, and for an .nl file that is a
 	// square system if MODE_PAPER or an option that only it has is set. Otherwise ALGORITHM_INTERIOR.
 	Algorithm_ALGORITHM_AUTO Algorithm = 1
-	// Algorithm 3.1, the interior-point method, for nonlinear programs.
+	// The interior-point method, for nonlinear programs: the paper's Algorithm 3.1.
 	Algorithm_ALGORITHM_INTERIOR Algorithm = 2
-	// Algorithm 2.1, for square systems F(x) = 0: as many equalities as
-	// variables, no other rows, no bounds and no objective.
+	// The equation solver, for square systems F(x) = 0: as many equalities as variables,
+	// no other rows, no bounds and no objective. It is the paper's Algorithm 2.1.
 	Algorithm_ALGORITHM_NEWTON Algorithm = 3
 )
 
@@ -80,7 +80,7 @@ func (Algorithm) EnumDescriptor() ([]byte, []int) {
 	return file_saddle_v1_options_proto_rawDescGZIP(), []int{0}
 }
 
-// An algorithm as printed, or with safeguards.
+// An algorithm as Bonettini's paper prints it, or with safeguards.
 type Mode int32
 
 const (
@@ -430,6 +430,7 @@ func (Forcing) EnumDescriptor() ([]byte, []int) {
 // How to solve. Each field is the command line's key of the same name, except that
 // inner_solver is `inner`. A value out of range, or an option that the algorithm
 // which runs does not take, is INVALID_ARGUMENT: none is ignored.
+// Iteration, in events.proto, explains the symbols and the numbers in brackets.
 type Options struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Which algorithm runs. Unset: auto.
@@ -438,7 +439,7 @@ type Options struct {
 	Mode Mode `protobuf:"varint,2,opt,name=mode,proto3,enum=saddle.v1.Mode" json:"mode,omitempty"`
 	// The solver of the linear systems. Unset: auto.
 	InnerSolver InnerSolver `protobuf:"varint,3,opt,name=inner_solver,json=innerSolver,proto3,enum=saddle.v1.InnerSolver" json:"inner_solver,omitempty"`
-	// N, how many earlier iterates the reference norm looks back over. In [0,1000].
+	// N: a step must improve on the worst of the latest iterate and this many before it. In [0,1000].
 	// Unset: 4. Zero: the method is monotone.
 	Memory *int32 `protobuf:"varint,4,opt,name=memory,proto3,oneof" json:"memory,omitempty"`
 	// The convergence tolerance: on the optimality conditions, or on ‖F(x)‖₂ and on each
@@ -454,7 +455,7 @@ type Options struct {
 	Threads *int32 `protobuf:"varint,8,opt,name=threads,proto3,oneof" json:"threads,omitempty"`
 	// β, the share of the predicted decrease that a step must achieve. In (0,1). Unset: 1e-4.
 	Beta *float64 `protobuf:"fixed64,9,opt,name=beta,proto3,oneof" json:"beta,omitempty"`
-	// The most step reductions under the nonmonotone rule in one iteration. In [0,1000].
+	// The most step reductions in one iteration. ALGORITHM_INTERIOR takes it only in MODE_PAPER. In [0,1000].
 	// Unset: 10. Zero: only the first trial is tested.
 	MaxBacktracks *int32 `protobuf:"varint,10,opt,name=max_backtracks,json=maxBacktracks,proto3,oneof" json:"max_backtracks,omitempty"`
 	// Whether every Iteration carries x. Unset: false.

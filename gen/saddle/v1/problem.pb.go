@@ -684,7 +684,7 @@ type Formulas struct {
 	// One row each: "x^2 + y^2 <= 40", "x*y >= 25", "x + y = 1" or "0 <= x - y <= 1". A chain such as
 	// "0 <= x <= y" and a family such as "u[k] <= u[k+1] for k in 0..8" are several. Empty: none.
 	Constraints []string `protobuf:"bytes,4,rep,name=constraints,proto3" json:"constraints,omitempty"`
-	// A square system for Algorithm 2.1: one equation per variable, and no
+	// A square system for ALGORITHM_NEWTON: one equation per variable, and no
 	// bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
 	Equations []string `protobuf:"bytes,5,rep,name=equations,proto3" json:"equations,omitempty"`
 	// One name for each constraint or equation, to which a chain or a family adds
@@ -1104,7 +1104,7 @@ type Callbacks struct {
 	Hessian *SparseMatrix `protobuf:"bytes,6,opt,name=hessian,proto3" json:"hessian,omitempty"`
 	// True: a promise that every row is linear and the objective at most quadratic. False: no promise.
 	Linear bool `protobuf:"varint,7,opt,name=linear,proto3" json:"linear,omitempty"`
-	// True: solve F(x) = 0 by Algorithm 2.1. The n rows are then F, there is no
+	// True: solve F(x) = 0 by ALGORITHM_NEWTON. The n rows are then F, there is no
 	// objective, and neither variables nor rows have bounds. False: optimise.
 	Equations bool `protobuf:"varint,8,opt,name=equations,proto3" json:"equations,omitempty"`
 	// Scale factors. Unset: the solver finds its own.

@@ -256,9 +256,9 @@ type Sensitivity struct {
 	// At most one of each kind. Empty: every derivative exists.
 	Obstacles []*Obstacle `protobuf:"bytes,8,rep,name=obstacles,proto3" json:"obstacles,omitempty"`
 	// The wall time that they took.
-	Seconds       float64 `protobuf:"fixed64,9,opt,name=seconds,proto3" json:"seconds,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ElapsedSeconds float64 `protobuf:"fixed64,9,opt,name=elapsed_seconds,json=elapsedSeconds,proto3" json:"elapsed_seconds,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Sensitivity) Reset() {
@@ -347,9 +347,9 @@ func (x *Sensitivity) GetObstacles() []*Obstacle {
 	return nil
 }
 
-func (x *Sensitivity) GetSeconds() float64 {
+func (x *Sensitivity) GetElapsedSeconds() float64 {
 	if x != nil {
-		return x.Seconds
+		return x.ElapsedSeconds
 	}
 	return 0
 }
@@ -442,7 +442,7 @@ const file_saddle_v1_sensitivity_proto_rawDesc = "" +
 	"\vlower_duals\x18\x04 \x03(\x01R\n" +
 	"lowerDuals\x12\x1f\n" +
 	"\vupper_duals\x18\x05 \x03(\x01R\n" +
-	"upperDuals\"\x99\x02\n" +
+	"upperDuals\"\xa8\x02\n" +
 	"\vSensitivity\x12\x16\n" +
 	"\x06inputs\x18\x01 \x03(\tR\x06inputs\x12\x1c\n" +
 	"\tobjective\x18\x02 \x03(\x01R\tobjective\x12\f\n" +
@@ -453,8 +453,8 @@ const file_saddle_v1_sensitivity_proto_rawDesc = "" +
 	"\vupper_duals\x18\x06 \x03(\x01R\n" +
 	"upperDuals\x12\x1a\n" +
 	"\bgradient\x18\a \x03(\x01R\bgradient\x121\n" +
-	"\tobstacles\x18\b \x03(\v2\x13.saddle.v1.ObstacleR\tobstacles\x12\x18\n" +
-	"\aseconds\x18\t \x01(\x01R\aseconds\"\x83\x01\n" +
+	"\tobstacles\x18\b \x03(\v2\x13.saddle.v1.ObstacleR\tobstacles\x12'\n" +
+	"\x0felapsed_seconds\x18\t \x01(\x01R\x0eelapsedSeconds\"\x83\x01\n" +
 	"\bObstacle\x12+\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x17.saddle.v1.ObstacleKindR\x04kind\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\x12\x1c\n" +

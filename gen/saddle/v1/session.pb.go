@@ -34,10 +34,10 @@ type SessionOpened struct {
 	RowNames []string `protobuf:"bytes,4,rep,name=row_names,json=rowNames,proto3" json:"row_names,omitempty"`
 	// What the user should know of the problem, as in Started. Empty: nothing.
 	Warnings []string `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	// The session ends once it has had nothing to do for so long. Zero: never.
-	IdleSeconds   float64 `protobuf:"fixed64,6,opt,name=idle_seconds,json=idleSeconds,proto3" json:"idle_seconds,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// The server's --session-timeout: the session ends once it has had nothing to do for so long. Zero: never.
+	TimeoutSeconds float64 `protobuf:"fixed64,6,opt,name=timeout_seconds,json=timeoutSeconds,proto3" json:"timeout_seconds,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *SessionOpened) Reset() {
@@ -105,9 +105,9 @@ func (x *SessionOpened) GetWarnings() []string {
 	return nil
 }
 
-func (x *SessionOpened) GetIdleSeconds() float64 {
+func (x *SessionOpened) GetTimeoutSeconds() float64 {
 	if x != nil {
-		return x.IdleSeconds
+		return x.TimeoutSeconds
 	}
 	return 0
 }
@@ -144,7 +144,7 @@ type SessionSolve struct {
 	// True: ignore earlier answers, and start as a first solve would. False: start warm.
 	Cold bool `protobuf:"varint,12,opt,name=cold,proto3" json:"cold,omitempty"`
 	// True: send no `iteration`, and no `started` that has no warning. Watchers still see them. False: send every event.
-	Quiet         bool `protobuf:"varint,13,opt,name=quiet,proto3" json:"quiet,omitempty"`
+	SkipProgress  bool `protobuf:"varint,13,opt,name=skip_progress,json=skipProgress,proto3" json:"skip_progress,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -263,9 +263,9 @@ func (x *SessionSolve) GetCold() bool {
 	return false
 }
 
-func (x *SessionSolve) GetQuiet() bool {
+func (x *SessionSolve) GetSkipProgress() bool {
 	if x != nil {
-		return x.Quiet
+		return x.SkipProgress
 	}
 	return false
 }
@@ -421,14 +421,14 @@ var File_saddle_v1_session_proto protoreflect.FileDescriptor
 
 const file_saddle_v1_session_proto_rawDesc = "" +
 	"\n" +
-	"\x17saddle/v1/session.proto\x12\tsaddle.v1\x1a\x17saddle/v1/problem.proto\"\xc4\x01\n" +
+	"\x17saddle/v1/session.proto\x12\tsaddle.v1\x1a\x17saddle/v1/problem.proto\"\xca\x01\n" +
 	"\rSessionOpened\x12\x1c\n" +
 	"\tvariables\x18\x01 \x01(\x05R\tvariables\x12\x12\n" +
 	"\x04rows\x18\x02 \x01(\x05R\x04rows\x12%\n" +
 	"\x0evariable_names\x18\x03 \x03(\tR\rvariableNames\x12\x1b\n" +
 	"\trow_names\x18\x04 \x03(\tR\browNames\x12\x1a\n" +
-	"\bwarnings\x18\x05 \x03(\tR\bwarnings\x12!\n" +
-	"\fidle_seconds\x18\x06 \x01(\x01R\vidleSeconds\"\xab\x03\n" +
+	"\bwarnings\x18\x05 \x03(\tR\bwarnings\x12'\n" +
+	"\x0ftimeout_seconds\x18\x06 \x01(\x01R\x0etimeoutSeconds\"\xba\x03\n" +
 	"\fSessionSolve\x124\n" +
 	"\n" +
 	"parameters\x18\x01 \x03(\v2\x14.saddle.v1.ParameterR\n" +
@@ -446,8 +446,8 @@ const file_saddle_v1_session_proto_rawDesc = "" +
 	"lowerDuals\x12\x1f\n" +
 	"\vupper_duals\x18\v \x03(\x01R\n" +
 	"upperDuals\x12\x12\n" +
-	"\x04cold\x18\f \x01(\bR\x04cold\x12\x14\n" +
-	"\x05quiet\x18\r \x01(\bR\x05quiet\"\xff\x01\n" +
+	"\x04cold\x18\f \x01(\bR\x04cold\x12#\n" +
+	"\rskip_progress\x18\r \x01(\bR\fskipProgress\"\xff\x01\n" +
 	"\vBlockValues\x121\n" +
 	"\ahessian\x18\x01 \x01(\v2\x17.saddle.v1.SparseMatrixR\ahessian\x12\x1a\n" +
 	"\bgradient\x18\x02 \x03(\x01R\bgradient\x12\x1f\n" +

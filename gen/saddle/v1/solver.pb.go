@@ -511,7 +511,7 @@ type SolveDuplexRequest struct {
 	//	*SolveDuplexRequest_Chunk
 	Message isSolveDuplexRequest_Message `protobuf_oneof:"message"`
 	// Read with `solve`. True: send no `iteration`; watchers still see them. False: send every event.
-	Quiet         bool `protobuf:"varint,4,opt,name=quiet,proto3" json:"quiet,omitempty"`
+	SkipProgress  bool `protobuf:"varint,4,opt,name=skip_progress,json=skipProgress,proto3" json:"skip_progress,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -589,9 +589,9 @@ func (x *SolveDuplexRequest) GetChunk() *Chunk {
 	return nil
 }
 
-func (x *SolveDuplexRequest) GetQuiet() bool {
+func (x *SolveDuplexRequest) GetSkipProgress() bool {
 	if x != nil {
-		return x.Quiet
+		return x.SkipProgress
 	}
 	return false
 }
@@ -1524,13 +1524,13 @@ const file_saddle_v1_solver_proto_rawDesc = "" +
 	"\amessage\"/\n" +
 	"\x05Chunk\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\x12\x12\n" +
-	"\x04last\x18\x02 \x01(\bR\x04last\"\xeb\x01\n" +
+	"\x04last\x18\x02 \x01(\bR\x04last\"\xfa\x01\n" +
 	"\x12SolveDuplexRequest\x12/\n" +
 	"\x05solve\x18\x01 \x01(\v2\x17.saddle.v1.SolveRequestH\x00R\x05solve\x122\n" +
 	"\x05reply\x18\x02 \x01(\v2\x1a.saddle.v1.EvaluationReplyH\x00R\x05reply\x12%\n" +
 	"\x04stop\x18\x03 \x01(\v2\x0f.saddle.v1.StopH\x00R\x04stop\x12(\n" +
-	"\x05chunk\x18\x0f \x01(\v2\x10.saddle.v1.ChunkH\x00R\x05chunk\x12\x14\n" +
-	"\x05quiet\x18\x04 \x01(\bR\x05quietB\t\n" +
+	"\x05chunk\x18\x0f \x01(\v2\x10.saddle.v1.ChunkH\x00R\x05chunk\x12#\n" +
+	"\rskip_progress\x18\x04 \x01(\bR\fskipProgressB\t\n" +
 	"\amessage\"\x06\n" +
 	"\x04Stop\"\xc4\x01\n" +
 	"\x13SolveDuplexResponse\x120\n" +

@@ -36,7 +36,7 @@ const (
 // Solves sparse nonlinear programs and systems of equations, and streams its progress.
 //
 // Authentication. Where the server asks for a token, every call must bring the metadata
-// `authorization: Bearer TOKEN`. Only grpc.health.v1.Health needs none.
+// `authorization: Bearer TOKEN`. Only grpc.health.v1.Health, and reflection on it, need none.
 // The metadata `x-request-id` names a call in the server's log, and comes back as a response header.
 //
 // Outcomes. A limit, a stall or an infeasible model is a Result. A call fails with
@@ -45,7 +45,8 @@ const (
 //	                    and the position, as does a google.rpc.BadRequest detail;
 //	RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
 //	FAILED_PRECONDITION when the chosen solver cannot work on this input;
-//	ABORTED             when the client reports an error, or stalls;
+//	ABORTED             when the client reports an error or stalls, or leaves a session idle;
+//	DEADLINE_EXCEEDED   when SolveKkt runs out of time;
 //	NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
 //	UNAVAILABLE         when the server is shutting down;
@@ -213,7 +214,7 @@ func (c *solverServiceClient) StopSolve(ctx context.Context, in *StopSolveReques
 // Solves sparse nonlinear programs and systems of equations, and streams its progress.
 //
 // Authentication. Where the server asks for a token, every call must bring the metadata
-// `authorization: Bearer TOKEN`. Only grpc.health.v1.Health needs none.
+// `authorization: Bearer TOKEN`. Only grpc.health.v1.Health, and reflection on it, need none.
 // The metadata `x-request-id` names a call in the server's log, and comes back as a response header.
 //
 // Outcomes. A limit, a stall or an infeasible model is a Result. A call fails with
@@ -222,7 +223,8 @@ func (c *solverServiceClient) StopSolve(ctx context.Context, in *StopSolveReques
 //	                    and the position, as does a google.rpc.BadRequest detail;
 //	RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
 //	FAILED_PRECONDITION when the chosen solver cannot work on this input;
-//	ABORTED             when the client reports an error, or stalls;
+//	ABORTED             when the client reports an error or stalls, or leaves a session idle;
+//	DEADLINE_EXCEEDED   when SolveKkt runs out of time;
 //	NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
 //	UNAUTHENTICATED     without a valid token, where the server asks for one;
 //	UNAVAILABLE         when the server is shutting down;

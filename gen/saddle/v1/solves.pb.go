@@ -87,7 +87,7 @@ func (SolveState) EnumDescriptor() ([]byte, []int) {
 	return file_saddle_v1_solves_proto_rawDescGZIP(), []int{0}
 }
 
-// How a call of Solve or SolveDuplex stands. It belongs to the token or the certificate
+// How a solve of Solve, SolveDuplex or Session stands. It belongs to the token or the certificate
 // that made the call. To anyone else but an operator it does not exist.
 type SolveInfo struct {
 	state protoimpl.MessageState `protogen:"open.v1"`

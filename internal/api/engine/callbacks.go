@@ -96,7 +96,7 @@ func undefined(u *pb.Undefined, rows int) error {
 // system returns the callbacks as equations. Its description may differ from c's by a warm start.
 func (c *callbacks) system(d *interior.Description) (newton.System, error) {
 	if !c.equations {
-		return nil, errors.New("the callbacks state an optimisation problem; set callbacks.equations for Algorithm 2.1")
+		return nil, errors.New("the callbacks state an optimisation problem; set callbacks.equations for the equation solver")
 	}
 	return &callbackSystem{callbacks: c, description: newton.Description{
 		Start: slices.Clone(d.Start), Supplies: newton.Order(d.Supplies), Jacobian: d.Jacobian, Names: d.Names, RowNames: d.RowNames,

@@ -70,7 +70,7 @@ func (p *plan) checkEquations(solve *pb.SessionSolve) error {
 	case !slices.Equal(solve.GetRowLower(), solve.GetRowUpper()):
 		return wire.Invalid("solve.row_upper", "it differs from row_lower; give the right-hand sides of the equations in both")
 	case solve.GetBlocks() != nil:
-		return wire.Invalid("solve.blocks", "Algorithm 2.1 takes no new blocks; set algorithm=interior")
+		return wire.Invalid("solve.blocks", "the equation solver takes no new blocks; set algorithm=interior")
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func tableSpace(text []byte) int64 {
 func (e Engine) limitsWithin(ctx context.Context, advance *int64) model.Limits {
 	limits := e.modelLimits()
 	reserve := func(bytes int64) error { return e.reserve(ctx, bytes) }
-	limits.Memory = &lender{reserve: reserve, advance: advance, kept: *advance / 2}
+	limits.Reserver = &lender{reserve: reserve, advance: advance, kept: *advance / 2}
 	return limits
 }
 

@@ -140,15 +140,15 @@ func (p *plan) setOptions(e Engine, request *pb.SolveRequest) (err error) {
 	options, scales := request.GetOptions(), scalesField(request)
 	if p.system != nil {
 		if scales != "" {
-			return wire.Invalid(scales, "Algorithm 2.1 finds its own; leave them out, or set algorithm=interior")
+			return wire.Invalid(scales, "the equation solver finds its own; leave them out, or set algorithm=interior")
 		}
-		p.newton, err = wire.ToOptions[newton.Options](options, "Algorithm 2.1 (algorithm=newton)")
+		p.newton, err = wire.ToOptions[newton.Options](options, "the equation solver (algorithm=newton)")
 		e.confine(&p.newton.Settings, reserve)
 		p.interior = interior.DefaultOptions()
 		p.interior.Tol, p.interior.Threads, p.interior.Reserve = p.newton.Tol, p.newton.Threads, p.newton.Reserve
 		return err
 	}
-	p.interior, err = wire.ToOptions[interior.Options](options, "Algorithm 3.1 (algorithm=interior)")
+	p.interior, err = wire.ToOptions[interior.Options](options, "the interior-point method (algorithm=interior)")
 	e.confine(&p.interior.Settings, reserve)
 	if chosen := options != nil && options.WarmStart != nil; !chosen && p.interior.Mode == newton.Auto {
 		p.interior.WarmStart = hasDuals(request.GetWarmStart())

@@ -56,7 +56,7 @@ func TestBadScalesAreNamed(t *testing.T) {
 	}
 	request := parse(t, circleAndLine)
 	request.GetFormulas().Scales = &pb.Scales{Rows: []float64{1, 2}}
-	if err := unanswered.Check(t.Context(), request); err == nil || !strings.Contains(err.Error(), "formulas.scales: Algorithm 2.1") {
+	if err := unanswered.Check(t.Context(), request); err == nil || !strings.Contains(err.Error(), "formulas.scales: the equation solver") {
 		t.Errorf("equations: %v", err)
 	}
 }

@@ -101,7 +101,7 @@ func (p *plan) differentiate(ctx context.Context, request *pb.SensitivityRequest
 		found.Obstacles = slices.DeleteFunc(found.Obstacles, func(o interior.Obstacle) bool { return o.Kind == interior.NoHessian })
 	}
 	m := wire.FromSensitivity(found)
-	m.Seconds = time.Since(began).Seconds()
+	m.ElapsedSeconds = time.Since(began).Seconds()
 	return m, nil
 }
 

@@ -54,7 +54,7 @@ func (e Engine) Open(ctx context.Context, open *pb.SessionOpen) (_ *Session, _ *
 	s := &Session{engine: e, plan: p, options: request.GetOptions(), blocks: request.GetBlocks(), callbacks: request.GetCallbacks()}
 	s.reloads = ledger.New(func(bytes int64) error { return e.reserve(p.turn, bytes) })
 	n, m := p.sizes()
-	opened := &pb.SessionOpened{Variables: int32(n), Rows: int32(m), Warnings: wire.Texts(p.warnings), IdleSeconds: e.Limits.SessionTimeout.Seconds()}
+	opened := &pb.SessionOpened{Variables: int32(n), Rows: int32(m), Warnings: wire.Texts(p.warnings), TimeoutSeconds: e.Limits.SessionTimeout.Seconds()}
 	opened.VariableNames, opened.RowNames = p.names()
 	p.warnings, p.nameless = nil, true
 	return s, opened, nil

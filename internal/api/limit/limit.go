@@ -13,7 +13,7 @@ import (
 
 // Limits bounds what requests may cost. A zero field is no limit.
 type Limits struct {
-	MessageBytes   Bytes         // one gRPC message
+	MessageBytes   Bytes         // one gRPC message, or HTTP body
 	UploadBytes    Bytes         // a request once it is joined and parsed, and a file once it is decompressed
 	Variables      int           // of one problem
 	Rows           int           // of one problem
@@ -70,7 +70,7 @@ type Entry struct {
 // List returns the limits, bound to the fields of l.
 func (l *Limits) List() []Entry {
 	return []Entry{
-		{MessageFlag, "size of one gRPC message", &l.MessageBytes},
+		{MessageFlag, "size of one gRPC message, or of an HTTP request's body", &l.MessageBytes},
 		{UploadFlag, "size of a request once joined and parsed, and of a file once decompressed", &l.UploadBytes},
 		{VariablesFlag, "variables of a problem", &l.Variables},
 		{RowsFlag, "rows of a problem", &l.Rows},

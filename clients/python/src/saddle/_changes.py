@@ -24,7 +24,7 @@ class Changes(TypedDict, total=False):
     row_upper: ArrayLike | None
     # For this solve only.
     start: ArrayLike | Mapping[str, Any] | None  # x, or a Result or mapping with x and any duals
-    warm_start: bool | None  # False: forget earlier answers
+    cold: bool | None  # True: forget earlier answers
     # For Blocks.
     hessian: Matrix
     gradient: ArrayLike | None
@@ -47,15 +47,17 @@ def encode(message: SessionSolve, changes: Mapping[str, Any], n: int, m: int) ->
             put(message, **{key: filled(value, key, m if key.startswith("row") else n, absent)})
         elif key == "start":
             _put_start(message, value, n)
-        elif key == "warm_start":
+        elif key == "cold":
             if not isinstance(value, bool | np.bool_):
-                raise TypeError("warm_start is True or False here; give an earlier result as start")
-            message.cold = not value
+                raise TypeError(f"cold is {value!r:.60}; give True or False")
+            message.cold = bool(value)
         else:
             _put_block(message, key, value, n, m)
 
 
 def _instead_of(key: str) -> str:
+    if key == "warm_start":
+        return "give an earlier result as start, or cold=True to forget them all"
     if key in _options.FIELDS:
         return "give options to Session, which fixes them for every solve"
     return f"give a parameter as parameters={{{key!r}: …}}, or use one of {', '.join(Changes.__annotations__)}"

@@ -36,7 +36,7 @@ class Sensitivity:
     lower_duals: Vector
     upper_duals: Vector
     obstacles: list[Obstacle]
-    seconds: float
+    elapsed_seconds: float
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +46,7 @@ class Adjoint:
     inputs: list[str]
     gradient: Vector
     obstacles: list[Obstacle]
-    seconds: float
+    elapsed_seconds: float
 
 
 def inputs_of(inputs: Inputs, argument: str = "inputs") -> list[str]:
@@ -61,14 +61,14 @@ def sensitivity_of(message: pb.Sensitivity) -> Sensitivity:
         inputs=list(message.inputs),
         objective=take(message.objective),
         obstacles=_obstacles(message),
-        seconds=message.seconds,
+        elapsed_seconds=message.elapsed_seconds,
         **{key: values.reshape(count, values.size // max(count, 1)).T for key, values in stacked.items()},
     )
 
 
 def adjoint_of(message: pb.Sensitivity) -> Adjoint:
     inputs, gradient = list(message.inputs), take(message.gradient)
-    return Adjoint(inputs=inputs, gradient=gradient, obstacles=_obstacles(message), seconds=message.seconds)
+    return Adjoint(inputs=inputs, gradient=gradient, obstacles=_obstacles(message), elapsed_seconds=message.elapsed_seconds)
 
 
 def _obstacles(message: pb.Sensitivity) -> list[Obstacle]:

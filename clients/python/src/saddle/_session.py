@@ -53,13 +53,13 @@ class Session:
 
         parameters={name: value}, lower, upper, row_lower and row_upper last until they are changed again, as do
         hessian, gradient, constant, jacobian and quadratic_rows for Blocks. start, which is x or a mapping with x and
-        any duals, and warm_start=False are for this solve.
+        any duals, and cold=True are for this solve.
         """
-        return self._begin(changes, quiet=True).result()
+        return self._begin(changes, skip_progress=True).result()
 
     def iterate(self, **changes: Unpack[Changes]) -> "RunningSolve":
         """As solve, but returns a solve whose iterations can be looped over."""
-        return self._begin(changes, quiet=False)
+        return self._begin(changes, skip_progress=False)
 
     def sensitivity(self, inputs: Inputs) -> Sensitivity:
         """Differentiates the latest answer, which must be optimal, by each input.
@@ -98,9 +98,9 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _begin(self, changes: Changes, *, quiet: bool) -> "RunningSolve":
+    def _begin(self, changes: Changes, *, skip_progress: bool) -> "RunningSolve":
         request = SessionRequest()
-        request.solve.quiet = quiet
+        request.solve.skip_progress = skip_progress
         _changes.encode(request.solve, changes, *self._sizes)
         self._stop_running()
         self._running = RunningSolve(self._call, request, self._names)

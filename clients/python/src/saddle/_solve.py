@@ -151,7 +151,7 @@ class Solve:
     def _begin(self) -> "_Call":
         self._began = time.monotonic()
         call = _Call(self._connection, chatty=self._request.HasField("callbacks"))
-        call.send(SolveDuplexRequest(solve=self._request, quiet=not self._wants_iterations))
+        call.send(SolveDuplexRequest(solve=self._request, skip_progress=not self._wants_iterations))
         if self._stopping:
             call.send(SolveDuplexRequest(stop=Stop()))
         return call

@@ -169,7 +169,7 @@ class Solver:
                 "lower_duals": np.maximum(-lam_x, 0),
                 "upper_duals": np.minimum(-lam_x, 0),
             }
-        changes: Any = {**bounds, "start": start, "warm_start": warm}
+        changes: Any = {**bounds, "start": start, "cold": not warm}
         if self._session is not None:
             try:
                 return self._options.run(self._session, changes)

@@ -87,7 +87,7 @@ export const messages: Record<string, Record<string, Field>> = {
     upperDuals: {"type":"double","repeated":true},
     gradient: {"type":"double","repeated":true},
     obstacles: {"type":"Obstacle","repeated":true},
-    seconds: {"type":"double"},
+    elapsedSeconds: {"type":"double"},
   },
   Obstacle: {
     kind: {"type":"ObstacleKind"},
@@ -329,7 +329,7 @@ export const messages: Record<string, Record<string, Field>> = {
     variableNames: {"type":"string","repeated":true},
     rowNames: {"type":"string","repeated":true},
     warnings: {"type":"string","repeated":true},
-    idleSeconds: {"type":"double"},
+    timeoutSeconds: {"type":"double"},
   },
   SessionSolve: {
     parameters: {"type":"Parameter","repeated":true},
@@ -344,7 +344,7 @@ export const messages: Record<string, Record<string, Field>> = {
     lowerDuals: {"type":"double","repeated":true},
     upperDuals: {"type":"double","repeated":true},
     cold: {"type":"bool"},
-    quiet: {"type":"bool"},
+    skipProgress: {"type":"bool"},
   },
   BlockValues: {
     hessian: {"type":"SparseMatrix"},
@@ -428,7 +428,7 @@ export const messages: Record<string, Record<string, Field>> = {
     reply: {"type":"EvaluationReply","oneof":"message"},
     stop: {"type":"Stop","oneof":"message"},
     chunk: {"type":"Chunk","oneof":"message"},
-    quiet: {"type":"bool"},
+    skipProgress: {"type":"bool"},
   },
   Stop: {
   },

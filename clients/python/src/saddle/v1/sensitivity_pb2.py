@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bsaddle/v1/sensitivity.proto\x12\tsaddle.v1\"I\n\x12SensitivityRequest\x12\x0e\n\x06inputs\x18\x01 \x03(\t\x12#\n\x07weights\x18\x02 \x01(\x0b\x32\x12.saddle.v1.Weights\"d\n\x07Weights\x12\x11\n\tobjective\x18\x01 \x01(\x01\x12\t\n\x01x\x18\x02 \x03(\x01\x12\x11\n\trow_duals\x18\x03 \x03(\x01\x12\x13\n\x0blower_duals\x18\x04 \x03(\x01\x12\x13\n\x0bupper_duals\x18\x05 \x03(\x01\"\xc3\x01\n\x0bSensitivity\x12\x0e\n\x06inputs\x18\x01 \x03(\t\x12\x11\n\tobjective\x18\x02 \x03(\x01\x12\t\n\x01x\x18\x03 \x03(\x01\x12\x11\n\trow_duals\x18\x04 \x03(\x01\x12\x13\n\x0blower_duals\x18\x05 \x03(\x01\x12\x13\n\x0bupper_duals\x18\x06 \x03(\x01\x12\x10\n\x08gradient\x18\x07 \x03(\x01\x12&\n\tobstacles\x18\x08 \x03(\x0b\x32\x13.saddle.v1.Obstacle\x12\x0f\n\x07seconds\x18\t \x01(\x01\"c\n\x08Obstacle\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.saddle.v1.ObstacleKind\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x11\n\tvariables\x18\x03 \x03(\x05\x12\x0c\n\x04rows\x18\x04 \x03(\x05*\xed\x01\n\x0cObstacleKind\x12\x1d\n\x19OBSTACLE_KIND_UNSPECIFIED\x10\x00\x12\x1f\n\x1bOBSTACLE_KIND_WEAKLY_ACTIVE\x10\x01\x12 \n\x1cOBSTACLE_KIND_DEPENDENT_ROWS\x10\x02\x12\"\n\x1eOBSTACLE_KIND_SINGULAR_HESSIAN\x10\x03\x12\x1c\n\x18OBSTACLE_KIND_NOT_SMOOTH\x10\x04\x12\x1c\n\x18OBSTACLE_KIND_NO_HESSIAN\x10\x05\x12\x1b\n\x17OBSTACLE_KIND_UNSETTLED\x10\x06\x42\x38Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1bsaddle/v1/sensitivity.proto\x12\tsaddle.v1\"I\n\x12SensitivityRequest\x12\x0e\n\x06inputs\x18\x01 \x03(\t\x12#\n\x07weights\x18\x02 \x01(\x0b\x32\x12.saddle.v1.Weights\"d\n\x07Weights\x12\x11\n\tobjective\x18\x01 \x01(\x01\x12\t\n\x01x\x18\x02 \x03(\x01\x12\x11\n\trow_duals\x18\x03 \x03(\x01\x12\x13\n\x0blower_duals\x18\x04 \x03(\x01\x12\x13\n\x0bupper_duals\x18\x05 \x03(\x01\"\xcb\x01\n\x0bSensitivity\x12\x0e\n\x06inputs\x18\x01 \x03(\t\x12\x11\n\tobjective\x18\x02 \x03(\x01\x12\t\n\x01x\x18\x03 \x03(\x01\x12\x11\n\trow_duals\x18\x04 \x03(\x01\x12\x13\n\x0blower_duals\x18\x05 \x03(\x01\x12\x13\n\x0bupper_duals\x18\x06 \x03(\x01\x12\x10\n\x08gradient\x18\x07 \x03(\x01\x12&\n\tobstacles\x18\x08 \x03(\x0b\x32\x13.saddle.v1.Obstacle\x12\x17\n\x0f\x65lapsed_seconds\x18\t \x01(\x01\"c\n\x08Obstacle\x12%\n\x04kind\x18\x01 \x01(\x0e\x32\x17.saddle.v1.ObstacleKind\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x11\n\tvariables\x18\x03 \x03(\x05\x12\x0c\n\x04rows\x18\x04 \x03(\x05*\xed\x01\n\x0cObstacleKind\x12\x1d\n\x19OBSTACLE_KIND_UNSPECIFIED\x10\x00\x12\x1f\n\x1bOBSTACLE_KIND_WEAKLY_ACTIVE\x10\x01\x12 \n\x1cOBSTACLE_KIND_DEPENDENT_ROWS\x10\x02\x12\"\n\x1eOBSTACLE_KIND_SINGULAR_HESSIAN\x10\x03\x12\x1c\n\x18OBSTACLE_KIND_NOT_SMOOTH\x10\x04\x12\x1c\n\x18OBSTACLE_KIND_NO_HESSIAN\x10\x05\x12\x1b\n\x17OBSTACLE_KIND_UNSETTLED\x10\x06\x42\x38Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,14 +32,14 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'saddle.v1.sensitivity_pb2',
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1'
-  _globals['_OBSTACLEKIND']._serialized_start=519
-  _globals['_OBSTACLEKIND']._serialized_end=756
+  _globals['_OBSTACLEKIND']._serialized_start=527
+  _globals['_OBSTACLEKIND']._serialized_end=764
   _globals['_SENSITIVITYREQUEST']._serialized_start=42
   _globals['_SENSITIVITYREQUEST']._serialized_end=115
   _globals['_WEIGHTS']._serialized_start=117
   _globals['_WEIGHTS']._serialized_end=217
   _globals['_SENSITIVITY']._serialized_start=220
-  _globals['_SENSITIVITY']._serialized_end=415
-  _globals['_OBSTACLE']._serialized_start=417
-  _globals['_OBSTACLE']._serialized_end=516
+  _globals['_SENSITIVITY']._serialized_end=423
+  _globals['_OBSTACLE']._serialized_start=425
+  _globals['_OBSTACLE']._serialized_end=524
 # @@protoc_insertion_point(module_scope)

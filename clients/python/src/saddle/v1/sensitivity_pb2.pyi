@@ -47,7 +47,7 @@ class Weights(_message.Message):
     def __init__(self, objective: _Optional[float] = ..., x: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Sensitivity(_message.Message):
-    __slots__ = ("inputs", "objective", "x", "row_duals", "lower_duals", "upper_duals", "gradient", "obstacles", "seconds")
+    __slots__ = ("inputs", "objective", "x", "row_duals", "lower_duals", "upper_duals", "gradient", "obstacles", "elapsed_seconds")
     INPUTS_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     X_FIELD_NUMBER: _ClassVar[int]
@@ -56,7 +56,7 @@ class Sensitivity(_message.Message):
     UPPER_DUALS_FIELD_NUMBER: _ClassVar[int]
     GRADIENT_FIELD_NUMBER: _ClassVar[int]
     OBSTACLES_FIELD_NUMBER: _ClassVar[int]
-    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    ELAPSED_SECONDS_FIELD_NUMBER: _ClassVar[int]
     inputs: _containers.RepeatedScalarFieldContainer[str]
     objective: _containers.RepeatedScalarFieldContainer[float]
     x: _containers.RepeatedScalarFieldContainer[float]
@@ -65,8 +65,8 @@ class Sensitivity(_message.Message):
     upper_duals: _containers.RepeatedScalarFieldContainer[float]
     gradient: _containers.RepeatedScalarFieldContainer[float]
     obstacles: _containers.RepeatedCompositeFieldContainer[Obstacle]
-    seconds: float
-    def __init__(self, inputs: _Optional[_Iterable[str]] = ..., objective: _Optional[_Iterable[float]] = ..., x: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ..., gradient: _Optional[_Iterable[float]] = ..., obstacles: _Optional[_Iterable[_Union[Obstacle, _Mapping]]] = ..., seconds: _Optional[float] = ...) -> None: ...
+    elapsed_seconds: float
+    def __init__(self, inputs: _Optional[_Iterable[str]] = ..., objective: _Optional[_Iterable[float]] = ..., x: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ..., gradient: _Optional[_Iterable[float]] = ..., obstacles: _Optional[_Iterable[_Union[Obstacle, _Mapping]]] = ..., elapsed_seconds: _Optional[float] = ...) -> None: ...
 
 class Obstacle(_message.Message):
     __slots__ = ("kind", "message", "variables", "rows")

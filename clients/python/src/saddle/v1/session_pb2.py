@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from saddle.v1 import problem_pb2 as saddle_dot_v1_dot_problem__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17saddle/v1/session.proto\x12\tsaddle.v1\x1a\x17saddle/v1/problem.proto\"\x83\x01\n\rSessionOpened\x12\x11\n\tvariables\x18\x01 \x01(\x05\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x16\n\x0evariable_names\x18\x03 \x03(\t\x12\x11\n\trow_names\x18\x04 \x03(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x14\n\x0cidle_seconds\x18\x06 \x01(\x01\"\xb5\x02\n\x0cSessionSolve\x12(\n\nparameters\x18\x01 \x03(\x0b\x32\x14.saddle.v1.Parameter\x12\r\n\x05lower\x18\x02 \x03(\x01\x12\r\n\x05upper\x18\x03 \x03(\x01\x12\x11\n\trow_lower\x18\x04 \x03(\x01\x12\x11\n\trow_upper\x18\x05 \x03(\x01\x12&\n\x06\x62locks\x18\x06 \x01(\x0b\x32\x16.saddle.v1.BlockValues\x12&\n\x08patterns\x18\x07 \x01(\x0b\x32\x14.saddle.v1.Callbacks\x12\r\n\x05start\x18\x08 \x03(\x01\x12\x11\n\trow_duals\x18\t \x03(\x01\x12\x13\n\x0blower_duals\x18\n \x03(\x01\x12\x13\n\x0bupper_duals\x18\x0b \x03(\x01\x12\x0c\n\x04\x63old\x18\x0c \x01(\x08\x12\r\n\x05quiet\x18\r \x01(\x08\"\xc9\x01\n\x0b\x42lockValues\x12(\n\x07hessian\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12\x10\n\x08gradient\x18\x02 \x03(\x01\x12\x15\n\x08\x63onstant\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12)\n\x08jacobian\x18\x04 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12/\n\x0equadratic_rows\x18\x05 \x03(\x0b\x32\x17.saddle.v1.QuadraticRowB\x0b\n\t_constant\"7\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\r\n\x05\x66ield\x18\x03 \x01(\tB8Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17saddle/v1/session.proto\x12\tsaddle.v1\x1a\x17saddle/v1/problem.proto\"\x86\x01\n\rSessionOpened\x12\x11\n\tvariables\x18\x01 \x01(\x05\x12\x0c\n\x04rows\x18\x02 \x01(\x05\x12\x16\n\x0evariable_names\x18\x03 \x03(\t\x12\x11\n\trow_names\x18\x04 \x03(\t\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x17\n\x0ftimeout_seconds\x18\x06 \x01(\x01\"\xbd\x02\n\x0cSessionSolve\x12(\n\nparameters\x18\x01 \x03(\x0b\x32\x14.saddle.v1.Parameter\x12\r\n\x05lower\x18\x02 \x03(\x01\x12\r\n\x05upper\x18\x03 \x03(\x01\x12\x11\n\trow_lower\x18\x04 \x03(\x01\x12\x11\n\trow_upper\x18\x05 \x03(\x01\x12&\n\x06\x62locks\x18\x06 \x01(\x0b\x32\x16.saddle.v1.BlockValues\x12&\n\x08patterns\x18\x07 \x01(\x0b\x32\x14.saddle.v1.Callbacks\x12\r\n\x05start\x18\x08 \x03(\x01\x12\x11\n\trow_duals\x18\t \x03(\x01\x12\x13\n\x0blower_duals\x18\n \x03(\x01\x12\x13\n\x0bupper_duals\x18\x0b \x03(\x01\x12\x0c\n\x04\x63old\x18\x0c \x01(\x08\x12\x15\n\rskip_progress\x18\r \x01(\x08\"\xc9\x01\n\x0b\x42lockValues\x12(\n\x07hessian\x18\x01 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12\x10\n\x08gradient\x18\x02 \x03(\x01\x12\x15\n\x08\x63onstant\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12)\n\x08jacobian\x18\x04 \x01(\x0b\x32\x17.saddle.v1.SparseMatrix\x12/\n\x0equadratic_rows\x18\x05 \x03(\x0b\x32\x17.saddle.v1.QuadraticRowB\x0b\n\t_constant\"7\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\r\n\x05\x66ield\x18\x03 \x01(\tB8Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,11 +34,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'Z6github.com/saddle/saddle/gen/saddle/v1;saddlev1'
   _globals['_SESSIONOPENED']._serialized_start=64
-  _globals['_SESSIONOPENED']._serialized_end=195
-  _globals['_SESSIONSOLVE']._serialized_start=198
-  _globals['_SESSIONSOLVE']._serialized_end=507
-  _globals['_BLOCKVALUES']._serialized_start=510
-  _globals['_BLOCKVALUES']._serialized_end=711
-  _globals['_REFUSAL']._serialized_start=713
-  _globals['_REFUSAL']._serialized_end=768
+  _globals['_SESSIONOPENED']._serialized_end=198
+  _globals['_SESSIONSOLVE']._serialized_start=201
+  _globals['_SESSIONSOLVE']._serialized_end=518
+  _globals['_BLOCKVALUES']._serialized_start=521
+  _globals['_BLOCKVALUES']._serialized_end=722
+  _globals['_REFUSAL']._serialized_start=724
+  _globals['_REFUSAL']._serialized_end=779
 # @@protoc_insertion_point(module_scope)

@@ -8,23 +8,23 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SessionOpened(_message.Message):
-    __slots__ = ("variables", "rows", "variable_names", "row_names", "warnings", "idle_seconds")
+    __slots__ = ("variables", "rows", "variable_names", "row_names", "warnings", "timeout_seconds")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_NAMES_FIELD_NUMBER: _ClassVar[int]
     ROW_NAMES_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
-    IDLE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    TIMEOUT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     variables: int
     rows: int
     variable_names: _containers.RepeatedScalarFieldContainer[str]
     row_names: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    idle_seconds: float
-    def __init__(self, variables: _Optional[int] = ..., rows: _Optional[int] = ..., variable_names: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., idle_seconds: _Optional[float] = ...) -> None: ...
+    timeout_seconds: float
+    def __init__(self, variables: _Optional[int] = ..., rows: _Optional[int] = ..., variable_names: _Optional[_Iterable[str]] = ..., row_names: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ..., timeout_seconds: _Optional[float] = ...) -> None: ...
 
 class SessionSolve(_message.Message):
-    __slots__ = ("parameters", "lower", "upper", "row_lower", "row_upper", "blocks", "patterns", "start", "row_duals", "lower_duals", "upper_duals", "cold", "quiet")
+    __slots__ = ("parameters", "lower", "upper", "row_lower", "row_upper", "blocks", "patterns", "start", "row_duals", "lower_duals", "upper_duals", "cold", "skip_progress")
     PARAMETERS_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
@@ -37,7 +37,7 @@ class SessionSolve(_message.Message):
     LOWER_DUALS_FIELD_NUMBER: _ClassVar[int]
     UPPER_DUALS_FIELD_NUMBER: _ClassVar[int]
     COLD_FIELD_NUMBER: _ClassVar[int]
-    QUIET_FIELD_NUMBER: _ClassVar[int]
+    SKIP_PROGRESS_FIELD_NUMBER: _ClassVar[int]
     parameters: _containers.RepeatedCompositeFieldContainer[_problem_pb2.Parameter]
     lower: _containers.RepeatedScalarFieldContainer[float]
     upper: _containers.RepeatedScalarFieldContainer[float]
@@ -50,8 +50,8 @@ class SessionSolve(_message.Message):
     lower_duals: _containers.RepeatedScalarFieldContainer[float]
     upper_duals: _containers.RepeatedScalarFieldContainer[float]
     cold: bool
-    quiet: bool
-    def __init__(self, parameters: _Optional[_Iterable[_Union[_problem_pb2.Parameter, _Mapping]]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., row_lower: _Optional[_Iterable[float]] = ..., row_upper: _Optional[_Iterable[float]] = ..., blocks: _Optional[_Union[BlockValues, _Mapping]] = ..., patterns: _Optional[_Union[_problem_pb2.Callbacks, _Mapping]] = ..., start: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ..., cold: bool = ..., quiet: bool = ...) -> None: ...
+    skip_progress: bool
+    def __init__(self, parameters: _Optional[_Iterable[_Union[_problem_pb2.Parameter, _Mapping]]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., row_lower: _Optional[_Iterable[float]] = ..., row_upper: _Optional[_Iterable[float]] = ..., blocks: _Optional[_Union[BlockValues, _Mapping]] = ..., patterns: _Optional[_Union[_problem_pb2.Callbacks, _Mapping]] = ..., start: _Optional[_Iterable[float]] = ..., row_duals: _Optional[_Iterable[float]] = ..., lower_duals: _Optional[_Iterable[float]] = ..., upper_duals: _Optional[_Iterable[float]] = ..., cold: bool = ..., skip_progress: bool = ...) -> None: ...
 
 class BlockValues(_message.Message):
     __slots__ = ("hessian", "gradient", "constant", "jacobian", "quadratic_rows")

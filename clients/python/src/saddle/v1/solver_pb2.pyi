@@ -69,18 +69,18 @@ class Chunk(_message.Message):
     def __init__(self, data: _Optional[bytes] = ..., last: bool = ...) -> None: ...
 
 class SolveDuplexRequest(_message.Message):
-    __slots__ = ("solve", "reply", "stop", "chunk", "quiet")
+    __slots__ = ("solve", "reply", "stop", "chunk", "skip_progress")
     SOLVE_FIELD_NUMBER: _ClassVar[int]
     REPLY_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     CHUNK_FIELD_NUMBER: _ClassVar[int]
-    QUIET_FIELD_NUMBER: _ClassVar[int]
+    SKIP_PROGRESS_FIELD_NUMBER: _ClassVar[int]
     solve: SolveRequest
     reply: _problem_pb2.EvaluationReply
     stop: Stop
     chunk: Chunk
-    quiet: bool
-    def __init__(self, solve: _Optional[_Union[SolveRequest, _Mapping]] = ..., reply: _Optional[_Union[_problem_pb2.EvaluationReply, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., chunk: _Optional[_Union[Chunk, _Mapping]] = ..., quiet: bool = ...) -> None: ...
+    skip_progress: bool
+    def __init__(self, solve: _Optional[_Union[SolveRequest, _Mapping]] = ..., reply: _Optional[_Union[_problem_pb2.EvaluationReply, _Mapping]] = ..., stop: _Optional[_Union[Stop, _Mapping]] = ..., chunk: _Optional[_Union[Chunk, _Mapping]] = ..., skip_progress: bool = ...) -> None: ...
 
 class Stop(_message.Message):
     __slots__ = ()

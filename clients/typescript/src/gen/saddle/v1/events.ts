@@ -18,7 +18,7 @@ import { Sensitivity } from "./sensitivity.js";
 export const Rule = {
   /** RULE_UNSPECIFIED - Never sent. */
   RULE_UNSPECIFIED: "RULE_UNSPECIFIED",
-  /** RULE_NONMONOTONE - The paper's test: (13) for equations, (47) otherwise. */
+  /** RULE_NONMONOTONE - ‖H‖ fell far enough below the reference: (13) for equations, and (47) otherwise. */
   RULE_NONMONOTONE: "RULE_NONMONOTONE",
   /** RULE_REGULARIZED - A Levenberg–Marquardt step reduced ‖F‖. */
   RULE_REGULARIZED: "RULE_REGULARIZED",
@@ -251,7 +251,10 @@ export interface Started {
   innerSolver: InnerSolver;
   /** The most cores that the solve will use, at least 1. */
   threads: number;
-  /** ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations. Zero: the start is a solution. */
+  /**
+   * ‖H(v_0)‖₂, or ‖F(x_0)‖₂ for equations; see Iteration. Zero: the start is a solution, or the solve
+   * ended before it was measured, and then the next four are zero too.
+   */
   residualNorm: number;
   /** The objective at the start. Zero for equations, as are the three norms below. */
   objective: number;
@@ -278,21 +281,26 @@ export interface Started {
 }
 
 /**
- * The step from v_k to v_{k+1}, in the paper's indices. H is the KKT residual of
- * Algorithm 3.1; for equations read F(x) for H(v), and the fields from delta to
- * complementarity_norm are zero. Norms of H are Euclidean, and zero only at a solution.
- * The paper's Greek letters have no unit.
+ * One step, from the iterate v_k to v_{k+1}. An iterate is x with its multipliers and slacks, and H(v) is the
+ * residual of the optimality conditions there. Its Euclidean norm ‖H‖ is zero only at a solution. A step need not
+ * lower it below the latest iterate's, but below the reference: the worst of the last Options.memory + 1.
+ *
+ * For equations read F(x) for H(v); the fields from delta to complementarity_norm are then zero. The Greek letters,
+ * which have no unit, and the numbers in brackets are those of S. Bonettini, "A Nonmonotone Inexact Newton Method".
  */
 export interface Iteration {
   /** k, from 0. */
   k: number;
   /** α_k, the step length, in (0, 1]. */
   alpha: number;
-  /** η̄_k, the forcing term, which is δ_k + σ_k in Algorithm 3.1. */
+  /**
+   * η̄_k, the forcing term: the share of the reference that a full step may leave of the linear model of H.
+   * It is δ_k + σ_k in ALGORITHM_INTERIOR.
+   */
   forcing: number;
   /** η_k = 1 − α_k(1 − η̄_k). */
   eta: number;
-  /** ℓ(k): which of the last N + 1 iterates has the largest ‖H‖, the latest on a tie. */
+  /** ℓ(k): which iterate is the reference, the latest on a tie. */
   referenceIndex: number;
   /** ‖H(v_ℓ(k))‖. */
   referenceNorm: number;
@@ -372,7 +380,7 @@ export interface Result {
   variableNames: string[];
   /** The names of the rows. Empty: the problem gave none. */
   rowNames: string[];
-  /** The most violated rows, worst first. Empty when x is feasible. */
+  /** The ten most violated rows, worst first. Empty when x is feasible, and for STATUS_OPTIMAL and STATUS_UNBOUNDED. */
   violations: Violation[];
   /** ‖H‖₂ at the last iterate, or ‖F(x)‖₂. */
   residualNorm: number;

@@ -4,7 +4,7 @@
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
 
-/** The paper's two algorithms. */
+/** The two solvers. */
 export const Algorithm = {
   /** ALGORITHM_UNSPECIFIED - The default, ALGORITHM_AUTO. */
   ALGORITHM_UNSPECIFIED: "ALGORITHM_UNSPECIFIED",
@@ -13,11 +13,11 @@ export const Algorithm = {
    * square system if MODE_PAPER or an option that only it has is set. Otherwise ALGORITHM_INTERIOR.
    */
   ALGORITHM_AUTO: "ALGORITHM_AUTO",
-  /** ALGORITHM_INTERIOR - Algorithm 3.1, the interior-point method, for nonlinear programs. */
+  /** ALGORITHM_INTERIOR - The interior-point method, for nonlinear programs: the paper's Algorithm 3.1. */
   ALGORITHM_INTERIOR: "ALGORITHM_INTERIOR",
   /**
-   * ALGORITHM_NEWTON - Algorithm 2.1, for square systems F(x) = 0: as many equalities as
-   * variables, no other rows, no bounds and no objective.
+   * ALGORITHM_NEWTON - The equation solver, for square systems F(x) = 0: as many equalities as variables,
+   * no other rows, no bounds and no objective. It is the paper's Algorithm 2.1.
    */
   ALGORITHM_NEWTON: "ALGORITHM_NEWTON",
   UNRECOGNIZED: "UNRECOGNIZED",
@@ -70,7 +70,7 @@ export function algorithmToNumber(object: Algorithm): number {
   }
 }
 
-/** An algorithm as printed, or with safeguards. */
+/** An algorithm as Bonettini's paper prints it, or with safeguards. */
 export const Mode = {
   /** MODE_UNSPECIFIED - The default, MODE_AUTO. */
   MODE_UNSPECIFIED: "MODE_UNSPECIFIED",
@@ -445,6 +445,7 @@ export function forcingToNumber(object: Forcing): number {
  * How to solve. Each field is the command line's key of the same name, except that
  * inner_solver is `inner`. A value out of range, or an option that the algorithm
  * which runs does not take, is INVALID_ARGUMENT: none is ignored.
+ * Iteration, in events.proto, explains the symbols and the numbers in brackets.
  */
 export interface Options {
   /** Which algorithm runs. Unset: auto. */
@@ -454,7 +455,7 @@ export interface Options {
   /** The solver of the linear systems. Unset: auto. */
   innerSolver: InnerSolver;
   /**
-   * N, how many earlier iterates the reference norm looks back over. In [0,1000].
+   * N: a step must improve on the worst of the latest iterate and this many before it. In [0,1000].
    * Unset: 4. Zero: the method is monotone.
    */
   memory?:
@@ -490,7 +491,7 @@ export interface Options {
     | number
     | undefined;
   /**
-   * The most step reductions under the nonmonotone rule in one iteration. In [0,1000].
+   * The most step reductions in one iteration. ALGORITHM_INTERIOR takes it only in MODE_PAPER. In [0,1000].
    * Unset: 10. Zero: only the first trial is tested.
    */
   maxBacktracks?:

@@ -260,7 +260,7 @@ export interface Formulas {
    */
   constraints: string[];
   /**
-   * A square system for Algorithm 2.1: one equation per variable, and no
+   * A square system for ALGORITHM_NEWTON: one equation per variable, and no
    * bounds. "x^2 = 2" and "x^2 - 2" mean the same. Empty: the problem is not such a system.
    */
   equations: string[];
@@ -380,7 +380,7 @@ export interface Callbacks {
   /** True: a promise that every row is linear and the objective at most quadratic. False: no promise. */
   linear: boolean;
   /**
-   * True: solve F(x) = 0 by Algorithm 2.1. The n rows are then F, there is no
+   * True: solve F(x) = 0 by ALGORITHM_NEWTON. The n rows are then F, there is no
    * objective, and neither variables nor rows have bounds. False: optimise.
    */
   equations: boolean;

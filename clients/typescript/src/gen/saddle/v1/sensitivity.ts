@@ -145,7 +145,7 @@ export interface Sensitivity {
   /** At most one of each kind. Empty: every derivative exists. */
   obstacles: Obstacle[];
   /** The wall time that they took. */
-  seconds: number;
+  elapsedSeconds: number;
 }
 
 /** Says why some derivatives do not exist, or cannot be found. */
@@ -398,7 +398,7 @@ function createBaseSensitivity(): Sensitivity {
     upperDuals: [],
     gradient: [],
     obstacles: [],
-    seconds: 0,
+    elapsedSeconds: 0,
   };
 }
 
@@ -452,8 +452,8 @@ export const Sensitivity: MessageFns<Sensitivity> = {
     for (const v of message.obstacles) {
       Obstacle.encode(v!, writer.uint32(66).fork()).join();
     }
-    if (message.seconds !== 0) {
-      writer.uint32(73).double(message.seconds);
+    if (message.elapsedSeconds !== 0) {
+      writer.uint32(73).double(message.elapsedSeconds);
     }
     return writer;
   },
@@ -600,7 +600,7 @@ export const Sensitivity: MessageFns<Sensitivity> = {
               break;
             }
 
-            message.seconds = reader.double();
+            message.elapsedSeconds = reader.double();
             continue;
           }
         }
@@ -628,7 +628,7 @@ export const Sensitivity: MessageFns<Sensitivity> = {
     message.upperDuals = object.upperDuals?.map((e) => e) || [];
     message.gradient = object.gradient?.map((e) => e) || [];
     message.obstacles = object.obstacles?.map((e) => Obstacle.fromPartial(e)) || [];
-    message.seconds = object.seconds ?? 0;
+    message.elapsedSeconds = object.elapsedSeconds ?? 0;
     return message;
   },
 };

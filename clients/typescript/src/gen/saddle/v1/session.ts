@@ -17,8 +17,8 @@ export interface SessionOpened {
   rowNames: string[];
   /** What the user should know of the problem, as in Started. Empty: nothing. */
   warnings: string[];
-  /** The session ends once it has had nothing to do for so long. Zero: never. */
-  idleSeconds: number;
+  /** The server's --session-timeout: the session ends once it has had nothing to do for so long. Zero: never. */
+  timeoutSeconds: number;
 }
 
 /**
@@ -62,7 +62,7 @@ export interface SessionSolve {
   /** True: ignore earlier answers, and start as a first solve would. False: start warm. */
   cold: boolean;
   /** True: send no `iteration`, and no `started` that has no warning. Watchers still see them. False: send every event. */
-  quiet: boolean;
+  skipProgress: boolean;
 }
 
 /** New values for Blocks. A matrix that has only `values` keeps its pattern; another pattern costs a new analysis. */
@@ -99,7 +99,7 @@ export interface Refusal {
 }
 
 function createBaseSessionOpened(): SessionOpened {
-  return { variables: 0, rows: 0, variableNames: [], rowNames: [], warnings: [], idleSeconds: 0 };
+  return { variables: 0, rows: 0, variableNames: [], rowNames: [], warnings: [], timeoutSeconds: 0 };
 }
 
 export const SessionOpened: MessageFns<SessionOpened> = {
@@ -119,8 +119,8 @@ export const SessionOpened: MessageFns<SessionOpened> = {
     for (const v of message.warnings) {
       writer.uint32(42).string(v!);
     }
-    if (message.idleSeconds !== 0) {
-      writer.uint32(49).double(message.idleSeconds);
+    if (message.timeoutSeconds !== 0) {
+      writer.uint32(49).double(message.timeoutSeconds);
     }
     return writer;
   },
@@ -183,7 +183,7 @@ export const SessionOpened: MessageFns<SessionOpened> = {
               break;
             }
 
-            message.idleSeconds = reader.double();
+            message.timeoutSeconds = reader.double();
             continue;
           }
         }
@@ -208,7 +208,7 @@ export const SessionOpened: MessageFns<SessionOpened> = {
     message.variableNames = object.variableNames?.map((e) => e) || [];
     message.rowNames = object.rowNames?.map((e) => e) || [];
     message.warnings = object.warnings?.map((e) => e) || [];
-    message.idleSeconds = object.idleSeconds ?? 0;
+    message.timeoutSeconds = object.timeoutSeconds ?? 0;
     return message;
   },
 };
@@ -227,7 +227,7 @@ function createBaseSessionSolve(): SessionSolve {
     lowerDuals: [],
     upperDuals: [],
     cold: false,
-    quiet: false,
+    skipProgress: false,
   };
 }
 
@@ -301,8 +301,8 @@ export const SessionSolve: MessageFns<SessionSolve> = {
     if (message.cold !== false) {
       writer.uint32(96).bool(message.cold);
     }
-    if (message.quiet !== false) {
-      writer.uint32(104).bool(message.quiet);
+    if (message.skipProgress !== false) {
+      writer.uint32(104).bool(message.skipProgress);
     }
     return writer;
   },
@@ -501,7 +501,7 @@ export const SessionSolve: MessageFns<SessionSolve> = {
               break;
             }
 
-            message.quiet = reader.bool();
+            message.skipProgress = reader.bool();
             continue;
           }
         }
@@ -537,7 +537,7 @@ export const SessionSolve: MessageFns<SessionSolve> = {
     message.lowerDuals = object.lowerDuals?.map((e) => e) || [];
     message.upperDuals = object.upperDuals?.map((e) => e) || [];
     message.cold = object.cold ?? false;
-    message.quiet = object.quiet ?? false;
+    message.skipProgress = object.skipProgress ?? false;
     return message;
   },
 };

@@ -142,7 +142,7 @@ export interface SolveDuplexRequest {
     | Chunk
     | undefined;
   /** Read with `solve`. True: send no `iteration`; watchers still see them. False: send every event. */
-  quiet: boolean;
+  skipProgress: boolean;
 }
 
 /** Asks a solve to end early. */
@@ -744,7 +744,7 @@ export const Chunk: MessageFns<Chunk> = {
 };
 
 function createBaseSolveDuplexRequest(): SolveDuplexRequest {
-  return { solve: undefined, reply: undefined, stop: undefined, chunk: undefined, quiet: false };
+  return { solve: undefined, reply: undefined, stop: undefined, chunk: undefined, skipProgress: false };
 }
 
 export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
@@ -761,8 +761,8 @@ export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
     if (message.chunk !== undefined) {
       Chunk.encode(message.chunk, writer.uint32(122).fork()).join();
     }
-    if (message.quiet !== false) {
-      writer.uint32(32).bool(message.quiet);
+    if (message.skipProgress !== false) {
+      writer.uint32(32).bool(message.skipProgress);
     }
     return writer;
   },
@@ -817,7 +817,7 @@ export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
               break;
             }
 
-            message.quiet = reader.bool();
+            message.skipProgress = reader.bool();
             continue;
           }
         }
@@ -845,7 +845,7 @@ export const SolveDuplexRequest: MessageFns<SolveDuplexRequest> = {
       : undefined;
     message.stop = (object.stop !== undefined && object.stop !== null) ? Stop.fromPartial(object.stop) : undefined;
     message.chunk = (object.chunk !== undefined && object.chunk !== null) ? Chunk.fromPartial(object.chunk) : undefined;
-    message.quiet = object.quiet ?? false;
+    message.skipProgress = object.skipProgress ?? false;
     return message;
   },
 };
@@ -1705,7 +1705,7 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
  * Solves sparse nonlinear programs and systems of equations, and streams its progress.
  *
  * Authentication. Where the server asks for a token, every call must bring the metadata
- * `authorization: Bearer TOKEN`. Only grpc.health.v1.Health needs none.
+ * `authorization: Bearer TOKEN`. Only grpc.health.v1.Health, and reflection on it, need none.
  * The metadata `x-request-id` names a call in the server's log, and comes back as a response header.
  *
  * Outcomes. A limit, a stall or an infeasible model is a Result. A call fails with
@@ -1713,7 +1713,8 @@ export const GetCapabilitiesResponse: MessageFns<GetCapabilitiesResponse> = {
  *                       and the position, as does a google.rpc.BadRequest detail;
  *   RESOURCE_EXHAUSTED  past one of the server's limits, which the message names with its flag;
  *   FAILED_PRECONDITION when the chosen solver cannot work on this input;
- *   ABORTED             when the client reports an error, or stalls;
+ *   ABORTED             when the client reports an error or stalls, or leaves a session idle;
+ *   DEADLINE_EXCEEDED   when SolveKkt runs out of time;
  *   NOT_FOUND           for a solve that is unknown, forgotten or another caller's;
  *   UNAUTHENTICATED     without a valid token, where the server asks for one;
  *   UNAVAILABLE         when the server is shutting down;

@@ -83,7 +83,7 @@ export function solveStateToNumber(object: SolveState): number {
 }
 
 /**
- * How a call of Solve or SolveDuplex stands. It belongs to the token or the certificate
+ * How a solve of Solve, SolveDuplex or Session stands. It belongs to the token or the certificate
  * that made the call. To anyone else but an operator it does not exist.
  */
 export interface SolveInfo {
