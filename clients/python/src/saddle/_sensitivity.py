@@ -68,7 +68,9 @@ def sensitivity_of(message: pb.Sensitivity) -> Sensitivity:
 
 def adjoint_of(message: pb.Sensitivity) -> Adjoint:
     inputs, gradient = list(message.inputs), take(message.gradient)
-    return Adjoint(inputs=inputs, gradient=gradient, obstacles=_obstacles(message), elapsed_seconds=message.elapsed_seconds)
+    return Adjoint(
+        inputs=inputs, gradient=gradient, obstacles=_obstacles(message), elapsed_seconds=message.elapsed_seconds
+    )
 
 
 def _obstacles(message: pb.Sensitivity) -> list[Obstacle]:
