@@ -137,7 +137,7 @@ class Bench:
         """
         print("| Model | Ipopt's settings | Its ms | Ours | Share |\n|---|---|--:|--:|--:|")
         for files in self.control_families():
-            ipopt = tune(self.tools, "Ipopt 3.11", files[0])
+            ipopt = tune(self.tools, "Ipopt 3.14", files[0])
             for model in files:
                 theirs = (first_iterations(ipopt, model, 8) - first_iterations(ipopt, model, 2)) / 6
                 run = self.example(str(model), "mode=paper", "inner=hestenes", "threads=1")
