@@ -15,8 +15,9 @@ func optionsPage() string {
 	page.WriteString("# Options\n\n" +
 		"Write `key=value` after the input: `saddle solve P1:100 mode=paper memory=0`. `saddle options` prints this list.\n" +
 		"In a request, each key is the field of `Options` with the same name, except that `inner` is `inner_solver`.\n" +
-		"Numbers in brackets are equations of the paper. [ampl.md](ampl.md) says how Ipopt's options are read.\n\n" +
-		"This page follows from the tags of the options' fields: `go test ./cmd/saddle -update` rewrites it.\n")
+		"[ampl.md](ampl.md) says how Ipopt's options are read.\n\n" +
+		"Most models need none but `tol`, `max_iter` and `max_cpu_time`. The options with Greek letters tune the method: [method.md](method.md#modepaper) and\n" +
+		"[equations.md](equations.md#forcing-terms-and-backtracking) explain their symbols, and the numbers in brackets are equations of the paper.\n")
 	for _, group := range optionGroups() {
 		fmt.Fprintf(&page, "\n## %s\n\n| Key | Default | Values | Meaning |\n|---|---|---|---|\n", group.title)
 		for _, o := range group.options {
