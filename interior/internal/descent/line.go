@@ -74,7 +74,7 @@ func (f *Finder) slide(ctx context.Context, at Site, curvature float64) (float64
 			rise, doubt, err := f.rise(ctx, at, alpha)
 			promise := keptPromise * curvature * alpha * alpha / 2
 			if err != nil || rise < min(-doubt, promise) {
-				if i >= fewestLengths {
+				if err == nil && i >= fewestLengths {
 					f.shrinkSpans(alpha * lengthRatio)
 				}
 				return alpha, err
