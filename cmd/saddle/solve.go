@@ -40,7 +40,7 @@ Exit codes: 0 solved, 1 not solved, 2 bad input, 3 the server or saddle itself f
 		Example: `  saddle solve P1:100
   saddle solve model.nl tol=1e-6 max_cpu_time=60 --out answer.json
   saddle solve model.nl --warm-start answer.json
-  saddle solve fit.json --sensitivity p,q
+  saddle solve P1:10 --sensitivity 'row_lower(0)'
   saddle solve equations.nl algorithm=newton inner=gmres
   saddle solve P1:50 mode=paper inner=hestenes memory=0,4 --plot convergence.svg
   saddle solve afiro.mps.gz --server 127.0.0.1:50051 --json`,

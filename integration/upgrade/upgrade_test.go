@@ -78,6 +78,7 @@ func TestTheSolvesThatItsHelpShowsStillRun(t *testing.T) {
 	for _, line := range lines {
 		line = regexp.MustCompile(`\S+\.(nl|mps)\S*`).ReplaceAllString(line, "model.$1")
 		line = regexp.MustCompile(`--server \S+`).ReplaceAllString(line, "--server "+server.Address)
+		line = strings.ReplaceAll(line, "'", "") // as the shell would
 		succeed(t, harness.Binary(t), strings.Fields(line)...)
 		succeed(t, old, strings.Fields(line)...) // last, so that a later line reads the release's files
 	}
